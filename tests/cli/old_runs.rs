@@ -6,67 +6,111 @@ use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Each directory, the command that made it, and its number of shards.
-const FORMAT_1: [(&str, &str, u32); 6] = [
-    ("estimate", "estimate --size 200 --rasters 3", 1),
-    ("refine", "refine --error 1e-3", 256),
-    ("sample", "sample --points 300 --repeats 2 --precision f32", 1),
-    ("quadtree", "quadtree --depth 7", 8),
-    ("certify", "certify --depth 7", 8),
-    ("cell-map", "cell-map --level 8", 1),
+/// A half-finished run in `tests/fixtures`.
+#[derive(Clone, Copy, Debug)]
+pub struct Fixture {
+    format: u32,
+    name: &'static str,
+    /// The command that finishes it.
+    pub command: &'static str,
+    shards: u32,
+}
+
+pub const fn fixture(
+    format: u32,
+    name: &'static str,
+    command: &'static str,
+    shards: u32,
+) -> Fixture {
+    Fixture { format, name, command, shards }
+}
+
+/// Those with 8 shards hold the whole of shard 1.
+const RUNS: [Fixture; 18] = [
+    fixture(1, "estimate", "estimate --size 200 --rasters 3", 1),
+    fixture(1, "refine", "refine --error 1e-3", 256),
+    fixture(1, "sample", "sample --points 300 --repeats 2 --precision f32", 1),
+    fixture(1, "quadtree", "quadtree --depth 7", 8),
+    fixture(1, "certify", "certify --depth 7", 8),
+    fixture(1, "cell-map", "cell-map --level 8", 1),
+    fixture(2, "estimate", "estimate --size 200 --size 4200 --rasters 2", 1),
+    fixture(2, "refine", "refine --error 1e-3", 64),
+    fixture(2, "refine-extended", "refine --error 2e-5", 64),
+    fixture(2, "refine-timed", "refine --time 10ms", 64),
+    fixture(2, "sample", "sample --points 70000 --repeats 2 --precision f32", 1),
+    fixture(2, "quadtree", "quadtree --depth 9", 8),
+    fixture(2, "certify", "certify --depth 7", 8),
+    fixture(2, "cell-map", "cell-map --level 11", 8),
+    fixture(2, "components", "components --error 4e-7", 1),
+    fixture(2, "components-coarse", "components --error 1e-3", 2),
+    fixture(2, "components-extended", "components --error 6e-7", 1),
+    fixture(2, "components-timed", "components --time 200ms", 2),
 ];
 
-fn fixtures() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")
-}
-
-fn copy_of(method: &str) -> Folder {
-    let folder = Folder::new();
-    fs::create_dir(folder.path("run")).unwrap();
-    for file in fs::read_dir(fixtures().join(method)).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), folder.path("run").join(file.file_name())).unwrap();
+impl Fixture {
+    fn folder(&self) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{}", self.format))
     }
-    folder
-}
 
-/// Requires every figure that the release of format 1 printed when it finished the same directory.
-fn assert_finished_as_then(method: &str, rows: &[Value]) {
-    let then: Value =
-        serde_json::from_slice(&fs::read(fixtures().join("finished.json")).unwrap()).unwrap();
-    let then = then[method].as_array().unwrap();
-    assert_eq!(rows.len(), then.len(), "{method}");
-    for (row, then) in rows.iter().zip(then) {
-        for (key, value) in then.as_object().unwrap() {
-            assert_eq!(&row[key], value, "{method}: {key}");
+    /// A folder in which the directory is called `run`.
+    pub fn copy(&self) -> Folder {
+        let folder = Folder::new();
+        fs::create_dir(folder.path("run")).unwrap();
+        for file in fs::read_dir(self.folder().join(self.name)).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), folder.path("run").join(file.file_name())).unwrap();
+        }
+        folder
+    }
+
+    /// Requires every figure that its own release printed when it finished the same directory.
+    pub fn assert_finished_as_then(&self, rows: &[Value]) {
+        let then = fs::read(self.folder().join("finished.json")).unwrap();
+        let then: Value = serde_json::from_slice(&then).unwrap();
+        let then = then[self.name].as_array().unwrap();
+        assert_eq!(rows.len(), then.len(), "{self:?}");
+        for (row, then) in rows.iter().zip(then) {
+            for (key, value) in then.as_object().unwrap() {
+                assert_eq!(&row[key], value, "{self:?}: {key}");
+            }
         }
     }
 }
 
 #[test]
-fn version_1_directories_open_verify_and_finish_unsharded_with_their_old_counts() {
-    for (method, command, _) in FORMAT_1 {
-        let folder = copy_of(method);
-        assert!(number(&folder.json("status run"), "done") > 0.0, "{method}");
-        assert!(!folder.rows("verify run --sample 1000").is_empty(), "{method}");
-        assert_finished_as_then(method, &folder.rows(&format!("{command} --out run")));
-        assert_eq!(folder.run("verify run").code, Some(0), "{method}");
+fn old_directories_open_verify_and_finish_unsharded_with_their_old_counts() {
+    for run in RUNS {
+        let folder = run.copy();
+        let done = number(&folder.json("status run"), "done");
+        assert!(done > 0.0, "{run:?}");
+        assert!(!folder.rows("verify run --sample 1000").is_empty(), "{run:?}");
+        run.assert_finished_as_then(&folder.rows(&format!("{} --out run", run.command)));
+        assert_eq!(folder.run("verify run").code, Some(0), "{run:?}");
     }
 }
 
 #[test]
-fn version_1_shards_keep_their_shares() {
-    for (method, command, count) in FORMAT_1.into_iter().filter(|run| run.2 == 8) {
-        let folder = copy_of(method);
-        for shard in (0..count).filter(|&shard| shard != 1) {
-            folder.json(&format!("{command} --shard {shard}/{count} --out run"));
+fn old_shards_keep_their_shares() {
+    for run in RUNS.into_iter().filter(|run| run.shards == 8) {
+        let folder = run.copy();
+        for shard in (0..8).filter(|&shard| shard != 1) {
+            folder.json(&format!("{} --shard {shard}/8 --out run", run.command));
         }
-        assert_finished_as_then(method, &folder.rows("merge run"));
+        run.assert_finished_as_then(&folder.rows("merge run"));
     }
+}
+
+/// It has no records, so `status` and `verify` do not apply.
+#[test]
+fn an_old_table_of_the_series_is_continued_to_its_old_sums() {
+    let run = fixture(2, "series", "series --terms 4200", 1);
+    let ran = run.copy().run(&format!("{} --out run --format json", run.command));
+    assert!(ran.stderr.contains("after 4096 terms"), "{}", ran.stderr);
+    run.assert_finished_as_then(&ran.counts());
 }
 
 #[test]
 fn a_version_1_run_is_not_merged_with_one_that_is_cut_differently() {
-    let folder = copy_of("certify");
+    let folder = fixture(1, "certify", "", 8).copy();
     folder.json("certify --depth 7 --shard 0/8 --out new");
     folder.run("merge run new").fails(1, "different run");
 }

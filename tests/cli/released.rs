@@ -1,9 +1,9 @@
-//! A program written against the first release of the library. It is never edited, so it shows that
-//! such programs still compile, with the same types, and give the same figures.
+//! Programs written against the releases of the library. Their calls are never changed, so they
+//! show that such programs still compile, with the same types, and give the same figures.
 
 use mandelarea::{
-    AtLimit, Backend, BoundKind, Error, Event, Outcome, Session, Shard, Simd, Status, cell_map,
-    certify, estimate, point, quadtree, refine, sample, series,
+    AtLimit, Backend, BoundKind, Error, Event, Outcome, Session, Shard, Simd, Status, catalogue,
+    cell_map, certify, components, estimate, point, quadtree, refine, sample, series,
 };
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -30,7 +30,10 @@ fn the_estimators_keep_their_interface() -> mandelarea::Result<()> {
     let row: &estimate::Row = &outcome.result.rows[0];
     let (raster, _): (&estimate::Raster, &[AtLimit]) = (&row.rasters[0], &row.limits);
     assert_eq!((outcome.status, outcome.result.seed), (Status::Complete, 1));
-    assert_eq!(raster.members + raster.escaped + raster.undecided, 4096_u64);
+    let counts = |it: &estimate::Raster| [it.members, it.escaped, it.undecided];
+    assert_eq!([counts(raster), counts(&row.rasters[1])], [[886_u64, 3208, 2], [884, 3211, 1]]);
+    assert_eq!((raster.spacing, raster.area), (0.041046252303742196, 1.4960978074260258));
+    assert_eq!((row.area, row.ci95), (1.5022237521960733, Some(0.07783750845072167)));
 
     let mut config = refine::Config::new(refine::Goal::Error(1e-3));
     config.seed = Some(1);
@@ -63,5 +66,26 @@ fn the_bounds_and_point_keep_their_interface() -> mandelarea::Result<()> {
     assert_eq!((escaped.re, escaped.verdict), (1.0_f64, point::Verdict::Escaped));
     assert_eq!((escaped.iterations, escaped.period), (Some(3_u64), None::<u64>));
     assert!(matches!(point::run(f64::NAN, 0.0, 100), Err(Error::Invalid(_))));
+    Ok(())
+}
+
+#[test]
+fn the_additions_of_the_second_release_keep_their_interface() -> mandelarea::Result<()> {
+    let mut config = components::Config::new(components::Goal::Error(1e-5));
+    config.seed = Some(1);
+    let sum: components::ComponentSum = components::run(&config, &session()?)?.result;
+    let row: &components::Row = &sum.rows[0];
+    assert_eq!((sum.seed, sum.requested_error, row.failures), (Some(1), Some(1e-5), 0_u64));
+    assert_eq!(row.area, row.main_molecule + row.islands);
+    assert!((row.area - 1.506_591_9).abs() < 2.0 * row.ci95);
+
+    let mut config = catalogue::Config::default();
+    (config.min_area, config.max_period, config.islands) = (None::<f64>, Some(2_u32), false);
+    let listed: catalogue::Catalogue = catalogue::run(&config, &session()?)?.result;
+    let disc: &catalogue::Row = &listed.rows[1];
+    assert_eq!((disc.re, disc.kind, disc.parent_period), (-1.0, catalogue::Kind::Disc, Some(1)));
+
+    let inside = point::examine(&point::Parameter::new("-1", "0.1")?, 1000, &session()?)?;
+    assert_eq!(inside.period, Some(2_u64));
     Ok(())
 }
