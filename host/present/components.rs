@@ -16,14 +16,17 @@ impl Present for ComponentSum {
             Some(error) if row.ci95 > error => format!("This misses the requested {error:e}.\n"),
             _ => String::new(),
         };
+        let centroid = row.centroid.zip(row.centroid_ci95).map_or(String::new(), |(re, ci95)| {
+            format!("centroid       {}\n", plus_minus(re, ci95))
+        });
         format!(
             "area           {}  (95 %)\n\
              main molecule  {}\n\
-             islands        {}\n\n\
+             islands        {}\n{centroid}\n\
              error budget\n  \
              sampling    {:>8}  {} degrees of freedom\n  \
              truncation  {:>8}  from the finite number of points on an outline\n  \
-             tail        {:>8}  lies below the deepest level, and is added\n  \
+             tail        {:>8}  for the islands below the deepest level, which are added\n  \
              rounding    {:>8}  for components too small to measure in doubles\n  \
              failures    {:>8}  from {} failed runs of Newton's method\n\n\
              {} components, {} cells\n\

@@ -1,50 +1,67 @@
 //! `components`
 
-use crate::support::{AREA, Folder, number, rows, run};
+use crate::old_runs::fixture;
+use crate::support::{AREA, CENTROID, Folder, number, rows, run};
+use serde_json::Value;
 
-/// Runs each seed and checks its budget. Gives how many intervals cover the area, and how far the
-/// mean is from it in standard errors.
-fn coverage_and_bias(goal: f64, seeds: u32) -> (usize, f64) {
-    let error = |seed| {
-        let row = &rows(&format!("components --error {goal} --seed {seed}"))[0];
-        let ci95 = number(row, "ci95");
+/// Runs each seed and checks its budget.
+fn runs(goal: f64, seeds: u32) -> Vec<Value> {
+    let run = |seed| {
+        let row = rows(&format!("components --error {goal} --seed {seed}")).remove(0);
+        let ci95 = number(&row, "ci95");
         assert!((0.6 * goal..=goal).contains(&ci95), "seed {seed}: {ci95}");
         let parts = ["sampling", "truncation", "tail", "rounding", "failure"];
-        let budget: f64 = parts.iter().map(|part| number(row, &format!("{part}_error"))).sum();
-        assert!((budget / ci95 - 1.0).abs() < 1e-12 && number(row, "tail") > 0.0, "{row}");
-        assert_eq!(number(row, "area"), number(row, "main_molecule") + number(row, "islands"));
-        (number(row, "area") - AREA, ci95)
+        let budget: f64 = parts.iter().map(|part| number(&row, &format!("{part}_error"))).sum();
+        assert!((budget / ci95 - 1.0).abs() < 1e-12 && number(&row, "tail") > 0.0, "{row}");
+        assert_eq!(number(&row, "area"), number(&row, "main_molecule") + number(&row, "islands"));
+        row
     };
-    let errors: Vec<_> = (0..seeds).map(error).collect();
-    let count = f64::from(seeds);
-    let mean = errors.iter().map(|it| it.0).sum::<f64>() / count;
-    let variance = errors.iter().map(|it| (it.0 - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    assert!(errors.iter().any(|it| it.0.abs() > 0.6 * it.1), "the intervals are far too wide");
-    (errors.iter().filter(|it| it.0.abs() <= it.1).count(), mean / (variance / count).sqrt())
+    (0..seeds).map(run).collect()
+}
+
+/// For the area and for the centroid: how many intervals cover the published figure, and how far
+/// the mean is from it in standard errors.
+fn coverage_and_bias(rows: &[Value]) -> [(usize, f64); 2] {
+    [("area", "ci95", AREA), ("centroid", "centroid_ci95", CENTROID)].map(|(key, width, truth)| {
+        let error = |row| (number(row, key) - truth, number(row, width));
+        let (errors, count) = (rows.iter().map(error).collect::<Vec<_>>(), rows.len() as f64);
+        let mean = errors.iter().map(|it| it.0).sum::<f64>() / count;
+        let variance = errors.iter().map(|it| (it.0 - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        assert!(errors.iter().any(|it| it.0.abs() > 0.6 * it.1), "the intervals are far too wide");
+        (errors.iter().filter(|it| it.0.abs() <= it.1).count(), mean / (variance / count).sqrt())
+    })
 }
 
 #[test]
-fn intervals_meet_the_goal_and_cover_the_area() {
-    let (covering, bias) = coverage_and_bias(2e-6, 40);
-    assert!(covering >= 35 && bias.abs() < 3.0, "{covering} of 40, bias {bias}");
+fn intervals_meet_the_goal_and_cover_the_area_and_the_centroid() {
+    for (covering, bias) in coverage_and_bias(&runs(2e-6, 40)) {
+        assert!(covering >= 35 && bias.abs() < 3.0, "{covering} of 40, bias {bias}");
+    }
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn four_hundred_intervals_cover_at_their_rate_with_no_bias() {
-    let (covering, bias) = coverage_and_bias(1e-6, 400);
-    println!("{covering} of 400 cover; the mean is off by {bias:.2} standard errors");
-    assert!((372..=388).contains(&covering) && bias.abs() < 3.0);
+    for (covering, bias) in coverage_and_bias(&runs(1e-6, 400)) {
+        println!("{covering} of 400 cover; the mean is off by {bias:.2} standard errors");
+        assert!((372..=388).contains(&covering) && bias.abs() < 3.0);
+    }
 }
 
 /// Stored runs depend on every bit. A change that fails this needs a new version of the rules.
 #[test]
 fn a_seed_keeps_its_sums() {
     let row = &rows("components --error 1e-6 --seed 1")[0];
-    let sums = ["area", "sampling_error", "truncation_error", "iterations"];
+    let sums = ["area", "centroid", "sampling_error", "truncation_error", "iterations"];
     assert_eq!(
         sums.map(|key| number(row, key)),
-        [1.50659194728737, 8.59359962349859e-07, 1.7616979619897166e-10, 73347529.0]
+        [
+            1.506592504806709,
+            -0.2867680590123892,
+            8.716272296193064e-7,
+            1.1511045155260247e-11,
+            60153909.0
+        ]
     );
 }
 
@@ -102,6 +119,25 @@ fn pooled_runs_give_a_narrower_interval_and_need_different_seeds() {
 }
 
 #[test]
+fn a_run_of_the_first_rules_is_extended_by_them_and_pools_with_a_new_one() {
+    let old = fixture(2, "components", "components --error 4e-7", 1);
+    let folder = old.copy();
+    folder.run("components --error 1.5e-11 --out run").fails(2, "rules that end at 2e-11");
+    let extended = folder.rows("components --error 3e-7 --out run").remove(0);
+    // The second release gives these figures.
+    assert_eq!(
+        ["area", "ci95"].map(|key| number(&extended, key)),
+        [1.50659181729338, 2.681713296335903e-07]
+    );
+    assert!(extended["centroid"].is_null() && extended["centroid_ci95"].is_null());
+
+    let new = folder.rows("components --error 3e-7 --seed 99 --out new").remove(0);
+    let pooled = folder.rows("merge --pool run new").remove(0);
+    assert!(number(&pooled, "ci95") < 0.75 * number(&new, "ci95").max(number(&extended, "ci95")));
+    assert!(pooled["centroid"].is_null() && !new["centroid"].is_null());
+}
+
+#[test]
 fn shards_that_plan_by_the_clock_in_separate_directories_can_be_merged() {
     let folder = Folder::new();
     let timed = "components --time 500ms --seed 5";
@@ -117,7 +153,7 @@ fn shards_that_plan_by_the_clock_in_separate_directories_can_be_merged() {
 
 #[test]
 fn a_goal_that_cannot_be_met_is_refused() {
-    run("components --error 1e-11").fails(2, "double precision");
+    run("components --error 9e-12").fails(2, "double precision");
     run("components --error 0").fails(2, "out of range");
     run("components --error -1e-6").fails(2, "out of range");
     run("components").fails(2, "--error");

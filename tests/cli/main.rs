@@ -7,6 +7,7 @@ mod components;
 mod components_gpu;
 mod estimate;
 mod faults;
+mod figures;
 mod gpu;
 mod layers;
 mod library;

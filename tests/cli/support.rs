@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 /// girving/mandelbrot, 2026; good to 5e-11.
 pub const AREA: f64 = 1.506_591_883_653;
+/// R. Munafo, *Pixel Counting*; good to 3.35e-9.
+pub const CENTROID: f64 = -0.286_768_420_48;
 
 pub struct Ran {
     pub code: Option<i32>,

@@ -4,7 +4,7 @@ use super::draw::Draw;
 use super::math::{Point, max};
 use super::nucleus::Component;
 use super::outlook::Outlook;
-use super::sums::{Part, Sum, Sums};
+use super::sums::{Mass, Part, Sum, Sums};
 use super::{DEEPEST_LEVEL, Rules, Sink};
 use crate::Complex;
 
@@ -29,7 +29,7 @@ pub struct Cell {
     /// Half the side.
     pub half: f64,
     pub draw: Draw,
-    /// The parent's [`Outlook::density`].
+    /// The [`Outlook::density`] that the parent forecast for it.
     pub(super) density: f64,
     /// About how many steps the orbits of its neighbourhood take.
     pub steps: f64,
@@ -132,32 +132,39 @@ impl Cell {
     #[inline(always)]
     pub(super) fn enter(&self, sums: &mut impl Sums) {
         sums.add(Sum::Cells, 1);
-        sums.add_term(Part::Islands, &self.draw, -4.0 * self.density * self.radius_squared());
+        let forecast = Mass::at(self.centre, 4.0 * self.density * self.radius_squared());
+        sums.add_term(Part::Islands, &self.draw, -forecast);
     }
 
-    /// Adds a forecast for all four children, and draws those that are to correct it.
+    /// Adds the forecasts for all four children, and draws those that are to correct theirs.
     #[inline(always)]
-    pub(super) fn split(&self, outlook: Outlook, rules: &Rules, sink: &mut impl Sink) {
+    pub(super) fn split(&self, outlooks: [Outlook; 4], rules: &Rules, sink: &mut impl Sink) {
         if self.level == DEEPEST_LEVEL || self.is_in_a_core() {
             return;
         }
-        sink.add_term(Part::Islands, &self.draw, 4.0 * outlook.density * self.radius_squared());
-        let merit = rules.merit(outlook.spread * self.radius_squared(), self.steps);
-        for k in 0..4 {
-            if let Some(draw) = self.draw.child(k, merit) {
-                sink.cell(self.quarter(k, draw, outlook.density));
+        let radius_squared = self.radius_squared();
+        let forecast =
+            |k: usize| Mass::at(self.centre + self.offset(k), outlooks[k].density * radius_squared);
+        let forecasts = (forecast(0) + forecast(1)) + (forecast(2) + forecast(3));
+        sink.add_term(Part::Islands, &self.draw, forecasts);
+        for (k, Outlook { density, spread }) in outlooks.into_iter().enumerate() {
+            let merit = rules.merit(spread * radius_squared, self.steps);
+            if let Some(draw) = self.draw.child(k as u64, merit) {
+                sink.cell(self.quarter(k, draw, density));
             }
         }
     }
 
+    /// From the centre to that of child k.
     #[inline(always)]
-    fn quarter(&self, k: u64, draw: Draw, density: f64) -> Self {
+    pub(super) fn offset(&self, k: usize) -> Point {
         let half = 0.5 * self.half;
-        let offset = Complex::new(
-            if k & 1 == 0 { -half } else { half },
-            if k & 2 == 0 { -half } else { half },
-        );
-        let (centre, level) = (self.centre + offset, self.level + 1);
+        Complex::new(if k & 1 == 0 { -half } else { half }, if k & 2 == 0 { -half } else { half })
+    }
+
+    #[inline(always)]
+    fn quarter(&self, k: usize, draw: Draw, density: f64) -> Self {
+        let (centre, half, level) = (self.centre + self.offset(k), 0.5 * self.half, self.level + 1);
         let mut child = Self { centre, half, draw, density, level, ..*self };
         // A nucleus just outside is remembered too, since the scans keep coming upon it.
         for place in 0..MOST_KNOWN {

@@ -7,7 +7,7 @@ use super::jet::{Jet, Pass};
 use super::molecule::Member;
 use super::nucleus::{Component, Kind, Round};
 use super::path::Path;
-use super::sums::{BAND_LEVELS, Sum};
+use super::sums::{BAND_LEVELS, Mass, Sum};
 use super::{Job, Rules, Sink};
 use crate::Complex;
 
@@ -82,7 +82,7 @@ impl Find {
     #[inline(always)]
     fn count(&self, rules: &Rules, sink: &mut impl Sink) {
         let Member { draw, copies, .. } = self.member;
-        let area = self.member.enter(0.0, rules, sink);
+        let area = self.member.enter(Mass::default(), rules, sink);
         sink.add_area(Sum::BandArea(self.level / BAND_LEVELS), &draw, copies * area);
         sink.add(Sum::BandIslands(self.level / BAND_LEVELS), 1);
     }

@@ -52,52 +52,37 @@ impl<V: Lanes> Pass<V> {
         V::splat(0.0).lt(self.left)
     }
 
-    /// Takes this many steps, or those that are left.
+    /// Takes at most this many steps, and none past the point where any lane ends. So no lane is
+    /// ever held still.
     #[inline(always)]
     pub fn advance(&mut self, steps: u32) {
         for _ in 0..steps {
+            if V::any(!self.is_going()) {
+                return;
+            }
             self.step();
-        }
-    }
-
-    /// [`Self::advance`] for a vector of few lanes. Usually none of them ends within these steps,
-    /// and then none needs to be held still.
-    #[inline(always)]
-    pub fn advance_few_lanes(&mut self, steps: u32) {
-        if V::any(self.left.lt(V::splat(f64::from(steps)))) {
-            return self.advance(steps);
-        }
-        for _ in 0..steps {
-            self.step_lanes(!V::nowhere());
         }
     }
 
     #[inline(always)]
     fn step(&mut self) {
-        self.step_lanes(self.is_going());
-    }
-
-    #[inline(always)]
-    fn step_lanes(&mut self, going: V::Mask) {
         let Jet { f, u, v, half_uu, half_uv } = self.jet;
         let slope = f.twice();
         let u_squared = Complex::new(u.im.neg_mul_add(u.im, u.re * u.re), (u.re + u.re) * u.im);
         self.jet = Jet {
-            f: Complex::select(going, f.step(self.c), f),
-            u: Complex::select(going, slope.mul_add_real(u, self.c_u), u),
-            v: Complex::select(going, slope.mul_add_real(v, V::splat(1.0) - self.c_u), v),
-            half_uu: Complex::select(going, slope.mul_add(half_uu, u_squared), half_uu),
-            half_uv: Complex::select(going, slope.mul_add(half_uv, u * v), half_uv),
+            f: f.step(self.c),
+            u: slope.mul_add_real(u, self.c_u),
+            v: slope.mul_add_real(v, V::splat(1.0) - self.c_u),
+            half_uu: slope.mul_add(half_uu, u_squared),
+            half_uv: slope.mul_add(half_uv, u * v),
         };
         self.left = self.left - V::splat(1.0);
     }
 
-    /// Takes all the steps that are left.
+    /// Takes all the steps that are left, which must be as many in every lane.
     #[inline(always)]
     pub fn finish(mut self) -> Jet<V> {
-        while V::any(self.is_going()) {
-            self.step();
-        }
+        self.advance(u32::MAX);
         self.jet
     }
 }

@@ -4,12 +4,12 @@
 //! slot's number moves from list to list: to a loop kernel for its scan or its pass, and from there to
 //! a kernel that decides what it needs next. So the loops carry no more than their own state.
 
-use super::Item;
 use super::forecast::Forecast;
 use super::jet::Pass;
 use super::scan::Scan;
 use super::search::Search;
 use super::sums::Sum;
+use super::{Edition, Item};
 use crate::launch::{Array, Input, Job, Output, Pause, Ring};
 
 /// A unit has this many copies of its sums, because atomic additions to one word wait for each other.
@@ -51,6 +51,7 @@ pub struct Shared {
     pub slots: Array<Slot>,
     pub units: Array<[UnitSums; COPIES]>,
     pub threshold: f64,
+    pub edition: Edition,
     pub forecasts: Array<[Forecast; 2]>,
 }
 

@@ -12,8 +12,10 @@
 //!
 //! Stored runs depend on every bit that is computed here.
 
+mod candidate;
 pub mod cell;
 pub mod draw;
+mod first_edition;
 pub mod forecast;
 mod interior;
 pub mod island;
@@ -29,6 +31,7 @@ pub mod satellite;
 pub mod scan;
 pub mod search;
 pub mod sums;
+pub mod unchecked;
 
 use cell::Cell;
 use forecast::Forecast;
@@ -37,12 +40,21 @@ use math::{max, min, sqrt};
 use molecule::{Branch, Member};
 use nucleus::Kind;
 
-/// No component of a longer period is looked for. Its radius would be under about 1 / period².
+/// No island of a longer period is looked for. Its radius would be under about 1 / period².
 pub const MAX_PERIOD: u32 = 1 << 24;
 /// The cells of this level are 2^−45 wide, which is 64 units in the last place of a double near 2.
 pub const DEEPEST_LEVEL: u32 = 47;
 /// What an item costs apart from its loops, in steps of them.
-const OVERHEAD: f64 = 60.0;
+const OVERHEAD: f64 = 250.0;
+
+/// The editions of the rules. They differ in their forecasts, chances, limits and allowances for
+/// error, and a stored run keeps the one with which it began.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Edition {
+    First,
+    Second,
+}
 
 /// The settings of a sum.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +62,7 @@ pub struct Rules<'a> {
     /// The one dial. Work is done for certain if the area that it puts right, over the root of its
     /// cost, is above this. Other work is done with a chance in proportion.
     pub threshold: f64,
+    pub edition: Edition,
     /// By [`Kind`] of parent.
     pub forecasts: &'a [Forecast; 2],
 }
@@ -63,14 +76,20 @@ impl Rules<'_> {
     /// The chance that gives the least variance for a given cost, before it is capped at 1.
     #[inline(always)]
     fn merit(&self, doubt: f64, steps: f64) -> f64 {
-        doubt / (self.threshold * sqrt(steps + OVERHEAD))
+        let overhead = match self.edition {
+            Edition::First => first_edition::OVERHEAD,
+            Edition::Second => OVERHEAD,
+        };
+        doubt / (self.threshold * sqrt(steps + overhead))
     }
 
     /// The share by which a rough area may be off for want of convergence. The outlines correct
-    /// that with the rest of its error, so it adds variance but no bias.
+    /// that with the rest of its error, so it adds variance but no bias. A component whose |a₁|²,
+    /// `size`, is too small for an outline has to converge by itself.
     #[inline(always)]
-    fn tolerance(&self, weighted_area: f64) -> f64 {
-        max(1e-9, min(1e-3, 3.0 * self.threshold / weighted_area))
+    fn tolerance(&self, weighted_area: f64, size: f64) -> f64 {
+        let is_final = self.edition == Edition::Second && !unchecked::can_outline(size);
+        max(1e-9, min(if is_final { 1e-6 } else { 1e-3 }, 3.0 * self.threshold / weighted_area))
     }
 }
 
@@ -136,7 +155,7 @@ impl Job {
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
         match self {
             Self::Satellite(job) => job.advance(jet, rules, sink),
-            Self::Outline(job) => job.advance(jet, sink),
+            Self::Outline(job) => job.advance(jet, rules, sink),
             Self::Find(job) => job.advance(jet, rules, sink),
         }
     }

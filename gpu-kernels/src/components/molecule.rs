@@ -6,16 +6,14 @@
 
 use super::draw::Draw;
 use super::forecast::TABLED;
-use super::math::{ONE, max, power_of_two, turn};
+use super::math::{ONE, max, turn};
 use super::nucleus::{Component, Kind};
-use super::outline::{Outline, ROUGH_ERROR};
+use super::outline::Outline;
 use super::satellite::Satellite;
-use super::sums::{Part, Sum};
-use super::{Job, Rules, Sink};
+use super::sums::{Mass, Part, Sum};
+use super::{Edition, Job, Rules, Sink, first_edition, unchecked};
 use core::f64::consts::PI;
 
-/// The least |a₁|² of a component whose outline doubles can follow.
-const LEAST_OUTLINED: f64 = power_of_two(-80);
 /// The typical error of a rough area, as a share of it, over the root of the passes in an outline.
 const ROUGH_SCATTER: f64 = 5e-5;
 /// The error to accept from an outline, in thresholds.
@@ -64,23 +62,31 @@ impl Member {
     /// Adds the molecule's rough area less `forecast`, which was added in its stead before, and
     /// draws the corrections. Returns that rough area.
     #[inline(always)]
-    pub fn enter(&self, forecast: f64, rules: &Rules, sink: &mut impl Sink) -> f64 {
+    pub fn enter(&self, forecast: Mass, rules: &Rules, sink: &mut impl Sink) -> f64 {
         let Self { component, draw, copies, kind, part } = *self;
-        let rough = self.rough_area();
-        let molecule = rough + rules.forecast(kind).total(&component);
+        let (rough, satellites) = (self.rough_area(), rules.forecast(kind).total(&component));
+        let mut molecule = Mass::at(component.c, rough + satellites);
+        molecule.moment += component.two_term_moment();
         sink.add(Sum::Components, 1);
-        sink.add_term(part, &draw, copies * (molecule - forecast));
+        sink.add_term(part, &draw, (molecule - forecast).scale(copies));
         sink.measured(self);
+        match rules.edition {
+            Edition::First => first_edition::note_rounding_of_member(self, sink),
+            Edition::Second => {
+                let error = unchecked::error(&component, rough, satellites);
+                sink.add_area(Sum::Rounding, &draw, copies * error);
+            }
+        }
 
         let doubt = copies * (ROUGH_SCATTER * rough + 0.1 * self.third_term());
-        if component.a1.norm() < LEAST_OUTLINED {
-            sink.add_area(Sum::Rounding, &draw, ROUGH_ERROR * copies * rough);
-        } else if let Some(draw) = draw.child(0, rules.merit(doubt, f64::from(component.period))) {
+        if unchecked::can_outline(component.a1.norm())
+            && let Some(draw) = draw.child(0, rules.merit(doubt, f64::from(component.period)))
+        {
             let tolerance = OUTLINE_TOLERANCE * rules.threshold / (draw.weight * copies * rough);
             sink.job(Job::Outline(Outline::new(Self { draw, ..*self }, tolerance)));
         }
         Branch { parent: *self, left: [0, 1], right: [1, 1] }.offer(1, rules, sink);
-        molecule
+        molecule.area
     }
 }
 
@@ -111,7 +117,7 @@ impl Branch {
         let steps = f64::from(q) * f64::from(parent.component.period);
         let merit = rules.merit(scatter * parent.copies * max(forecast, floor), steps);
         if let Some(draw) = parent.draw.child(0, merit) {
-            Satellite::new(Member { draw, ..parent }, root, q, forecast).start(sink);
+            Satellite::new(Member { draw, ..parent }, root, q, forecast).start(rules, sink);
         }
         // The two halves of a real component mirror each other.
         let lower = Self { parent: Member { copies: 2.0, ..parent }, left, right: [a, q] };

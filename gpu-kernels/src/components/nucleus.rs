@@ -47,6 +47,12 @@ impl Component {
         PI * (self.a1.norm() + 2.0 * self.a2.norm())
     }
 
+    /// The integral of Re(c − nucleus) over the component, from the same two terms.
+    #[inline(always)]
+    pub fn two_term_moment(&self) -> f64 {
+        PI * (self.a1 * self.a1).dot(self.a2)
+    }
+
     /// c′(λ) to two terms.
     #[inline(always)]
     pub fn rough_slope(&self, multiplier: Point) -> Point {

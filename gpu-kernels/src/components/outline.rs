@@ -3,21 +3,26 @@
 //! By Green's theorem the area is π times the mean of Re(conj(c(λ) − c(0)) λ c′(λ)) over |λ| = 1.
 //! The integrand is analytic, so the error of the trapezoid rule falls geometrically with the
 //! number of points. The rule on every other point gives a generous estimate of that error.
+//! The integral of c − c(0) over the component is π times the mean of |c(λ) − c(0)|² λ c′(λ).
 
 use super::jet::{Jet, Pass};
 use super::math::{Point, max, sqrt, turn};
 use super::molecule::Member;
 use super::nucleus::Round;
 use super::path::{BLUR, Path};
-use super::sums::{Sum, Sums};
+use super::sums::{Mass, Sum, Sums};
+use super::{Edition, Rules};
 use core::f64::consts::PI;
 
 const FEWEST_POINTS: u32 = 16;
 const MOST_POINTS: u32 = 512;
 /// The share of the area that no walk tries to resolve.
 const LEAST_TOLERANCE: f64 = 1e-13;
+/// On average an outline is off by under this share of the error that was asked of it. The host's
+/// test `outlines_are_off_by_less` measures a hundredth.
+const SHARE_OF_ASKED: f64 = 0.1;
 /// On average a rough area is off by far less than this share.
-pub const ROUGH_ERROR: f64 = 1e-3;
+pub(super) const ROUGH_ERROR: f64 = 1e-3;
 
 /// Replaces a member's rough area by the exact one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,10 +30,13 @@ pub const ROUGH_ERROR: f64 = 1e-3;
 pub struct Outline {
     pub member: Member,
     path: Path,
-    /// The error to accept, as a share of the area.
+    /// The error that was asked for, as a share of the area.
+    asked: f64,
+    /// The error to accept, which is more where doubles cannot do as well as that.
     tolerance: f64,
     sum: f64,
     alternating_sum: f64,
+    moment_sum: f64,
     points: u32,
     done: u32,
 }
@@ -43,16 +51,17 @@ pub fn multiplier(k: u32, n: u32) -> Point {
 impl Outline {
     #[inline(always)]
     pub fn new(member: Member, tolerance: f64) -> Self {
-        let blur = sqrt(BLUR / member.component.a1.norm());
-        let tolerance = max(tolerance, max(LEAST_TOLERANCE, blur));
+        let asked = max(tolerance, LEAST_TOLERANCE);
+        let tolerance = max(asked, sqrt(BLUR / member.component.a1.norm()));
         let points = if tolerance < 1e-10 { 2 * FEWEST_POINTS } else { FEWEST_POINTS };
-        Self::with_points(member, tolerance, points)
+        Self { member, asked, tolerance, ..Self::default() }.with_points(points)
     }
 
+    /// Goes back to the start.
     #[inline(always)]
-    fn with_points(member: Member, tolerance: f64, points: u32) -> Self {
-        let path = Path::new(&member.component, multiplier(0, points));
-        Self { member, path, tolerance, sum: 0.0, alternating_sum: 0.0, points, done: 0 }
+    fn with_points(self, points: u32) -> Self {
+        let path = Path::new(&self.member.component, multiplier(0, points));
+        Self { path, points, sum: 0.0, alternating_sum: 0.0, moment_sum: 0.0, done: 0, ..self }
     }
 
     #[inline(always)]
@@ -62,7 +71,7 @@ impl Outline {
 
     /// Takes in a pass, and says whether another is needed.
     #[inline(always)]
-    pub fn advance(&mut self, jet: &Jet<f64>, sums: &mut impl Sums) -> bool {
+    pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sums: &mut impl Sums) -> bool {
         let Member { component, draw, copies, part, .. } = self.member;
         let rough = self.member.rough_area();
         let slope = match self.path.round(jet, self.tolerance * self.tolerance) {
@@ -73,7 +82,9 @@ impl Outline {
                 return false;
             }
         };
-        let term = (self.path.at.c - component.c).dot(self.path.target * slope);
+        let (offset, normal) = (self.path.at.c - component.c, self.path.target * slope);
+        let term = offset.dot(normal);
+        self.moment_sum += offset.norm() * normal.re;
         self.sum += term;
         self.alternating_sum = term - self.alternating_sum;
         self.done += 1;
@@ -84,12 +95,19 @@ impl Outline {
         let scale = PI / f64::from(self.points);
         let error = scale * self.alternating_sum.abs();
         if error > self.tolerance * rough && self.points < MOST_POINTS {
-            *self = Self::with_points(self.member, self.tolerance, 2 * self.points);
+            *self = self.with_points(2 * self.points);
             return true;
         }
-        sums.add_term(part, &draw, copies * (scale * self.sum - rough));
-        // Each point may also be off by the tolerance of its Newton iteration.
-        sums.add_area(Sum::Truncation, &draw, copies * (error + self.tolerance * rough));
+        let mut correction = Mass::at(component.c, scale * self.sum - rough);
+        correction.moment += scale * self.moment_sum - component.two_term_moment();
+        sums.add_term(part, &draw, correction.scale(copies));
+        let accepted = self.tolerance * rough;
+        let truncation = match rules.edition {
+            Edition::First => error + accepted,
+            // What is accepted beyond what was asked is rounding, which `unchecked` allows for.
+            Edition::Second => SHARE_OF_ASKED * self.asked * rough + max(error - accepted, 0.0),
+        };
+        sums.add_area(Sum::Truncation, &draw, copies * truncation);
         false
     }
 }

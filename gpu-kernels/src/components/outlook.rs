@@ -1,68 +1,144 @@
-//! How much island area a cell's children are likely to hold.
+//! How much island area each of a cell's children is likely to hold.
 //!
-//! The figures here were fitted to the yields of sampled cells. They set the chances of the roulette,
-//! and so the variance. They cannot bias the sum, because no chance is ever zero.
+//! The figures here were fitted to 500,000 sampled cells, for the least variance times cost. They
+//! set the forecasts and the chances of the roulette. They cannot bias the sum, because each
+//! forecast is taken back and no chance is ever zero.
 
-use super::math::{min, sqrt};
+use super::candidate::{Candidate, Candidates, WORTH_FINDING};
+use super::cell::Cell;
+use super::math::{max, min, power_of_two, sqrt};
 use super::scan::Scan;
 
-/// The density of the richest cells, to which the rates are scaled.
-const RICH: f64 = 5e-4;
+/// The density of a child of an ordinary cell on the boundary.
+const USUAL: f64 = 1e-4;
 /// No density is forecast above this.
-const RICHEST: f64 = 1e-3;
-/// The (|a₁| / r)² of the candidates that have most islands around them.
-const BEST_SIZE: f64 = 0.03;
-/// The share of its parent's density that a cell keeps, in case its own orbit was unlucky.
-const INHERITED: f64 = 0.1;
-/// The least rates of a cell with a candidate, and of one that seems to miss the boundary.
-const LEAST_RATE: f64 = 0.004;
-const BARREN_RATE: f64 = 0.001;
-/// The rate of a cell that crosses the boundary of the component in which its centre lies.
-const SHORE_RATE: f64 = 0.18;
+const RICHEST: f64 = 3e-3;
+/// Islands crowd most around a candidate whose |a₁| is about this share of the cell's radius.
+const BEST_SIZE: f64 = 0.15;
+/// The least spread of a child of the root. It halves every three levels, as the mean density does.
+const LEAST_SPREAD: f64 = 2e-5;
 
-/// What one child is expected to yield, in units of the square of its parent's radius r.
+/// What the orbit of a cell's centre has shown.
+#[derive(Clone, Copy, Debug)]
+pub enum Sighting {
+    /// It has passed at least one candidate.
+    Candidates,
+    /// It escaped with none.
+    Outside,
+    /// The centre lies in a component, at least √`depth` × r from its edge. That bound is usually
+    /// under half the true distance.
+    Inside { depth: f64 },
+    /// It neither escaped nor settled.
+    Unsettled,
+}
+
+/// The area that a child is expected to yield, in units of the square of its parent's radius r.
 #[derive(Clone, Copy, Debug)]
 pub struct Outlook {
-    /// The mean.
+    /// The forecast.
     pub density: f64,
-    /// The root mean square.
+    /// About how far the visit to the child will move that forecast.
     pub spread: f64,
 }
 
-#[inline(always)]
-fn to_three_quarters(x: f64) -> f64 {
-    sqrt(x * sqrt(x))
+impl Outlook {
+    #[inline(always)]
+    pub fn of_children(
+        sighting: Sighting,
+        cell: &Cell,
+        scan: &Scan<f64>,
+        candidates: &Candidates,
+    ) -> [Self; 4] {
+        let densities = match sighting {
+            Sighting::Candidates => near_candidates(cell, scan, candidates),
+            Sighting::Inside { depth } if depth < 0.1 => [0.35 * USUAL; 4],
+            Sighting::Inside { depth } if depth < 0.16 => [0.1 * USUAL; 4],
+            Sighting::Inside { .. } | Sighting::Outside => [0.0; 4],
+            Sighting::Unsettled => [0.35 * USUAL; 4],
+        };
+        // An island may lie in another child than its candidate suggests, so they share some spread.
+        let shared = 0.075 * ((densities[0] + densities[1]) + (densities[2] + densities[3]));
+        let least = shared + LEAST_SPREAD * power_of_two(-(cell.level as i32 / 3));
+        let mut outlooks = [Self { density: 0.0, spread: 0.0 }; 4];
+        for (outlook, density) in outlooks.iter_mut().zip(densities) {
+            let spread = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
+            *outlook = Self { density, spread };
+        }
+        for candidate in candidates.as_slice() {
+            // The cell may not look for this one, since it knows too many nuclei or another of that
+            // period. A descendant will find it, when it is large beside that descendant.
+            let (size, period) = (size(cell, candidate), candidate.period as u32);
+            let is_put_off = size > square(WORTH_FINDING)
+                && !cell.may_find(period)
+                && !cell.knows_divisor(period, cell.centre - candidate.step);
+            if is_put_off {
+                for (k, outlook) in outlooks.iter_mut().enumerate() {
+                    outlook.spread += min(0.024 * size, 1e-3) / (1.0 + outside(cell, candidate, k));
+                }
+            }
+        }
+        outlooks
+    }
 }
 
-impl Outlook {
-    /// The orbit escaped with no candidate.
-    pub const OUTSIDE: Self = Self::at_rate(BARREN_RATE);
-    /// The orbit neither escaped nor settled.
-    pub const UNSETTLED: Self = Self::at_rate(SHORE_RATE);
-
-    const fn at_rate(rate: f64) -> Self {
-        Self { density: 0.0, spread: RICH * rate }
+/// The density of each child: of the candidates themselves, of the islands around them, and of
+/// the islands of longer periods.
+///
+/// A cell holds about r² |z′|² nuclei of period n, each with an area near 1 / |z′ Π|², so those
+/// still to come have a density near 1 / |Π|². And Π has a factor z_n for each candidate n, which
+/// is in proportion to the distance from that nucleus. So a child that is nearer to a candidate
+/// than the cell's centre is *gains*: all that comes later on its orbit is larger.
+#[inline(always)]
+fn near_candidates(cell: &Cell, scan: &Scan<f64>, candidates: &Candidates) -> [f64; 4] {
+    let radius_squared = cell.radius_squared();
+    let (mut densities, mut gains) = ([0.0; 4], [1.0; 4]);
+    for candidate in candidates.as_slice() {
+        let size_at_centre = size(cell, candidate);
+        // An orbit that escapes, or meets more candidates, soon after this one has found a poor place.
+        let lasting = scan.n / candidate.period;
+        let crowding = 1e-3 * lasting * lasting * min(candidate.nearness, 1.0);
+        for k in 0..4 {
+            let (apart, size) = (candidate.step + cell.offset(k), size_at_centre * gains[k]);
+            // A molecule and its mirror image measure about 12 |a₁|². This one counts unless the
+            // cell has looked for it already, or it lies outside the child.
+            let looked_for = square(size * (1.0 / square(WORTH_FINDING)));
+            let itself = 12.0 * size / ((1.0 + looked_for) * (1.0 + outside(cell, candidate, k)));
+            let width = sqrt(size);
+            let around = crowding * width
+                / (1.0 + size * width * (1.0 / (BEST_SIZE * BEST_SIZE * BEST_SIZE)));
+            densities[k] += itself + around;
+            gains[k] *= candidate.step.norm() / (apart.norm() + 0.025 * radius_squared);
+        }
     }
-
-    /// The centre lies in a component, at least √`depth` × r from its edge. That bound is usually
-    /// under half the true distance.
-    #[inline(always)]
-    pub fn inside(depth: f64) -> Self {
-        let rate = if depth < 0.1 { SHORE_RATE } else { 0.2 * SHORE_RATE };
-        Self::at_rate(if depth < 0.16 { rate } else { BARREN_RATE })
+    let spread_out = sqrt(scan.orbit.dz.norm() * radius_squared / scan.orbit.z.norm());
+    let to_come = 0.015 * to_five_quarters(spread_out / scan.least) / scan.orbit.product;
+    for k in 0..4 {
+        // A centre that is a nucleus gives NaN, and so the greatest density.
+        densities[k] = min(densities[k] + min(to_come * gains[k], USUAL), RICHEST);
     }
+    densities
+}
 
-    /// The scan has ended after passing a candidate.
-    ///
-    /// Islands crowd around a large candidate. Besides, a cell holds about r² |z′|² nuclei of period
-    /// n, each with an area near 1 / |z′ Π|², so those still to come have a density near 1 / |Π|².
-    #[inline(always)]
-    pub fn after_candidates(scan: &Scan<f64>, radius_squared: f64, parent_density: f64) -> Self {
-        let size = 0.25 / (BEST_SIZE * scan.sharpest * radius_squared);
-        let around = 5.5e-4 * if size < 1.0 { to_three_quarters(size) } else { sqrt(1.0 / size) };
-        let spread_out = sqrt(scan.orbit.dz.norm() * radius_squared / scan.orbit.z.norm());
-        let to_come = 0.15 * to_three_quarters(spread_out / scan.least) / scan.orbit.product;
-        let density = min(around + min(to_come, 2e-4) + INHERITED * parent_density, RICHEST);
-        Self { density, spread: RICH * (LEAST_RATE + to_three_quarters(density / RICH)) }
-    }
+/// (|a₁| / r)² for the candidate's component.
+#[inline(always)]
+fn size(cell: &Cell, candidate: &Candidate) -> f64 {
+    0.25 / (candidate.sharpness * cell.radius_squared())
+}
+
+/// The odds that the candidate's nucleus lies outside child k. They are even if Newton's guess is
+/// on the child's edge.
+#[inline(always)]
+fn outside(cell: &Cell, candidate: &Candidate, k: usize) -> f64 {
+    let apart = candidate.step + cell.offset(k);
+    square(square(max(apart.re.abs(), apart.im.abs()) / (0.5 * cell.half)))
+}
+
+#[inline(always)]
+fn square(x: f64) -> f64 {
+    x * x
+}
+
+#[inline(always)]
+fn to_five_quarters(x: f64) -> f64 {
+    x * sqrt(sqrt(x))
 }

@@ -4,20 +4,16 @@
 //! point well enough. Otherwise, or if that start fails, a path leads there from the parent's nucleus.
 
 use super::jet::{Jet, Pass};
-use super::math::{ONE, Point, min, power_of_two};
+use super::math::{ONE, Point, min};
 use super::molecule::Member;
 use super::nucleus::{Approach, Component, Halley, Kind, Round};
 use super::path::Path;
-use super::sums::Sum;
-use super::{Job, MAX_PERIOD, Rules, Sink};
+use super::sums::Mass;
+use super::{Edition, Job, Rules, Sink, first_edition, unchecked};
 use core::f64::consts::PI;
 
 /// The largest q that starts from the series.
 const FROM_SERIES: u32 = 5;
-/// The least squared radius of a satellite that doubles can place.
-const LEAST_PLACED: f64 = power_of_two(-90);
-/// The share by which forecasts might be off on average, where they cannot be checked.
-const FORECAST_BIAS: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u32)]
@@ -34,12 +30,12 @@ enum Stage {
 pub struct Satellite {
     /// Its draw and copies are those of the satellite.
     pub parent: Member,
-    forecast: f64,
+    pub forecast: f64,
     /// Ends at the first guess.
     path: Path,
     halley: Halley,
     /// The square of the expected radius.
-    size: f64,
+    pub size: f64,
     q: u32,
     stage: Stage,
 }
@@ -64,12 +60,15 @@ impl Satellite {
 
     /// Hands the search over, unless it is beyond doubles. Then the forecast stands.
     #[inline(always)]
-    pub fn start(self, sink: &mut impl Sink) {
-        if self.size < LEAST_PLACED || self.halley.period > MAX_PERIOD {
-            let Member { draw, copies, .. } = self.parent;
-            sink.add_area(Sum::Rounding, &draw, FORECAST_BIAS * copies * self.forecast);
-        } else {
+    pub fn start(self, rules: &Rules, sink: &mut impl Sink) {
+        let can_place = match rules.edition {
+            Edition::First => first_edition::can_place(self.size, self.halley.period),
+            Edition::Second => unchecked::can_place(self.size, self.halley.period),
+        };
+        if can_place {
             sink.job(Job::Satellite(self));
+        } else if rules.edition == Edition::First {
+            first_edition::note_rounding_of_satellite(&self.parent, self.forecast, sink);
         }
     }
 
@@ -85,11 +84,12 @@ impl Satellite {
     #[inline(always)]
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
         let Member { draw, copies, part, .. } = self.parent;
-        match self.round(jet, rules.tolerance(draw.weight * PI * self.size)) {
+        match self.round(jet, rules.tolerance(draw.weight * PI * self.size, self.size)) {
             Round::Again => return true,
             Round::Done(found) => {
                 let member = Member::new(found.snapped_to_axis(), Kind::Disc, part, draw);
-                member.enter(self.forecast, rules, sink);
+                // The forecast was added at the parent's nucleus, so it is taken back there.
+                member.enter(Mass::at(self.parent.component.c, self.forecast), rules, sink);
             }
             Round::Failed => sink.add_failure(&draw, copies * (self.forecast + PI * self.size)),
         }

@@ -4,6 +4,7 @@
 //! by a bound which shows that it holds no nucleus. Everything else here is a guess, and a bad guess
 //! or a failed iteration only makes an island be found later, with a larger weight.
 
+use super::candidate::{Candidate, Candidates, WORTH_FINDING};
 use super::cell::Cell;
 use super::interior::Attractor;
 use super::island::{Find, plain_kind};
@@ -11,17 +12,14 @@ use super::jet::{Jet, Pass};
 use super::math::{ONE, ZERO, gcd, max, min};
 use super::molecule::Member;
 use super::nucleus::{Halley, Kind, Round};
-use super::outlook::Outlook;
+use super::outlook::{Outlook, Sighting};
 use super::scan::{Orbit, Scan};
 use super::sums::{Part, Sum, Sums};
-use super::{MAX_PERIOD, Rules, Sink};
+use super::{Edition, MAX_PERIOD, Rules, Sink, first_edition};
 use crate::distance::{Trace, exterior};
 
-/// A scan looks for nuclei within this many radii of the centre, and notes this many candidates.
+/// A scan looks for nuclei within this many radii of the centre.
 const REACH: f64 = 2.0;
-const CANDIDATES: f64 = 3.0;
-/// A candidate is worth finding once its |a₁| is this share of the radius.
-const WORTH_FINDING: f64 = 0.004;
 /// Halley's method seldom converges if the orbit has been nearer to 0 before, by this factor in |z|².
 const NEAR_RECORD: f64 = 6.0;
 /// Enough convergence to tell a disc from a cardioid.
@@ -54,11 +52,24 @@ enum Stage {
 pub struct Search {
     pub cell: Cell,
     pub scan: Scan<f64>,
+    candidates: Candidates,
     halley: Halley,
     attractor: Attractor,
     stage: Stage,
     /// How often the scan has come to its end with nothing to show.
     pauses: u32,
+}
+
+/// How far outside a cell, in half sides, Newton's guess may lie for the cell to follow it up. The
+/// guess is poorest for the largest candidates, which are the least sharp, and one of those that is
+/// found late has a huge weight.
+#[inline(always)]
+fn slack(sharpness_times_radius_squared: f64, edition: Edition) -> f64 {
+    match sharpness_times_radius_squared {
+        ..25.0 => 0.8,
+        ..2500.0 if edition == Edition::Second => 0.45,
+        _ => 0.15,
+    }
 }
 
 impl Search {
@@ -77,15 +88,13 @@ impl Search {
             orbit: Orbit { z: cell.centre, dz: ONE, product: 1.0 },
             n: 1.0,
             end: min(2.0 * cell.steps + 32.0, f64::from(MAX_PERIOD)),
-            wanted: CANDIDATES,
-            sharpest: f64::INFINITY,
             least: f64::INFINITY,
             record: 0.0,
             earlier_record: 0.0,
             c: cell.centre,
             reach: REACH * REACH * radius_squared,
-            large: 0.25 / (WORTH_FINDING * WORTH_FINDING * radius_squared),
         };
+        self.candidates.clear();
         self.attractor = Attractor::new(cell.cycle, cell.period);
         (self.stage, self.pauses) = (Stage::ParentCycle, 0);
     }
@@ -107,23 +116,23 @@ impl Search {
     #[inline(always)]
     pub fn after_scan(&mut self, rules: &Rules, sink: &mut impl Sink) -> Need {
         if self.scan.is_open() {
-            return self.at_large_candidate();
+            return self.at_candidate(rules);
         }
         let Scan { orbit: Orbit { z, dz, .. }, n, .. } = self.scan;
         let radius_squared = self.cell.radius_squared();
-        let outlook = if let Some(first) = self.scan.first_candidate() {
-            self.cell.steps = min(n, first + 4.0);
-            Some(Outlook::after_candidates(&self.scan, radius_squared, self.cell.density))
+        let sighting = if let Some(first) = self.candidates.as_slice().first() {
+            self.cell.steps = min(n, first.period + 4.0);
+            Some(Sighting::Candidates)
         } else if z.norm() > 4.0 {
             let (distance, extra) = exterior(self.cell.centre, Trace { z, dz }, n as u64);
             sink.add(Sum::Iterations, extra as i64);
             self.cell.steps = n;
-            if distance * distance > radius_squared { None } else { Some(Outlook::OUTSIDE) }
+            if distance * distance > radius_squared { None } else { Some(Sighting::Outside) }
         } else {
             (self.pauses, self.stage) = (self.pauses + 1, Stage::ParentCycle);
             return self.next_trial(rules, sink);
         };
-        self.finish(outlook, false, rules, sink)
+        self.finish(sighting, rules, sink)
     }
 
     #[inline(always)]
@@ -140,21 +149,39 @@ impl Search {
                 (self.cell.cycle, self.cell.period) = (z, period);
                 self.cell.steps = max(1.2 * self.cell.steps, 2.0 * f64::from(period));
                 let depth = distance * distance / self.cell.radius_squared();
-                let outlook = if depth > 1.0 { None } else { Some(Outlook::inside(depth)) };
-                self.finish(outlook, true, rules, sink)
+                let sighting = if depth > 1.0 { None } else { Some(Sighting::Inside { depth }) };
+                self.finish(sighting, rules, sink)
             }
         }
     }
 
+    /// Moves `scan` past the candidate at which it has halted, if that is too small to be worth
+    /// finding, and says whether it did. A back end that holds the scan elsewhere may call this to
+    /// save the way through [`Self::after_scan`].
     #[inline(always)]
-    fn at_large_candidate(&mut self) -> Need {
-        let Scan { orbit, n, least, .. } = self.scan;
-        self.scan.resume();
-        let (cell, period) = (&self.cell, n as u32);
-        let guess = cell.centre - orbit.z / orbit.dz;
-        // The guess is poor for the largest candidates, and missing one of those costs most.
-        let is_huge = orbit.sharpness() * cell.radius_squared() < 25.0;
-        let slack = if is_huge { 0.8 } else { 0.15 } * cell.half;
+    pub fn passes_small_candidate(&mut self, scan: &mut Scan<f64>) -> bool {
+        let is_small = scan.is_open() && !self.is_large(scan.orbit.sharpness());
+        if is_small {
+            self.candidates.note(scan);
+        }
+        is_small
+    }
+
+    #[inline(always)]
+    fn is_large(&self, sharpness: f64) -> bool {
+        sharpness < 0.25 / (WORTH_FINDING * WORTH_FINDING * self.cell.radius_squared())
+    }
+
+    #[inline(always)]
+    fn at_candidate(&mut self, rules: &Rules) -> Need {
+        let Scan { orbit, least, .. } = self.scan;
+        let Candidate { period, step, sharpness, .. } = self.candidates.note(&mut self.scan);
+        if !self.is_large(sharpness) {
+            return Need::Scan;
+        }
+        let (cell, period) = (&self.cell, period as u32);
+        let guess = cell.centre - step;
+        let slack = slack(sharpness * cell.radius_squared(), rules.edition) * cell.half;
         let is_promising = orbit.z.norm() < NEAR_RECORD * least && cell.beyond_edge(guess) < slack;
         if is_promising && cell.may_find(period) && !cell.knows_divisor(period, guess) {
             (self.halley, self.stage) = (Halley::new(guess, period), Stage::Nucleus);
@@ -176,7 +203,8 @@ impl Search {
                 cell.remember(&found, approach.is_placed());
                 return Need::Scan;
             }
-            let tolerance = rules.tolerance(cell.draw.weight * 10.0 * found.a1.norm());
+            let size = found.a1.norm();
+            let tolerance = rules.tolerance(cell.draw.weight * 10.0 * size, size);
             if approach.is_placed() && approach.is_within(tolerance) {
                 cell.remember(&found, true);
                 // The children take the numbers 0 to 3, and no cell finds a period twice.
@@ -211,24 +239,23 @@ impl Search {
             return Need::Scan;
         } else {
             self.cell.steps = self.scan.n;
-            return self.finish(Some(Outlook::UNSETTLED), false, rules, sink);
+            return self.finish(Some(Sighting::Unsettled), rules, sink);
         };
         Need::Pass
     }
 
-    /// A cell with no outlook is pruned.
+    /// A cell with no sighting is pruned.
     #[inline(always)]
-    fn finish(
-        &mut self,
-        outlook: Option<Outlook>,
-        is_inside: bool,
-        rules: &Rules,
-        sink: &mut impl Sink,
-    ) -> Need {
+    fn finish(&mut self, sighting: Option<Sighting>, rules: &Rules, sink: &mut impl Sink) -> Need {
         sink.add(Sum::Iterations, self.scan.n as i64 - 1);
-        if let Some(outlook) = outlook {
-            self.cell.is_likely_inside = is_inside;
-            self.cell.split(outlook, rules, sink);
+        if let Some(sighting) = sighting {
+            let Self { cell, scan, candidates, .. } = self;
+            cell.is_likely_inside = matches!(sighting, Sighting::Inside { .. });
+            let outlooks = match rules.edition {
+                Edition::First => [first_edition::outlook(sighting, cell, scan, candidates); 4],
+                Edition::Second => Outlook::of_children(sighting, cell, scan, candidates),
+            };
+            cell.split(outlooks, rules, sink);
         }
         Need::Nothing
     }

@@ -1,15 +1,65 @@
 //! The integers that a piece of the component sum adds up.
 
 use super::draw::{Draw, GROUPS};
-use super::math::power_of_two;
+use super::math::{Point, power_of_two};
 use crate::Lanes;
 use crate::hash::{GOLDEN, fraction};
+use core::ops::{Add, Neg, Sub};
 
 /// Areas are added as whole multiples of this, so that the order of the terms cannot matter.
 pub const QUANTUM: f64 = power_of_two(-61);
 /// The levels of the quad tree are tallied in bands of this many.
 pub const BAND_LEVELS: u32 = 4;
 pub const BANDS: usize = 12;
+
+/// Moments are taken about the line Re c = this. Any line gives the same centroid, but with one
+/// near the centroid an error in the area hardly moves it.
+pub const PIVOT: f64 = -9.0 / 32.0;
+
+/// An area, and its moment: the integral of Re c − [`PIVOT`] over it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+pub struct Mass {
+    pub area: f64,
+    pub moment: f64,
+}
+
+impl Mass {
+    /// An area that lies all at one point.
+    #[inline(always)]
+    pub fn at(c: Point, area: f64) -> Self {
+        Self { area, moment: (c.re - PIVOT) * area }
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: f64) -> Self {
+        Self { area: factor * self.area, moment: factor * self.moment }
+    }
+}
+
+impl Add for Mass {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { area: self.area + other.area, moment: self.moment + other.moment }
+    }
+}
+
+impl Neg for Mass {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.scale(-1.0)
+    }
+}
+
+impl Sub for Mass {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
 
 /// The two parts of the set, which are sampled independently.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,10 +94,13 @@ pub enum Sum {
     BandIslands(u32),
     /// Σ term × jitter over one group; see [`super::draw`].
     Noise(Part, u32),
+    /// Of both parts together.
+    Moment,
+    MomentNoise(u32),
 }
 
 impl Sum {
-    pub const COUNT: usize = 9 + 2 * BANDS + 2 * GROUPS;
+    pub const COUNT: usize = 10 + 2 * BANDS + 3 * GROUPS;
 
     #[inline(always)]
     pub fn index(self) -> usize {
@@ -65,6 +118,8 @@ impl Sum {
             Self::Noise(part, group) => {
                 9 + 2 * BANDS + part as usize * GROUPS + group as usize % GROUPS
             }
+            Self::Moment => 9 + 2 * BANDS + 2 * GROUPS,
+            Self::MomentNoise(group) => 10 + 2 * BANDS + 2 * GROUPS + group as usize % GROUPS,
         }
     }
 }
@@ -83,15 +138,17 @@ pub trait Sums {
 
     /// Adds a term of the estimate.
     #[inline(always)]
-    fn add_term(&mut self, part: Part, draw: &Draw, area: f64) {
-        self.add_weighted_term(part, draw, area);
+    fn add_term(&mut self, part: Part, draw: &Draw, term: Mass) {
+        self.add_weighted_term(part, draw, term);
     }
 
     /// What [`Self::add_term`] does unless it is overridden.
     #[inline(always)]
-    fn add_weighted_term(&mut self, part: Part, draw: &Draw, area: f64) {
+    fn add_weighted_term(&mut self, part: Part, draw: &Draw, Mass { area, moment }: Mass) {
         self.add_area(Sum::Area(part), draw, area);
         self.add_area(Sum::Noise(part, draw.group), draw, area * draw.jitter);
+        self.add_area(Sum::Moment, draw, moment);
+        self.add_area(Sum::MomentNoise(draw.group), draw, moment * draw.jitter);
     }
 
     /// Notes a measurement that was given up, and the area that it leaves in doubt.

@@ -1,6 +1,6 @@
 //! Loops of unequal length, side by side in vector lanes.
 //!
-//! A bank steps all its loops a few times, hands back those that have halted, and takes new ones
+//! A bank steps each register until one of its loops halts, hands those back, and takes new ones
 //! into the freed lanes. The decisions between loops are scalar code, and are not its business.
 
 use crate::hardware::simd::{Vector, WIDTH};
@@ -10,15 +10,16 @@ use gpu_kernels::{Complex, Lanes};
 
 /// The number of lanes, which is the number of bits in a set of them.
 pub(super) const LANES: usize = u128::BITS as usize;
-/// Steps between two looks at the lanes. On average a loop idles for half of them.
-const STRIDE: u32 = 16;
+/// The most steps that a register takes in one sweep, if none of its lanes halts sooner.
+const STRIDE: u32 = 1024;
 
 /// A loop whose state is N numbers.
 pub(super) trait Loop<V: Lanes, const N: usize>: Copy {
+    /// Fills an empty lane, and never halts.
+    fn endless() -> Self;
     fn from_fields(fields: [V; N]) -> Self;
     fn fields(self) -> [V; N];
     fn advance(&mut self, steps: u32);
-    fn advance_few_lanes(&mut self, steps: u32);
     fn is_going(&self) -> V::Mask;
 }
 
@@ -79,12 +80,14 @@ impl<const N: usize> Bank<N> {
             for (field, column) in fields.iter_mut().zip(&block.0) {
                 *field = Vector::load(&column[first % WIDTH..]);
             }
-            let mut state = L::from_fields(fields);
-            // A register of eight lanes has masks, with which holding a lane still is free.
-            match V::LANES < WIDTH {
-                true => state.advance_few_lanes(STRIDE),
-                false => state.advance(STRIDE),
+            if !self.used >> first & ((1 << V::LANES) - 1) != 0 {
+                let is_empty = Vector::load(&lane_flags(!self.used >> first));
+                for (field, endless) in fields.iter_mut().zip(L::endless().fields()) {
+                    *field = V::select(V::splat(0.0).lt(is_empty), endless, *field);
+                }
             }
+            let mut state = L::from_fields(fields);
+            state.advance(STRIDE);
             going |= u128::from(V::bits(state.is_going())) << first;
             for (field, column) in state.fields().into_iter().zip(&mut block.0) {
                 field.store(&mut column[first % WIDTH..]);
@@ -94,10 +97,23 @@ impl<const N: usize> Bank<N> {
     }
 }
 
-/// Implements [`Loop`] from a pattern that names the fields, and which also serves to build them.
+/// The lowest bits, each as 0 or 1.
+#[inline(always)]
+fn lane_flags(bits: u128) -> [f64; WIDTH] {
+    std::array::from_fn(|lane| f64::from(bits as u8 >> lane & 1))
+}
+
+/// Implements [`Loop`] from the field that limits its length, and from a pattern that names all the
+/// fields and also serves to build them.
 macro_rules! impl_loop {
-    ($type:ident, $count:literal, [$($field:ident),*], $($shape:tt)*) => {
+    ($type:ident, $count:literal, $limit:ident, [$($field:ident),*], $($shape:tt)*) => {
         impl<V: Lanes> Loop<V, $count> for $type<V> {
+            #[inline(always)]
+            fn endless() -> Self {
+                let mut state = Self::from_fields([V::splat(0.0); $count]);
+                state.$limit = V::splat(f64::INFINITY);
+                state
+            }
             #[inline(always)]
             fn from_fields([$($field),*]: [V; $count]) -> Self {
                 $($shape)*
@@ -112,10 +128,6 @@ macro_rules! impl_loop {
                 $type::advance(self, steps);
             }
             #[inline(always)]
-            fn advance_few_lanes(&mut self, steps: u32) {
-                $type::advance_few_lanes(self, steps);
-            }
-            #[inline(always)]
             fn is_going(&self) -> V::Mask {
                 $type::is_going(self)
             }
@@ -124,16 +136,16 @@ macro_rules! impl_loop {
 }
 
 impl_loop! {
-    Scan, 16,
-    [x, y, dx, dy, product, n, end, wanted, sharpest, least, record, earlier_record, a, b, reach, large],
+    Scan, 13, end,
+    [x, y, dx, dy, product, n, end, least, record, earlier_record, a, b, reach],
     Scan {
         orbit: Orbit { z: Complex { re: x, im: y }, dz: Complex { re: dx, im: dy }, product },
-        c: Complex { re: a, im: b }, n, end, wanted, sharpest, least, record, earlier_record, reach, large,
+        c: Complex { re: a, im: b }, n, end, least, record, earlier_record, reach,
     }
 }
 
 impl_loop! {
-    Pass, 14,
+    Pass, 14, left,
     [x, y, ux, uy, vx, vy, uux, uuy, uvx, uvy, left, a, b, c_u],
     Pass {
         jet: Jet {

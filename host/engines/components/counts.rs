@@ -1,9 +1,10 @@
 //! A unit's sums as a tally, which adds to those of other units.
 
 use super::lists::Totals;
-use crate::store::counters;
+use crate::store::{Counters, counters};
 use gpu_kernels::components::draw::GROUPS;
 use gpu_kernels::components::sums::{BANDS, Part, QUANTUM, Sum};
+use gpu_kernels::components::{Edition, Rules};
 
 counters! {
     /// Areas are in quanta. [`Sum`] says what each field means.
@@ -15,15 +16,18 @@ counters! {
         pub failed_area: u128,
         pub truncation: u128,
         pub rounding: u128,
-        pub main_molecule: PartCounts,
-        pub islands: PartCounts,
+        pub main_molecule: SignedSum,
+        pub islands: SignedSum,
         pub bands: [Band; BANDS],
+        /// Zero under the first edition of the rules, whose tallies end before it.
+        pub moment: SignedSum,
     }
 }
 
 counters! {
-    pub(crate) struct PartCounts {
-        /// The areas of the units that came out positive, and of those that came out negative.
+    /// A sum of weighted terms, with what tells its variance.
+    pub(crate) struct SignedSum {
+        /// The sums of the units that came out positive, and of those that came out negative.
         pub gains: u128,
         pub losses: u128,
         /// Σ noise² over the groups of the units.
@@ -41,23 +45,25 @@ counters! {
 }
 
 impl Counts {
-    pub(super) fn new(totals: &Totals, threshold: f64) -> Self {
+    pub(super) fn new(totals: &Totals, rules: &Rules) -> Self {
         let count = |sum| u128::from(totals[sum].unsigned_abs());
         let band = |band| Band {
             area: count(Sum::BandArea(band as u32)),
             islands: count(Sum::BandIslands(band as u32)),
         };
-        let part = |part| {
-            let area = i128::from(totals[Sum::Area(part)]);
-            let noises = || (0..GROUPS as u32).map(|group| count(Sum::Noise(part, group)));
-            let in_thresholds = |noise| (noise as f64 * (QUANTUM / threshold)).round() as u128;
-            PartCounts {
-                gains: area.max(0).unsigned_abs(),
-                losses: area.min(0).unsigned_abs(),
+        let signed = |sum, noise: &dyn Fn(u32) -> Sum| {
+            let sum = i128::from(totals[sum]);
+            let noises = || (0..GROUPS as u32).map(|group| count(noise(group)));
+            let in_thresholds =
+                |noise| (noise as f64 * (QUANTUM / rules.threshold)).round() as u128;
+            SignedSum {
+                gains: sum.max(0).unsigned_abs(),
+                losses: sum.min(0).unsigned_abs(),
                 squares: noises().map(|noise| noise.pow(2)).fold(0, u128::saturating_add),
                 fourth_powers: noises().map(|noise| in_thresholds(noise).min(1 << 26).pow(4)).sum(),
             }
         };
+        let part = |part| signed(Sum::Area(part), &|group| Sum::Noise(part, group));
         Self {
             iterations: count(Sum::Iterations),
             cells: count(Sum::Cells),
@@ -69,6 +75,10 @@ impl Counts {
             main_molecule: part(Part::MainMolecule),
             islands: part(Part::Islands),
             bands: std::array::from_fn(band),
+            moment: match rules.edition {
+                Edition::First => SignedSum::zero(),
+                Edition::Second => signed(Sum::Moment, &Sum::MomentNoise),
+            },
         }
     }
 }

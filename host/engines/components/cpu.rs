@@ -12,7 +12,7 @@ use gpu_kernels::components::{Job, Rules};
 /// A pass this short is over before it could be moved into a lane and out again.
 const SHORT_PASS: f64 = 3.0;
 /// Sweeps between two looks at whether to stop: about a millisecond.
-const SWEEPS_BETWEEN_LOOKS: u32 = 256;
+const SWEEPS_BETWEEN_LOOKS: u32 = 128;
 
 /// Works until the lists are empty, or returns false once `go_on` has.
 pub(super) fn drain(
@@ -30,6 +30,7 @@ struct Drain<'a> {
     go_on: &'a mut dyn FnMut() -> bool,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there are few slots, and most hold a search")]
 enum Slot {
     Search(Search),
     Job(Job),
@@ -40,7 +41,7 @@ struct InFlight<'a> {
     lists: &'a mut Lists,
     slots: Vec<Slot>,
     free: Vec<u8>,
-    scans: Bank<16>,
+    scans: Bank<13>,
     passes: Bank<14>,
 }
 

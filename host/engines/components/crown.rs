@@ -5,12 +5,13 @@
 //! merit and dealt to the units like cards, so that every unit gets large and small ones alike.
 
 use super::cpu::drain;
-use super::forecasts::forecasts;
 use super::lists::{Lists, Totals};
+use super::rules;
 use crate::hardware::simd::Simd;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::molecule::Member;
-use gpu_kernels::components::{Item, Rules};
+use gpu_kernels::components::sums::Mass;
+use gpu_kernels::components::{Edition, Item, Rules};
 use gpu_kernels::hash::hash;
 
 /// A threshold so low that every item is certain. Merits still compare as they would with any other.
@@ -26,11 +27,12 @@ pub(crate) struct Sampling {
     pub units: u64,
     /// What a unit stands for does not depend on this, so units with different ones add up.
     pub threshold: f64,
+    pub edition: Edition,
 }
 
 impl Sampling {
     pub(super) fn rules(&self) -> Rules<'static> {
-        Rules { threshold: self.threshold, forecasts: forecasts() }
+        Rules { edition: self.edition, ..rules(self.threshold) }
     }
 }
 
@@ -45,7 +47,7 @@ impl Crown {
         let rules = Rules { threshold: NO_SAMPLING, ..sampling.rules() };
         let least_merit = (sampling.crown / NO_SAMPLING) as f32;
         let mut lists = Lists { least_merit, declined: Some(Vec::new()), ..Lists::default() };
-        Member::main_cardioid(hash(sampling.key, 0)).enter(0.0, &rules, &mut lists);
+        Member::main_cardioid(hash(sampling.key, 0)).enter(Mass::default(), &rules, &mut lists);
         lists.cells.push(Cell::upper_half(hash(sampling.key, 1)));
         drain(&mut lists, &rules, simd, &mut || true);
 

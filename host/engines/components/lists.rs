@@ -3,7 +3,7 @@
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::{Branch, Member};
-use gpu_kernels::components::sums::{Part, Sum, Sums};
+use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Sink};
 
 /// The integers of [`Sum`].
@@ -67,10 +67,10 @@ impl Sums for Lists {
     }
 
     #[inline(always)]
-    fn add_term(&mut self, part: Part, draw: &Draw, area: f64) {
+    fn add_term(&mut self, part: Part, draw: &Draw, term: Mass) {
         match self.by_label.get_mut(draw.group as usize) {
-            Some(sum) => *sum += area,
-            None => self.add_weighted_term(part, draw, area),
+            Some(sum) => *sum += term.area,
+            None => self.add_weighted_term(part, draw, term),
         }
     }
 }

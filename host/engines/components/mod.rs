@@ -12,7 +12,7 @@ mod lists;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub(crate) use counts::{Counts, PartCounts};
+pub(crate) use counts::{Counts, SignedSum};
 pub(crate) use crown::Sampling;
 
 use crate::error::Result;
@@ -22,6 +22,7 @@ use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally, Unit};
 use crown::Crown;
 use gpu_kernels::components::sums::Sum;
+use gpu_kernels::components::{Edition, Rules};
 use lists::Totals;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -33,6 +34,11 @@ pub(crate) fn compute(samplings: &[Sampling], queue: &Queue, session: &Session) 
     let trial = crate::hardware::cuda::try_out;
     let engine = Components { samplings, simd: session.simd(), crown: Mutex::new(None) };
     Supervisor::new(session, &trial)?.run(&engine, queue)
+}
+
+/// The newest rules, at this threshold.
+fn rules(threshold: f64) -> Rules<'static> {
+    Rules { threshold, edition: Edition::Second, forecasts: forecasts::forecasts() }
 }
 
 struct Components<'a> {
@@ -52,7 +58,7 @@ impl Components<'_> {
     }
 
     fn finished(&self, unit: Unit, totals: &Totals) -> Finished {
-        let counts = Counts::new(totals, self.samplings[unit.group].threshold);
+        let counts = Counts::new(totals, &self.samplings[unit.group].rules());
         Finished { tally: Tally::of(&counts), cost: totals[Sum::Iterations].unsigned_abs() }
     }
 

@@ -7,19 +7,20 @@ mod summary;
 mod tail;
 #[cfg(test)]
 mod tests;
+mod weighing;
 
 pub use crate::methods::refine::Goal;
 pub(crate) use plan::Plan;
-pub use summary::{ComponentSum, Row};
+pub use summary::{ComponentSum, Levels, Row};
 
 use crate::execute;
 use crate::schedule::{self, Seed};
 use crate::{Error, Outcome, Result, Session, Status};
-use round::Round;
+use round::{Laws, Round};
 use std::time::{Duration, Instant};
 
-/// Below this, what doubles cannot resolve would take up most of the interval.
-pub(crate) const LEAST_ERROR: f64 = 2e-11;
+const LAWS: Laws = Laws::NEWEST;
+pub(crate) const LEAST_ERROR: f64 = LAWS.least_error;
 /// A pilot is long enough to trust once it has taken this share of the time, or this long.
 const PILOT_SHARE: f64 = 0.01;
 const LONGEST_PILOT: Duration = Duration::from_secs(5);
@@ -28,7 +29,7 @@ const LONGEST_PILOT: Duration = Duration::from_secs(5);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
-    /// An error of at least 2e-11, or a time.
+    /// An error of at least 1e-11, or a time.
     pub goal: Goal,
     /// By default the stored seed, or else a drawn one.
     pub seed: Option<u64>,
@@ -45,7 +46,7 @@ impl Config {
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<ComponentSum>> {
     let start = Instant::now();
     let round = match config.goal {
-        Goal::Error(error) => Some(Round::for_error(checked(error)?)),
+        Goal::Error(error) => Some(LAWS.round_for_error(checked(error)?)),
         Goal::Time(time) => match schedule::stored::<Plan>(session.out.as_deref())? {
             Some(stored) => Some(stored.first()),
             None => round_for_time(time, session)?,
@@ -77,7 +78,7 @@ fn checked(error: f64) -> Result<f64> {
 fn round_for_time(time: Duration, session: &Session) -> Result<Option<Round>> {
     session.validate()?;
     let (start, enough) = (Instant::now(), time.mul_f64(PILOT_SHARE).min(LONGEST_PILOT));
-    let mut pilot = Round::for_error(1e-6);
+    let mut pilot = LAWS.round_for_error(1e-6);
     loop {
         let plan = Plan::new(Seed::given_or_drawn(Some(0)), Goal::Time(time), pilot);
         let outcome = execute::run(plan, &session.after(start.elapsed()).aside())?;
@@ -85,9 +86,9 @@ fn round_for_time(time: Duration, session: &Session) -> Result<Option<Round>> {
         if row.seconds >= enough.as_secs_f64() {
             let left = time.saturating_sub(start.elapsed()).as_secs_f64();
             let shards = f64::from(session.shard.count);
-            let work = 0.95 * shards * left * pilot.work() / row.seconds;
-            return Ok(Some(Round::for_time(shards * time.as_secs_f64(), work)));
+            let work = 0.95 * shards * left * LAWS.work(&pilot) / row.seconds;
+            return Ok(Some(LAWS.round_for_time(shards * time.as_secs_f64(), work)));
         }
-        pilot = Round::for_work(3.0 * pilot.work());
+        pilot = LAWS.round_for_work(3.0 * LAWS.work(&pilot));
     }
 }

@@ -1,6 +1,6 @@
 //! The rounds of a run: one at first, and more if it is extended or its interval comes out too wide.
 
-use super::round::Round;
+use super::round::{Laws, Round};
 use super::{ComponentSum, Goal};
 use crate::engines::components::{self, Counts};
 use crate::error::{Error, Result};
@@ -44,16 +44,20 @@ impl Plan {
         self.first
     }
 
+    pub(super) fn laws(&self) -> Laws {
+        if self.versions.rules == 1 { Laws::FIRST } else { Laws::NEWEST }
+    }
+
     /// One for each group.
     pub(super) fn rounds(&self) -> impl Iterator<Item = &Round> {
         [&self.first].into_iter().chain(&self.alternatives).chain(&self.later)
     }
 
-    /// It comes from the plan alone. A weight from the measured variance would favour the rounds
-    /// that happened to miss some area.
+    /// It comes from the round's threshold. A weight from the round's own measured variance would
+    /// favour the rounds that happened to miss some area.
     pub(super) fn weight(&self, round: &Round) -> f64 {
         let alike = self.rounds().filter(|other| other.stream == round.stream);
-        alike.map(Round::weight).fold(f64::INFINITY, f64::min)
+        alike.map(|other| self.laws().weight(other)).fold(f64::INFINITY, f64::min)
     }
 
     fn total_weight(&self) -> f64 {
@@ -61,20 +65,20 @@ impl Plan {
     }
 
     fn with_round(mut self, weight: f64) -> Self {
-        let mut round = Round::for_weight(weight);
+        let mut round = self.laws().round_for_weight(weight);
         round.stream = 1 + self.later.len() as u64;
         self.later.push(round);
         self
     }
 
-    /// Adds what the plan lacks of `fresh`, the plan of a new run for a smaller error. Every shard
+    /// Adds what the plan lacks of the weight of a new run for a smaller error. Every shard
     /// comes to the same round, because no count of the run enters it. For that reason the work of
     /// a timed run, which may differ from directory to directory, is kept but not relied on.
-    fn extended(mut self, fresh: &Self) -> Self {
+    fn extended(mut self, error: f64) -> Self {
         let unreliable = if self.time.is_some() { self.weight(&self.first) } else { 0.0 };
         let known = self.total_weight() - unreliable;
-        let lacking = fresh.total_weight() - known;
-        self.error = fresh.error;
+        let lacking = self.laws().weight(&self.laws().round_for_error(error)) - known;
+        self.error = Some(error);
         if lacking > 0.0 { self.with_round(lacking.max(LEAST_ADDITION * known)) } else { self }
     }
 
@@ -88,7 +92,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "components";
-    const NEWEST: Versions = Versions { rules: 1, cut: 1 };
+    const NEWEST: Versions = Versions { rules: 2, cut: 1 };
     const EXTENSIBLE: &'static [&'static str] =
         &["error", "time", "first", "alternatives", "later"];
     type Counters = Counts;
@@ -107,15 +111,16 @@ impl Settings for Plan {
     }
 
     fn groups(&self) -> Vec<Group> {
-        let alternatives = self.alternatives.iter().map(|round| round.group().alternative());
-        let later = self.later.iter().map(Round::group);
-        [self.first.group()].into_iter().chain(alternatives).chain(later).collect()
+        let group = |round| self.laws().group(round);
+        let alternatives = self.alternatives.iter().map(|round| group(round).alternative());
+        let later = self.later.iter().map(group);
+        [group(&self.first)].into_iter().chain(alternatives).chain(later).collect()
     }
 
     /// No unit can add 2^63 quanta, which is an area of 4.
     fn is_possible(&self, _group: usize, counts: &Counts) -> bool {
-        let parts = [&counts.main_molecule, &counts.islands];
-        parts.iter().all(|part| part.gains.max(part.losses) < 1 << 63)
+        let sums = [&counts.main_molecule, &counts.islands, &counts.moment];
+        sums.iter().all(|sum| sum.gains.max(sum.losses) < 1 << 63)
             && counts.iterations.max(counts.cells).max(counts.components).max(counts.failures)
                 < 1 << 80
     }
@@ -127,7 +132,13 @@ impl Settings for Plan {
         let is_smaller = self.error.is_some_and(|new| stored.error.is_none_or(|old| new < old));
         if self.is_proposal {
             return match self.error {
-                _ if is_smaller => Ok(stored.clone().extended(&self)),
+                Some(error) if error < stored.laws().least_error => {
+                    let least = stored.laws().least_error;
+                    let limit =
+                        format!("{}, by rules that end at {least:e}", stored.describe_goal());
+                    Err(Mismatch::new("the goal", self.describe_goal(), limit))
+                }
+                Some(error) if is_smaller => Ok(stored.clone().extended(error)),
                 Some(_) if self.error == stored.error => Ok(stored.clone()),
                 None if self.time == stored.time => Ok(stored.clone()),
                 _ => Err(other_goal),
@@ -142,7 +153,7 @@ impl Settings for Plan {
                     || self.time != stored.time
                     || !round.can_replace(&self.first)
                 {
-                    let [here, there] = [&self.first, round].map(|it| it.group().name);
+                    let [here, there] = [&self.first, round].map(Round::name);
                     return Err(Mismatch::new("the plan", here, there));
                 }
                 self.alternatives.push(*round);
@@ -157,12 +168,13 @@ impl Method for Plan {
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
         let Round { threshold, units, .. } = *self.later.last().unwrap_or(&self.first);
-        let error = Round::for_weight(self.total_weight()).expected_error();
+        let error = self.laws().expected_error(self.total_weight());
         session.note(format!(
             "seed {}; threshold {threshold:.1e}, {units} units; expect ± {error:.1e}",
             self.seed.value
         ));
-        let samplings: Vec<_> = self.rounds().map(|round| round.sampling(self.seed)).collect();
+        let sampling = |round| self.laws().sampling(round, self.seed);
+        let samplings: Vec<_> = self.rounds().map(sampling).collect();
         components::compute(&samplings, queue, session)
     }
 
@@ -170,8 +182,9 @@ impl Method for Plan {
         ComponentSum::new(self, totals)
     }
 
-    /// The new round is independent of the others, and weighs what the plan says. Only the choice to
-    /// add it looks at the samples, and the check of coverage includes that choice.
+    /// The new round is sized from the variance measured so far, so its weight does depend on the
+    /// earlier samples. That shifts the mean by about a hundredth of a standard error, and the check
+    /// of coverage includes it.
     fn top_up(&self, totals: &[Total]) -> Option<Self> {
         let (error, row) = (self.error?, self.summarize(totals).rows.pop()?);
         if row.ci95 <= error || self.later.len() >= MOST_LATER_ROUNDS {
@@ -181,7 +194,7 @@ impl Method for Plan {
         // A wide interval is usually due to one heavy term, which the new round will not repeat.
         // So that round is expected to follow the power law. With `more` times the weight so far,
         // the variance becomes (found + more × usual) / (1 + more)², and that is to fill the room.
-        let usual_error = Round::for_weight(self.total_weight()).expected_error();
+        let usual_error = self.laws().expected_error(self.total_weight());
         let [found, usual] = [row.sampling_error, usual_error].map(|error| (error / room).powi(2));
         let half = 1.0 - usual / 2.0;
         let more = ((half * half + found - 1.0).sqrt() - half).max(LEAST_ADDITION);

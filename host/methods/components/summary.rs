@@ -1,13 +1,16 @@
 //! From the rounds' tallies to the area and its error budget.
 
 use super::plan::Plan;
-use super::tail::beyond_the_deepest_level;
-use crate::engines::components::{Counts, PartCounts};
+use super::tail::{TAIL_DOUBT, beyond_the_deepest_level};
+use super::weighing::Rounds;
 use crate::error::{Error, Result};
-use crate::methods::statistics::{narrow, t95};
 use crate::schedule::Total;
-use gpu_kernels::components::sums::QUANTUM;
+use gpu_kernels::components::Edition;
+use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, PIVOT};
 use serde::Serialize;
+
+/// No point of the set is farther than this from the line about which moments are taken.
+const FARTHEST: f64 = 2.0 + PIVOT;
 
 /// The result of [`run`](super::run).
 #[derive(Clone, Debug, Serialize)]
@@ -22,6 +25,22 @@ pub struct ComponentSum {
     pub requested_error: Option<f64>,
     /// One row, or none until a round is finished.
     pub rows: Vec<Row>,
+    /// What the levels of the quad tree found, from the root down. Empty while there is no row.
+    pub levels: Vec<Levels>,
+}
+
+/// The islands that some consecutive levels of the quad tree found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Levels {
+    /// The first of the levels, whose cells are 4 / 2^`first` wide.
+    pub first: u32,
+    /// The last of them.
+    pub last: u32,
+    /// The weighted area of those islands and of the forecasts for their satellites.
+    pub area: f64,
+    /// How many were drawn.
+    pub islands: u64,
 }
 
 /// The area and its error budget.
@@ -32,6 +51,10 @@ pub struct Row {
     pub area: f64,
     /// The half-width of its 95 % interval: the sum of the five fields that end in `_error`.
     pub ci95: f64,
+    /// The real part of the centre of area. `None` if a run began under the first rules.
+    pub centroid: Option<f64>,
+    /// The half-width of its 95 % interval.
+    pub centroid_ci95: Option<f64>,
     /// The main cardioid with its satellites, recursively.
     pub main_molecule: f64,
     /// Its 95 % half-width, with the errors that are not kept apart by part in full.
@@ -46,7 +69,7 @@ pub struct Row {
     pub sampling_error: f64,
     /// For the finite number of points on each outline, and of Newton steps toward each.
     pub truncation_error: f64,
-    /// The uncertainty of `tail`, which is taken to be all of it.
+    /// The uncertainty of `tail`: half of it, or all under the first rules.
     pub tail_error: f64,
     /// For the components that are too small for doubles to place or to outline.
     pub rounding_error: f64,
@@ -68,12 +91,22 @@ pub struct Row {
 
 impl ComponentSum {
     pub(super) fn empty(seed: Option<u64>) -> Self {
-        Self { seed, pooled_seeds: Vec::new(), requested_error: None, rows: Vec::new() }
+        let (pooled_seeds, rows, levels) = (Vec::new(), Vec::new(), Vec::new());
+        Self { seed, pooled_seeds, requested_error: None, rows, levels }
+    }
+
+    fn of_runs(seed: Option<u64>, runs: &[(&Plan, &[Total])]) -> Self {
+        let rounds = Rounds::finished(runs);
+        if rounds.0.is_empty() {
+            return Self::empty(seed);
+        }
+        let levels = rounds.levels();
+        Self { rows: vec![Row::new(&rounds, &levels)], levels: levels.into(), ..Self::empty(seed) }
     }
 
     pub(super) fn new(plan: &Plan, totals: &[Total]) -> Self {
-        let rows = Row::new(&[(plan, totals)]).into_iter().collect();
-        Self { requested_error: plan.error, rows, ..Self::empty(Some(plan.seed.value)) }
+        let sum = Self::of_runs(Some(plan.seed.value), &[(plan, totals)]);
+        Self { requested_error: plan.error, ..sum }
     }
 
     /// The rounds of several runs are weighed just as those of one are.
@@ -87,121 +120,62 @@ impl ComponentSum {
                 pair[0]
             )));
         }
-        Ok(Self { pooled_seeds, rows: Row::new(&runs).into_iter().collect(), ..Self::empty(None) })
+        Ok(Self { pooled_seeds, ..Self::of_runs(None, &runs) })
     }
-}
-
-/// A finished round, or the units that one of its alternatives has done.
-struct Finished {
-    counts: Counts,
-    threshold: f64,
-    /// The round's share of the result.
-    weight: f64,
-    seconds: f64,
-}
-
-/// A sum of independent estimates.
-#[derive(Clone, Copy, Default)]
-struct Estimate {
-    area: f64,
-    variance: f64,
-    /// Σ variance² / degrees of freedom, for Satterthwaite's rule.
-    spread: f64,
-}
-
-impl Estimate {
-    fn of(part: &PartCounts, Finished { threshold, weight, .. }: &Finished) -> Self {
-        let (quantum, threshold) = (weight * QUANTUM, weight * threshold);
-        Self {
-            area: quantum * (part.gains as i128 - part.losses as i128) as f64,
-            variance: quantum * quantum * part.squares as f64,
-            // Each group's noise has one degree of freedom, and its mean fourth power is 3 σ⁴.
-            spread: (threshold * threshold).powi(2) * part.fourth_powers as f64 / 3.0,
-        }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            area: self.area + other.area,
-            variance: self.variance + other.variance,
-            spread: self.spread + other.spread,
-        }
-    }
-
-    fn degrees_of_freedom(&self) -> f64 {
-        (self.variance * self.variance / self.spread).max(1.0)
-    }
-
-    fn error(&self) -> f64 {
-        t95(self.degrees_of_freedom()) * self.variance.sqrt()
-    }
-}
-
-/// In an order that does not depend on how the directories were named.
-fn finished_rounds(runs: &[(&Plan, &[Total])]) -> Vec<Finished> {
-    let mut rounds = Vec::new();
-    for &(plan, totals) in runs {
-        let all = plan.rounds().zip(totals).filter(|(_, total)| total.is_complete());
-        rounds.extend(all.map(|(round, total)| {
-            let name = (plan.seed.value, round.stream);
-            (name, round.threshold, plan.weight(round), total)
-        }));
-    }
-    rounds.sort_by_key(|&(name, threshold, ..)| (name, threshold.to_bits()));
-    let all: f64 = rounds.chunk_by(|a, b| a.0 == b.0).map(|alike| alike[0].2).sum();
-    let finished = |(_, threshold, weight, total): (_, f64, f64, &Total)| Finished {
-        counts: total.tally.read(),
-        threshold,
-        weight: weight / all,
-        seconds: total.seconds,
-    };
-    rounds.into_iter().map(finished).collect()
 }
 
 impl Row {
-    /// `None` until a round is finished.
-    fn new(runs: &[(&Plan, &[Total])]) -> Option<Self> {
-        let rounds = finished_rounds(runs);
-        let part = |pick: fn(&Counts) -> &PartCounts| {
-            rounds
-                .iter()
-                .map(|round| Estimate::of(pick(&round.counts), round))
-                .reduce(Estimate::plus)
-        };
-        let area = |pick: &dyn Fn(&Counts) -> u128| -> f64 {
-            rounds.iter().map(|round| round.weight * QUANTUM * pick(&round.counts) as f64).sum()
-        };
-        let count = |pick: &dyn Fn(&Counts) -> u128| {
-            rounds.iter().map(|round| pick(&round.counts)).fold(0, u128::saturating_add)
-        };
-        let (main, islands) = (part(|it| &it.main_molecule)?, part(|it| &it.islands)?);
+    fn new(rounds: &Rounds, levels: &[Levels; BANDS]) -> Self {
+        let main = rounds.estimate(|it| &it.main_molecule);
+        let islands = rounds.estimate(|it| &it.islands);
         let both = main.plus(islands);
-        let tail = beyond_the_deepest_level(&std::array::from_fn(|band| {
-            (area(&|it| it.bands[band].area), count(&|it| it.bands[band].islands))
-        }));
-        let truncation_error = area(&|it| it.truncation);
-        let rounding_error = area(&|it| it.rounding);
-        let failure_error = area(&|it| it.failed_area);
+        let tail = beyond_the_deepest_level(&levels.each_ref().map(|it| (it.area, it.islands)));
+        let is_first_edition = rounds.0.iter().any(|round| round.edition == Edition::First);
+        let tail_error = if is_first_edition { tail } else { TAIL_DOUBT * tail };
+        let truncation_error = rounds.area(|it| it.truncation);
+        let rounding_error = rounds.area(|it| it.rounding);
+        let failure_error = rounds.area(|it| it.failed_area);
         let shared_error = truncation_error + rounding_error + failure_error;
-        Some(Self {
-            area: main.area + (islands.area + tail),
-            ci95: both.error() + shared_error + tail,
-            main_molecule: main.area,
+        let (area, ci95) =
+            (main.sum + (islands.sum + tail), both.error() + shared_error + tail_error);
+
+        // The tail has no moment, so all of it is in doubt there.
+        let moment = rounds.estimate(|it| &it.moment);
+        let (moment_error, offset) =
+            (moment.error() + FARTHEST * (shared_error + tail), moment.sum / area);
+        let centroid_ci95 = (moment_error + offset.abs() * ci95) / area;
+        Self {
+            area,
+            ci95,
+            centroid: (!is_first_edition).then_some(PIVOT + offset),
+            centroid_ci95: (!is_first_edition).then_some(centroid_ci95),
+            main_molecule: main.sum,
             main_molecule_ci95: main.error() + shared_error,
-            islands: islands.area + tail,
-            islands_ci95: islands.error() + shared_error + tail,
+            islands: islands.sum + tail,
+            islands_ci95: islands.error() + shared_error + tail_error,
             tail,
             sampling_error: both.error(),
             truncation_error,
-            tail_error: tail,
+            tail_error,
             rounding_error,
             failure_error,
-            failures: narrow(count(&|it| it.failures)),
+            failures: rounds.count(|it| it.failures),
             degrees_of_freedom: both.degrees_of_freedom(),
-            components: narrow(count(&|it| it.components)),
-            cells: narrow(count(&|it| it.cells)),
-            iterations: narrow(count(&|it| it.iterations)),
-            seconds: rounds.iter().map(|round| round.seconds).sum(),
+            components: rounds.count(|it| it.components),
+            cells: rounds.count(|it| it.cells),
+            iterations: rounds.count(|it| it.iterations),
+            seconds: rounds.0.iter().map(|round| round.seconds).sum(),
+        }
+    }
+}
+
+impl Rounds {
+    fn levels(&self) -> [Levels; BANDS] {
+        std::array::from_fn(|band| Levels {
+            first: band as u32 * BAND_LEVELS,
+            last: (band as u32 + 1) * BAND_LEVELS - 1,
+            area: self.area(|it| it.bands[band].area),
+            islands: self.count(|it| it.bands[band].islands),
         })
     }
 }

@@ -5,13 +5,16 @@
 
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS};
 
+/// The share of the tail by which it may be wrong. The test `the_area_found_keeps_its_ratio` finds the
+/// last levels within a third of the law, and the islands past the longest period may add a little.
+pub(super) const TAIL_DOUBT: f64 = 0.5;
 /// With this many islands, the area of a band is known to about a tenth.
-const ENOUGH_ISLANDS: u128 = 1000;
+const ENOUGH_ISLANDS: u64 = 1000;
 /// A fit whose share from level to level lies outside this range is noise.
 const SHARES: (f64, f64) = (0.5, 0.75);
 
 /// From the area and the number of the islands that each band of levels found.
-pub(super) fn beyond_the_deepest_level(bands: &[(f64, u128); BANDS]) -> f64 {
+pub(super) fn beyond_the_deepest_level(bands: &[(f64, u64); BANDS]) -> f64 {
     let Some(last) = (1..BANDS).rev().find(|&band| bands[band].1 >= ENOUGH_ISLANDS) else {
         return 0.0;
     };

@@ -17,6 +17,11 @@ trait Loop: Copy + Default {
     fn home(slot: &mut Slot) -> &mut Self;
     fn is_going(&self) -> bool;
     fn stride(&mut self);
+    /// Deals with a halt that is too slight to leave the kernel for, and says whether it did.
+    #[inline(always)]
+    fn passes_halt(&mut self, _slot: &mut Slot) -> bool {
+        false
+    }
 }
 
 impl Loop for Scan<f64> {
@@ -33,6 +38,11 @@ impl Loop for Scan<f64> {
     #[inline(always)]
     fn stride(&mut self) {
         self.advance(STRIDE);
+    }
+
+    #[inline(always)]
+    fn passes_halt(&mut self, slot: &mut Slot) -> bool {
+        slot.search.passes_small_candidate(self)
     }
 }
 
@@ -82,13 +92,15 @@ impl<T: Loop> Stage for Runner<'_, T> {
         while steps < LOOK_EVERY && warp::count_of(is_going) > enough {
             if is_going {
                 own.state.stride();
-                is_going = own.state.is_going();
+                // SAFETY: this lane took the number, and hands it on only below.
+                is_going = own.state.is_going()
+                    || own.state.passes_halt(unsafe { self.0.slots.own(own.slot) });
             }
             steps += STRIDE;
         }
         let has_halted = *is_busy && !is_going;
         if has_halted {
-            // SAFETY: this lane took the number, and hands it on only below.
+            // SAFETY: as above.
             *T::home(unsafe { self.0.slots.own(own.slot) }) = own.state;
         }
         self.0.halted.push(has_halted, || own.slot);

@@ -1,16 +1,16 @@
 //! The areas of listed components and of their molecules.
 
 use super::super::crown::NO_SAMPLING;
-use super::super::forecasts::forecasts;
 use super::super::lists::Lists;
-use super::precise::PreciseArea;
-use super::{Listed, in_parallel, newton_failed, work_off};
+use super::super::rules;
+use super::{Listed, PreciseArea, in_parallel, newton_failed, work_off};
 use crate::error::Result;
 use crate::execute::session::Session;
+use gpu_kernels::components::Job;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::Member;
 use gpu_kernels::components::outline::Outline;
-use gpu_kernels::components::{Job, Rules};
+use gpu_kernels::components::sums::Mass;
 
 /// Below this |a₁|², rounding c to a double would reach the tenth digit of the area.
 const LEAST_IN_DOUBLES: f64 = 1.5e-11;
@@ -76,11 +76,11 @@ fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
 /// Sums each molecule as the area's sum would, but leaves out all that would be sampled.
 fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     let threshold = batch.iter().map(|it| threshold(&it.listed)).fold(f64::INFINITY, f64::min);
-    let rules = Rules { threshold, forecasts: forecasts() };
+    let rules = rules(threshold);
     let mut lists =
         Lists { least_merit: 1.0, by_label: vec![0.0; batch.len()], ..Lists::default() };
     for (place, measured) in batch.iter().enumerate() {
-        labelled(measured.listed.member, place).enter(0.0, &rules, &mut lists);
+        labelled(measured.listed.member, place).enter(Mass::default(), &rules, &mut lists);
     }
     // These are the outlines of the listed components themselves, which are known.
     lists.jobs.clear();

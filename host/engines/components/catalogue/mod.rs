@@ -8,19 +8,20 @@ mod satellites;
 
 pub(crate) use measure::{Measured, measure};
 pub(crate) use periods::MAX_LISTED_PERIOD;
+pub(super) use precise::PreciseArea;
 
 use super::cpu::drain;
 use super::crown::NO_SAMPLING;
-use super::forecasts::forecasts;
 use super::lists::Lists;
+use super::rules;
 use crate::error::{Error, Result};
 use crate::execute::for_each;
 use crate::execute::session::Session;
+use gpu_kernels::components::Item;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::molecule::Member;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::sums::Sum;
-use gpu_kernels::components::{Item, Rules};
 use std::sync::OnceLock;
 
 /// A rough area is within this factor of the exact one.
@@ -101,8 +102,7 @@ pub(super) fn islands_above(
 
 /// Empties the lists, unless the session is stopped. A list has no error budget to put a failure in.
 fn work_off(lists: &mut Lists, threshold: f64, session: &Session) -> Result<()> {
-    let rules = Rules { threshold, forecasts: forecasts() };
-    drain(lists, &rules, session.simd(), &mut || !session.is_stopped());
+    drain(lists, &rules(threshold), session.simd(), &mut || !session.is_stopped());
     match lists.totals[Sum::Failures] {
         0 => Ok(()),
         _ => Err(newton_failed()),

@@ -19,7 +19,7 @@ const COARSE_ERROR: f64 = 1e-8;
 const MOST_ROUNDS: u32 = 64;
 
 /// Gives the component with all the digits that doubles hold, and its area.
-pub(super) struct PreciseArea(pub Component);
+pub(in super::super) struct PreciseArea(pub Component);
 
 impl Task for PreciseArea {
     type Output = Option<(Component, f64)>;

@@ -3,6 +3,7 @@
 use super::super::forecasts::forecasts;
 use crate::error::Result;
 use crate::hardware::cuda::{AnyBits, DeviceArray, Gpu, List, Pace, PausedLanes};
+use gpu_kernels::components::Rules;
 use gpu_kernels::components::forecast::Forecast;
 use gpu_kernels::components::jet::Pass;
 use gpu_kernels::components::launches::{
@@ -14,7 +15,7 @@ use gpu_kernels::components::scan::Scan;
 // SAFETY: it holds only integers.
 unsafe impl AnyBits for [UnitSums; COPIES] {}
 
-/// Slots for each thread, and places on the stack for each slot. They come to 20 kB a thread.
+/// Slots for each thread, and places on the stack for each slot. They come to 22 kB a thread.
 const SLOTS_PER_THREAD: usize = 8;
 const STACK_PER_SLOT: usize = 8;
 
@@ -92,12 +93,13 @@ impl<'a> Circuit<'a> {
     }
 
     /// Queues one launch of each kernel.
-    pub fn circulate(&mut self, threshold: f64, pace: &Pace) -> Result<()> {
+    pub fn circulate(&mut self, rules: &Rules, pace: &Pace) -> Result<()> {
         let (gpu, threads, [scans, passes]) = (self.gpu, self.threads, self.in_loops());
         let shared = Shared {
             slots: self.slots.address(),
             units: self.units.address(),
-            threshold,
+            threshold: rules.threshold,
+            edition: rules.edition,
             forecasts: self.forecasts.address(),
         };
         let loops =

@@ -43,7 +43,7 @@ impl GpuEngine for Components<'_> {
             if summer.is_empty() {
                 break;
             }
-            for (lease, totals) in summer.advance(self.samplings[group].threshold)? {
+            for (lease, totals) in summer.advance(&self.samplings[group].rules())? {
                 let finished = self.finished(lease.unit, &totals);
                 worker.finish(lease, finished);
             }

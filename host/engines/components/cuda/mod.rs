@@ -7,7 +7,6 @@ mod engine;
 pub(super) use engine::try_out;
 
 use super::cpu::drain;
-use super::forecasts::forecasts;
 use super::lists::{Lists, Totals};
 use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Gpu, Pace};
@@ -80,7 +79,7 @@ impl<'a, L> Summer<'a, L> {
     }
 
     /// Runs one batch, and gives the units that it completed.
-    pub fn advance(&mut self, threshold: f64) -> Result<Vec<(L, Totals)>> {
+    pub fn advance(&mut self, rules: &Rules) -> Result<Vec<(L, Totals)>> {
         let circuit = &mut self.circuit;
         let count = circuit.slots().saturating_sub(circuit.stack.len()).min(self.unsent.len());
         circuit.stack.push(&self.unsent.split_off(self.unsent.len() - count))?;
@@ -92,7 +91,7 @@ impl<'a, L> Summer<'a, L> {
             false if count > 0 => flowing.finishing(threads, &circuit.in_loops()),
             false => self.pace.finishing(threads, &circuit.in_loops()),
         };
-        (0..ROUNDS).try_for_each(|_| circuit.circulate(threshold, &self.pace))?;
+        (0..ROUNDS).try_for_each(|_| circuit.circulate(rules, &self.pace))?;
 
         let end = self.tenants.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let mut complete = Vec::new();
@@ -117,18 +116,18 @@ impl<'a, L> Summer<'a, L> {
 /// The test sums the period-3 island and its neighbours, which reaches every kernel, and runs the
 /// bare loop in every thread.
 fn self_test(gpu: &Gpu, simd: Simd) -> Result<impl FnMut() -> Result<()>> {
-    const THRESHOLD: f64 = 2e-8;
+    let rules = super::rules(2e-8);
     let square = Cell::root(Complex::new(-1.765_625, 0.015_625), 0.015_625, 1);
     let unit = move || Lists { cells: vec![square], ..Lists::default() };
     let mut answer = unit();
-    drain(&mut answer, &Rules { threshold: THRESHOLD, forecasts: forecasts() }, simd, &mut || true);
+    drain(&mut answer, &rules, simd, &mut || true);
     let (mut summer, mut bare) = (Summer::new(gpu, 128)?, BareLoop::new(gpu)?);
     Ok(move || {
         bare.check()?;
         summer.accept((), unit(), 0.0);
         // A faulty GPU might make new items without end. A sound one needs a tenth of these batches.
         for _ in 0..400 {
-            if let Some(((), totals)) = summer.advance(THRESHOLD)?.pop() {
+            if let Some(((), totals)) = summer.advance(&rules)?.pop() {
                 if totals == answer.totals {
                     return Ok(());
                 }

@@ -1,13 +1,13 @@
 //! Tests of the engine's parts. Those against published figures run the binary, in tests/cli.
 
+mod deep;
 mod shifted;
 
 use super::catalogue::{self, THOROUGHNESS, Wanted, islands_above};
 use super::cpu::drain;
 use super::crown::Crown;
-use super::forecasts::forecasts;
 use super::lists::{Lists, Totals};
-use super::{Counts, Sampling};
+use super::{Counts, Sampling, rules};
 use crate::execute::session::Session;
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
@@ -18,14 +18,11 @@ use gpu_kernels::components::molecule::Member;
 use gpu_kernels::components::nucleus::{Component, Kind, Round};
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::search::{Need, Search};
-use gpu_kernels::components::sums::{Part, QUANTUM, Sum, Sums};
-use gpu_kernels::components::{Item, Job, Rules};
+use gpu_kernels::components::sums::{Mass, Part, QUANTUM, Sum, Sums};
+use gpu_kernels::components::{Edition, Item, Job, Rules};
 
-const SMALL: Sampling = Sampling { key: 5, crown: 1e-6, units: 3, threshold: 4e-9 };
-
-fn rules(threshold: f64) -> Rules<'static> {
-    Rules { threshold, forecasts: forecasts() }
-}
+const SMALL: Sampling =
+    Sampling { key: 5, crown: 1e-6, units: 3, threshold: 2e-9, edition: Edition::Second };
 
 fn totals(mut lists: Lists, rules: &Rules, simd: Simd) -> Totals {
     assert!(drain(&mut lists, rules, simd, &mut || true));
@@ -41,7 +38,7 @@ pub(crate) fn islands_in(centre: [f64; 2], half: f64, threshold: f64) -> (f64, f
     let mut lists = Lists::default();
     lists.push(Item::Cell(Cell::root(Complex::new(centre[0], centre[1]), half, 1)));
     let totals = totals(lists, &rules(threshold), Simd::best());
-    let squares = Counts::new(&totals, threshold).islands.squares;
+    let squares = Counts::new(&totals, &rules(threshold)).islands.squares;
     (area(&totals, Part::Islands), (squares as f64).sqrt() * QUANTUM)
 }
 
@@ -153,7 +150,7 @@ fn listed_molecules_are_good_to_three_digits() {
         // The sums are in quanta, so a molecule of this size still has nine digits.
         let rules = rules(2e-8 * it.area);
         let mut lists = Lists::default();
-        member.enter(0.0, &rules, &mut lists);
+        member.enter(Mass::default(), &rules, &mut lists);
         let sampled = area(&totals(lists, &rules, Simd::best()), Part::Islands) / member.copies;
         worst = worst.max((it.molecule_area / sampled - 1.0).abs());
     }

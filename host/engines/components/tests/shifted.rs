@@ -4,14 +4,14 @@
 
 use super::super::cpu::drain;
 use super::super::crown::NO_SAMPLING;
-use super::super::forecasts::forecasts;
 use super::super::lists::Lists;
+use super::super::rules;
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::molecule::Member;
 use gpu_kernels::components::nucleus::Kind;
-use gpu_kernels::components::{Item, Job, Rules};
+use gpu_kernels::components::{Item, Job};
 use gpu_kernels::hash::hash;
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ struct Trail {
 fn islands(threshold: f64, key: u64) -> Vec<Member> {
     let mut lists = Lists { members: Some(Vec::new()), ..Lists::default() };
     lists.cells.push(Cell::upper_half(key));
-    drain(&mut lists, &Rules { threshold, forecasts: forecasts() }, Simd::best(), &mut || true);
+    drain(&mut lists, &rules(threshold), Simd::best(), &mut || true);
     // Now and then a search stumbles on an island that is too small for the deepest level.
     let is_island = |it: &Member| it.kind == Kind::Cardioid && it.component.a1.norm() > 1e-27;
     lists.members.unwrap().into_iter().filter(is_island).collect()
@@ -32,7 +32,7 @@ fn islands(threshold: f64, key: u64) -> Vec<Member> {
 
 /// Follows the cells that hold each island, until they are pruned. A cell's group says which island it is for.
 fn follow(islands: &[Member], root: Cell, threshold: f64) -> Vec<Trail> {
-    let rules = Rules { threshold: NO_SAMPLING, forecasts: forecasts() };
+    let rules = rules(NO_SAMPLING);
     let mut trails = vec![Trail { chance: 1.0, finds: 0 }; islands.len()];
     let mut lists = Lists { least_merit: f32::INFINITY, ..Lists::default() };
     for group in 0..islands.len() as u32 {

@@ -1,0 +1,105 @@
+//! The figures that the README and the docs quote, against the files in `results`.
+
+use crate::support::{Folder, Ran, number, run};
+use serde_json::Value;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// The intervals of others, which the pages give for comparison.
+const PUBLISHED: [&str; 5] = [
+    "1.506591883653 ± 0.000000000047",
+    "1.5065918849 ± 0.0000000028",
+    "1.5065909 ± 0.0000022",
+    "1.50659138 ± 0.00000068",
+    "1.50659204 ± 0.00000025",
+];
+
+fn in_project(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|it| it == extension)).collect()
+}
+
+fn page(name: &str) -> String {
+    fs::read_to_string(in_project(name)).unwrap()
+}
+
+fn rows_of(path: &Path) -> Vec<Value> {
+    let result: Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
+    result["rows"].as_array().unwrap().clone()
+}
+
+/// Every figure in `results` that has an interval, with the half-width of that.
+fn stored_intervals() -> Vec<(f64, f64)> {
+    let mut intervals = Vec::new();
+    for row in files("results", "json").iter().flat_map(|path| rows_of(path)) {
+        for (key, value) in row.as_object().unwrap() {
+            let width = if key == "area" { "ci95".into() } else { format!("{key}_ci95") };
+            intervals.extend(value.as_f64().zip(row[width].as_f64()));
+        }
+    }
+    intervals
+}
+
+/// Each "value ± error" that is written with five decimals or more, outside the blocks of code.
+fn quoted_intervals(page: &str) -> Vec<(String, String)> {
+    let prose = page.split("```").step_by(2).collect::<String>().replace('−', "-");
+    let words: Vec<_> =
+        prose.split_whitespace().map(|it| it.trim_matches(['*', ',', ';', '.'])).collect();
+    let is_long = |word: &str| {
+        let is_digits = |text: &str| text.len() >= 5 && text.bytes().all(|it| it.is_ascii_digit());
+        word.split_once('.').is_some_and(|(_, decimals)| is_digits(decimals))
+    };
+    let intervals = words.windows(3).filter(|it| it[1] == "±" && is_long(it[0]));
+    intervals.map(|it| (it[0].to_owned(), it[2].to_owned())).collect()
+}
+
+fn rounds_to(value: f64, text: &str) -> bool {
+    let decimals = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    format!("{value:.decimals$}") == text
+}
+
+#[test]
+fn every_interval_in_the_pages_is_a_stored_result_or_a_published_one() {
+    let (stored, mut ours) = (stored_intervals(), 0);
+    for path in ["", "docs", "results"].into_iter().flat_map(|folder| files(folder, "md")) {
+        for (value, error) in quoted_intervals(&fs::read_to_string(&path).unwrap()) {
+            let is_ours =
+                stored.iter().any(|it| rounds_to(it.0, &value) && rounds_to(it.1, &error));
+            let quoted = format!("{value} ± {error}");
+            assert!(is_ours || PUBLISHED.contains(&&*quoted), "{}: {quoted}", path.display());
+            ours += usize::from(is_ours);
+        }
+    }
+    assert!(ours >= 14, "only {ours} were found");
+}
+
+#[test]
+fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
+    let deepest = rows_of(&in_project("results/certify.json")).pop().unwrap();
+    let [lower, upper] = ["lower", "upper"].map(|key| number(&deepest, key));
+    assert!(page("README.md").contains(&format!("{lower:.9} ≤ area ≤ {upper:.9}")));
+    assert!(page("docs/certify.md").contains(&format!("| {lower:.9} | {upper:.9} |")));
+}
+
+#[test]
+fn the_example_in_the_readme_prints_what_it_shows() {
+    let (readme, command) = (page("README.md"), "components --error 1e-7 --seed 1");
+    let printed = run(command).stdout;
+    let (figures, _budget) = printed.split_once("\n\n").unwrap();
+    assert!(readme.contains(command) && readme.contains(figures), "{figures}");
+}
+
+#[test]
+fn the_long_run_opens_and_is_that_of_its_command() {
+    let folder = Folder::new();
+    let mut status = folder.command("status --format json");
+    let status = Ran::of(status.arg(in_project("results/runs/components"))).json();
+    let (error, seed) = (number(&status, "requested_error"), &status["seed"]);
+    let command =
+        format!("components --error {error:e} --seed {seed} --out results/runs/components");
+    assert!(number(&status, "done") > 0.0 && page("results/README.md").contains(&command));
+}
