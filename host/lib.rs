@@ -30,6 +30,7 @@ mod error;
 mod execute;
 mod hardware;
 mod methods;
+mod numerics;
 #[cfg(feature = "cli")]
 mod present;
 mod schedule;

@@ -2,6 +2,12 @@
 
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+/// 2^exponent, for a normal result.
+#[inline(always)]
+pub const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
 /// Doubles side by side. Every operation is the IEEE one, lane by lane, rounded to nearest.
 pub trait Lanes:
     Copy

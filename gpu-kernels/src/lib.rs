@@ -32,4 +32,4 @@ pub mod shapes;
 pub mod tiles;
 
 pub use complex::{Complex, Precision};
-pub use lanes::Lanes;
+pub use lanes::{Lanes, power_of_two};

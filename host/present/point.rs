@@ -5,8 +5,9 @@
 //! a number or a fixed phrase, so none needs quoting.
 
 use super::text::grouped;
-use crate::engines::point::{MAX_BITS, Magnitude};
+use crate::engines::point::MAX_BITS;
 use crate::methods::point::{Parameter, Point, Reason, Verdict};
+use crate::numerics::magnitude::Magnitude;
 
 /// The keys of a row. Only the rows of a list have the last.
 const KEYS: [&str; 10] = [

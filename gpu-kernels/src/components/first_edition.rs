@@ -4,13 +4,14 @@
 use super::MAX_PERIOD;
 use super::candidate::Candidates;
 use super::cell::Cell;
-use super::math::{min, power_of_two, sqrt};
+use super::math::{min, sqrt};
 use super::molecule::Member;
 use super::outline::ROUGH_ERROR;
 use super::outlook::{Outlook, Sighting};
 use super::scan::Scan;
 use super::sums::{Sum, Sums};
 use super::unchecked::can_outline;
+use crate::power_of_two;
 
 /// What an item costs apart from its loops, in steps of them.
 pub const OVERHEAD: f64 = 60.0;

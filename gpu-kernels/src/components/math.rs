@@ -55,11 +55,6 @@ pub fn max(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// 2^n
-pub const fn power_of_two(n: i32) -> f64 {
-    f64::from_bits(((1023 + n) as u64) << 52)
-}
-
 /// e^(2πi x), good to a few units in the last place, and exact at the quarter turns.
 #[inline(always)]
 pub fn turn(x: f64) -> Point {

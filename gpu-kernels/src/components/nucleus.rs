@@ -1,8 +1,8 @@
 //! A hyperbolic component, and Halley's method for its nucleus.
 
 use super::jet::{Jet, Pass};
-use super::math::{Point, power_of_two};
-use crate::{Complex, Lanes};
+use super::math::Point;
+use crate::{Complex, Lanes, power_of_two};
 use core::f64::consts::PI;
 
 const MOST_ROUNDS: u32 = 10;

@@ -6,8 +6,9 @@
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
 use super::cell::Cell;
-use super::math::{max, min, power_of_two, sqrt};
+use super::math::{max, min, sqrt};
 use super::scan::Scan;
+use crate::power_of_two;
 
 /// The density of a child of an ordinary cell on the boundary.
 const USUAL: f64 = 1e-4;

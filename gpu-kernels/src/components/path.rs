@@ -4,9 +4,9 @@
 //! another and the equations are singular, so each step is kept short beside the distance from 1.
 
 use super::jet::{Jet, Pass};
-use super::math::{Point, ZERO, power_of_two};
+use super::math::{Point, ZERO};
 use super::nucleus::{Component, Round};
-use crate::{Complex, Lanes};
+use crate::{Complex, Lanes, power_of_two};
 
 const MOST_ROUNDS: u32 = 96;
 /// A step changes λ by at most this share of |1 − λ|.

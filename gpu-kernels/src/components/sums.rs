@@ -1,9 +1,9 @@
 //! The integers that a piece of the component sum adds up.
 
 use super::draw::{Draw, GROUPS};
-use super::math::{Point, power_of_two};
-use crate::Lanes;
+use super::math::Point;
 use crate::hash::{GOLDEN, fraction};
+use crate::{Lanes, power_of_two};
 use core::ops::{Add, Neg, Sub};
 
 /// Areas are added as whole multiples of this, so that the order of the terms cannot matter.

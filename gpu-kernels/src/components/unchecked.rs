@@ -1,8 +1,9 @@
 //! What doubles cannot check: the rough areas of components that are too small to outline, and the
 //! forecasts of satellites that are too small to place. Both stay in the sum as they are.
 
-use super::math::{max, min, power_of_two, sqrt};
+use super::math::{max, min, sqrt};
 use super::nucleus::Component;
+use crate::power_of_two;
 
 /// The least |a₁|² of a component whose outline doubles can follow.
 pub const LEAST_OUTLINED: f64 = power_of_two(-80);

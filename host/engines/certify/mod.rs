@@ -1,8 +1,16 @@
 //! Bounds on the area that hold with all rounding accounted for. docs/certify.md is the proof.
 
-pub(crate) mod ball;
 pub(crate) mod lower;
-#[cfg(test)]
-pub(crate) mod precise;
 pub(crate) mod square;
 pub(crate) mod upper;
+
+use crate::error::Error;
+
+/// The error when the proof about the square beside the root fails, which it never should.
+pub(crate) fn faulty_arithmetic() -> Error {
+    Error::Check(
+        "the plane right of Re c = 0.5 could not be proven empty; this machine's arithmetic is at \
+         fault"
+            .into(),
+    )
+}

@@ -3,10 +3,10 @@
 //! Newton's method finds the cycle, and nothing rests on it. The proof is that of docs/koebe.md,
 //! with c a ball.
 
-use super::ball::Ball;
-use super::magnitude::Magnitude;
 use super::precision::{InBalls, Precision};
 use super::{Parameter, Stopped, Watch};
+use crate::numerics::magnitude::Magnitude;
+use crate::numerics::scalar_ball::ScalarBall;
 use gpu_kernels::Complex;
 use std::cmp::Ordering;
 
@@ -66,7 +66,7 @@ struct Attempt<'a> {
 impl InBalls for Attempt<'_> {
     type Output = Result<Cycle, Failure>;
 
-    fn run<B: Ball>(mut self, c: B) -> Self::Output {
+    fn run<B: ScalarBall>(mut self, c: B) -> Self::Output {
         let (start, _) = self.map(&c, &c.real(0.0))?;
         self.newton(&c, start)
     }
@@ -74,7 +74,7 @@ impl InBalls for Attempt<'_> {
 
 impl Attempt<'_> {
     /// z² + c, as step k of a period.
-    fn step<B: Ball>(&mut self, c: &B, z: &B, k: u64) -> Result<B, Failure> {
+    fn step<B: ScalarBall>(&mut self, c: &B, z: &B, k: u64) -> Result<B, Failure> {
         if k & (self.precision.steps_between_reports() - 1) == 0 || self.precision.0 > 4096 {
             self.watch.carry_on().map_err(|Stopped| Failure::Stopped)?;
         }
@@ -87,7 +87,7 @@ impl Attempt<'_> {
     }
 
     /// F(x) and F_z(x), where F is z² + c applied `period` times.
-    fn map<B: Ball>(&mut self, c: &B, x: &B) -> Result<(B, B), Failure> {
+    fn map<B: ScalarBall>(&mut self, c: &B, x: &B) -> Result<(B, B), Failure> {
         let (mut f, mut f_z) = (x.clone(), c.real(1.0));
         for k in 1..=self.period {
             (f_z, f) = (f.times(&f_z).twice(), self.step(c, &f, k)?);
@@ -96,7 +96,7 @@ impl Attempt<'_> {
     }
 
     /// Closes in on a fixed point of F, until it is seen to repel or proven to attract.
-    fn newton<B: Ball>(&mut self, c: &B, mut x: B) -> Result<Cycle, Failure> {
+    fn newton<B: ScalarBall>(&mut self, c: &B, mut x: B) -> Result<Cycle, Failure> {
         let (mut earlier, mut last_step, mut setbacks) = (None, Magnitude::INFINITE, 0);
         let mut noisy_rounds = 0;
         // Beside a root of a component the steps only shrink by a fixed share, for many rounds.
@@ -141,7 +141,7 @@ impl Attempt<'_> {
     }
 
     /// The proof. Nothing is assumed of `guess`.
-    fn prove<B: Ball>(&mut self, c: &B, guess: &B) -> Result<Cycle, Failure> {
+    fn prove<B: ScalarBall>(&mut self, c: &B, guess: &B) -> Result<Cycle, Failure> {
         let (zero, one) = (c.real(0.0), c.real(1.0));
         let x = guess.with_radius(Magnitude::ZERO);
         let (image, multiplier) = self.map(c, &x)?;
@@ -185,6 +185,6 @@ impl Attempt<'_> {
 
 /// The proof alone, from any guess.
 #[cfg(test)]
-pub(super) fn prove<B: Ball>(c: &B, guess: &B, period: u64) -> Option<Cycle> {
+pub(super) fn prove<B: ScalarBall>(c: &B, guess: &B, period: u64) -> Option<Cycle> {
     Attempt { period, precision: Precision::DOUBLE, watch: &mut () }.prove(c, guess).ok()
 }

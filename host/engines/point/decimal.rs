@@ -1,8 +1,7 @@
 //! Decimal numbers, held exactly.
 
-use super::magnitude::Magnitude;
-use dashu_int::ops::{BitTest, UnsignedAbs};
-use dashu_int::{IBig, UBig};
+use crate::numerics::magnitude::Magnitude;
+use dashu_int::IBig;
 
 /// The most significant digits in a typed number, and the most zeros between them and the point.
 pub(crate) const MAX_DIGITS: usize = 10_000;
@@ -17,7 +16,7 @@ pub(crate) enum NoDecimal {
     #[error("the number must be 0, or at least 1e-10000 in size")]
     Small,
     #[error("the number has more than 10,000 digits; round it")]
-    Long,
+    LongBall,
 }
 
 /// `digits` × 10^`exponent`, with no zero at the end of the digits.
@@ -53,7 +52,7 @@ impl std::str::FromStr for Decimal {
             return Ok(Self { digits: IBig::ZERO, exponent: 0, nearest: 0.0 });
         }
         if significant.len() > MAX_DIGITS {
-            return Err(NoDecimal::Long);
+            return Err(NoDecimal::LongBall);
         }
         let exponent = exponent.parse::<i32>().map_err(|_| NoDecimal::Small)?;
         let exponent = i64::from(exponent) + (written.len() - ended.len()) as i64 - places as i64;
@@ -113,17 +112,6 @@ impl std::fmt::Display for Decimal {
 }
 
 impl Magnitude {
-    /// The size of a whole number, within two roundings.
-    pub(super) fn of_integer(value: &UBig) -> Self {
-        let dropped = value.bit_len().saturating_sub(64);
-        Self::new((value >> dropped).to_f64().value(), dropped as i64)
-    }
-
-    /// The size of a quotient, within five roundings.
-    pub(super) fn of_ratio(over: &IBig, under: &IBig) -> Self {
-        Self::of_integer(&over.unsigned_abs()) / Self::of_integer(&under.unsigned_abs())
-    }
-
     /// The leading `digits` decimal digits, as in "6.24e-2". What follows them is cut off, so a
     /// lower bound stays one.
     pub(crate) fn truncated(self, digits: usize) -> String {

@@ -3,7 +3,7 @@
 
 use super::Parameter;
 use super::decimal::power_of_ten;
-use super::magnitude::Magnitude;
+use crate::numerics::magnitude::Magnitude;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use std::cmp::Ordering;

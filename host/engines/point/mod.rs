@@ -3,21 +3,20 @@
 //! Exact facts come first. Then the orbit is followed in balls, with more bits whenever a ball
 //! gets too wide to tell. docs/point.md is the proof.
 
-mod ball;
 mod cycle;
 mod decimal;
 mod exact;
-mod magnitude;
 mod orbit;
 mod precision;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use decimal::{Decimal, NoDecimal};
-pub(crate) use magnitude::Magnitude;
 pub(crate) use precision::MAX_BITS;
 
+use crate::numerics::magnitude::Magnitude;
 use exact::Fraction;
+use gpu_kernels::Complex;
 use orbit::{End, Pass};
 use precision::Precision;
 use std::cmp::Ordering::{Equal, Greater, Less};
@@ -33,6 +32,10 @@ pub(crate) struct Parameter {
 }
 
 impl Parameter {
+    fn nearest(&self) -> Complex<f64> {
+        Complex::new(self.re.nearest(), self.im.nearest())
+    }
+
     fn places(&self) -> usize {
         self.re.places().max(self.im.places())
     }

@@ -4,14 +4,14 @@
 //! the period of a component is a step at which the orbit comes nearer to 0 than ever before, and
 //! such steps are few. So each of them is tried.
 
-use super::ball::Ball;
 use super::cycle::{self, Cycle};
 use super::exact::Fraction;
-use super::magnitude::Magnitude;
 use super::precision::{InBalls, Precision};
 use super::{Parameter, Stopped, Watch};
-use crate::engines::tiles::koebe::exterior::{ESCAPED, clearance};
 use crate::hardware::simd::{Simd, Task, Vector};
+use crate::numerics::koebe::{ESCAPED, clearance};
+use crate::numerics::magnitude::Magnitude;
+use crate::numerics::scalar_ball::ScalarBall;
 use std::cmp::Ordering;
 
 const TWO: Magnitude = Magnitude::two_to(1);
@@ -43,13 +43,13 @@ pub(super) struct Pass<'a> {
 
 /// Balls about z_n and dz_n/dc.
 #[derive(Clone)]
-struct Orbit<B: Ball> {
+struct Orbit<B: ScalarBall> {
     z: B,
     dz: B::Coarse,
     n: u64,
 }
 
-impl<B: Ball> Orbit<B> {
+impl<B: ScalarBall> Orbit<B> {
     #[inline(always)]
     fn step(&self, c: &B) -> Self {
         let slope = self.z.coarse().twice();
@@ -72,7 +72,7 @@ impl<B: Ball> Orbit<B> {
 }
 
 /// Steps on to count `until`, or to the first ball that may be outside `nearest` ≤ |z| < 2.
-struct Advance<'a, B: Ball> {
+struct Advance<'a, B: ScalarBall> {
     orbit: Orbit<B>,
     c: &'a B,
     until: u64,
@@ -80,7 +80,7 @@ struct Advance<'a, B: Ball> {
 }
 
 /// Scalar work, but as a task it gets the CPU's fused multiply-add inline.
-impl<B: Ball> Task for Advance<'_, B> {
+impl<B: ScalarBall> Task for Advance<'_, B> {
     type Output = Orbit<B>;
 
     #[inline(always)]
@@ -99,7 +99,7 @@ impl<B: Ball> Task for Advance<'_, B> {
 impl InBalls for Pass<'_> {
     type Output = Result<End, Stopped>;
 
-    fn run<B: Ball>(mut self, c: B) -> Self::Output {
+    fn run<B: ScalarBall>(mut self, c: B) -> Self::Output {
         let (simd, stride) = (Simd::best(), self.precision.steps_between_reports());
         let mut orbit = Orbit { z: c.real(0.0), dz: c.real(0.0).coarse(), n: 0 };
         let (mut nearest, mut waiting) = (Magnitude::INFINITE, Vec::new());
@@ -142,7 +142,7 @@ impl InBalls for Pass<'_> {
 
 impl Pass<'_> {
     /// Whether |z_n| > 2. Only exact arithmetic can tell when |z_n| is 2, as for 1.2 + 1.6i.
-    fn is_past_two<B: Ball>(&self, orbit: &Orbit<B>) -> Option<bool> {
+    fn is_past_two<B: ScalarBall>(&self, orbit: &Orbit<B>) -> Option<bool> {
         let by_balls = orbit.z.norm_minus(4.0).sign().map(Ordering::is_gt);
         by_balls.or_else(|| Fraction::of(self.c).is_past_two_at(orbit.n))
     }

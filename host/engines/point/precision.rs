@@ -1,7 +1,8 @@
 //! The ladder of precisions, and the choice of a ball for each rung.
 
 use super::Parameter;
-use super::ball::{Ball, Double, DoubleDouble, Long};
+use super::exact::Fraction;
+use crate::numerics::scalar_ball::{DoubleDoubleBall, LongBall, ScalarBall, UnfusedBall};
 
 /// The top rung: about four times the bits of a parameter with 10,000 digits.
 pub(crate) const MAX_BITS: usize = 1 << 17;
@@ -13,7 +14,7 @@ pub(super) struct Precision(pub(super) usize);
 /// Work that is compiled once for each kind of ball.
 pub(super) trait InBalls {
     type Output;
-    fn run<B: Ball>(self, c: B) -> Self::Output;
+    fn run<B: ScalarBall>(self, c: B) -> Self::Output;
 }
 
 impl Precision {
@@ -42,10 +43,13 @@ impl Precision {
 
     /// Runs the work on a ball about c, which must be at most 4 in size.
     pub(super) fn run<W: InBalls>(self, c: &Parameter, work: W) -> W::Output {
+        if self == Self::DOUBLE {
+            return work.run(UnfusedBall::around(c.nearest()));
+        }
+        let Fraction { re, im, under } = Fraction::of(c);
         match self {
-            Self::DOUBLE => work.run(Double::enclose(c, self.0)),
-            Self::DOUBLE_DOUBLE => work.run(DoubleDouble::enclose(c, self.0)),
-            Self(bits) => work.run(Long::enclose(c, bits)),
+            Self::DOUBLE_DOUBLE => work.run(DoubleDoubleBall::of_ratio(re, im, &under)),
+            Self(bits) => work.run(LongBall::of_ratio(re, im, &under, bits)),
         }
     }
 }

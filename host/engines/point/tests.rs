@@ -1,130 +1,22 @@
-//! Against `num-bigint`, which shares no code with the integers of the balls.
+//! Against a plain loop in long fixed point.
 
-use super::ball::{Ball, Double, DoubleDouble, Long};
 use super::*;
+use crate::numerics::fixed::Fixed;
+use crate::numerics::scalar_ball::{ScalarBall, UnfusedBall};
 use gpu_kernels::Complex;
-use num_bigint::BigInt;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-/// The binary places of the reference.
-const PLACES: usize = 1500;
-
-#[derive(Clone)]
-struct Fixed(BigInt, BigInt);
+type Exact = Fixed<1500>;
 
 fn parameter(re: &str, im: &str) -> Parameter {
     Parameter { re: re.parse().unwrap(), im: im.parse().unwrap() }
 }
 
-fn fixed_decimal(text: &str) -> BigInt {
-    let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-    (text.replace('.', "").parse::<BigInt>().unwrap() << PLACES)
-        / BigInt::from(10).pow(places as u32)
-}
-
-fn shifted(value: BigInt, exponent: i64) -> BigInt {
-    match PLACES as i64 + exponent {
-        left @ 0.. => value << left,
-        right => value >> -right,
-    }
-}
-
-fn fixed_magnitude(size: Magnitude) -> BigInt {
-    let (mantissa, exponent) = size.parts();
-    shifted(BigInt::from((mantissa * 2f64.powi(52)) as u64), exponent.max(-9999) - 52)
-}
-
-fn fixed_doubles(z: Complex<f64>) -> Fixed {
-    let part = |x: f64| fixed_magnitude(Magnitude::of(x)) * x.signum() as i32;
-    Fixed(part(z.re), part(z.im))
-}
-
-impl Fixed {
-    fn mul_add(&self, b: &Self, c: &Self) -> Self {
-        let re = (&self.0 * &b.0 - &self.1 * &b.1) >> PLACES;
-        Self(re + &c.0, ((&self.0 * &b.1 + &self.1 * &b.0) >> PLACES) + &c.1)
-    }
-
-    fn lies_in(&self, ball: &(impl Ball + Midpoint)) -> bool {
-        let Self(re, im) = ball.midpoint();
-        (re - &self.0).pow(2) + (im - &self.1).pow(2) <= fixed_magnitude(ball.radius()).pow(2)
-    }
-}
-
-trait Midpoint {
-    fn midpoint(&self) -> Fixed;
-}
-
-impl Midpoint for Double {
-    fn midpoint(&self) -> Fixed {
-        fixed_doubles(self.mid)
-    }
-}
-
-impl Midpoint for DoubleDouble {
-    fn midpoint(&self) -> Fixed {
-        let (high, low) = (self.high.midpoint(), fixed_doubles(self.low));
-        Fixed(high.0 + low.0, high.1 + low.1)
-    }
-}
-
-impl Midpoint for Long {
-    fn midpoint(&self) -> Fixed {
-        let part = |x: &dashu_int::IBig| shifted(x.to_string().parse().unwrap(), self.mid.exponent);
-        Fixed(part(&self.mid.re), part(&self.mid.im))
-    }
-}
-
-fn random_decimal(random: &mut Random) -> String {
-    let digits: String = (0..90).map(|_| char::from(random.random_range(b'0'..=b'9'))).collect();
-    let zeros = "0".repeat(random.random_range(0..4_usize).pow(3));
-    format!("{}.{zeros}{digits}", ["0", "-0", "1", "-1"][random.random_range(0..4)])
-}
-
-fn operations_enclose<B: Ball<Coarse: Midpoint> + Midpoint>(bits: usize) {
-    let random = &mut Random::seed_from_u64(bits as u64);
-    for round in 0..2000 {
-        let [(a, x), (b, y), (c, z)] = [(); 3].map(|()| {
-            let (re, im) = (random_decimal(random), random_decimal(random));
-            let ball = B::enclose(&parameter(&re, &im), bits);
-            let truth = Fixed(fixed_decimal(&re), fixed_decimal(&im));
-            assert!(truth.lies_in(&ball), "{re} {im}");
-            // With no radius to hide behind, the rounding of the operation must be covered itself.
-            match round % 3 {
-                0 => (ball, truth),
-                1 => (ball.with_radius(Magnitude::ZERO), ball.midpoint()),
-                _ => {
-                    let (radius, Fixed(re, im)) = (Magnitude::two_to(-3), ball.midpoint());
-                    let rim = fixed_magnitude(radius) * [-1, 1][random.random_range(0..2)];
-                    (ball.with_radius(radius), Fixed(re + rim, im))
-                }
-            }
-        });
-        let result = a.mul_add(&b, &c);
-        assert!(x.mul_add(&y, &z).lies_in(&result) && x.mul_add(&y, &z).lies_in(&result.coarse()));
-        assert!(x.mul_add(&x, &z).lies_in(&a.mul_add(&a, &c)));
-        assert!(Fixed(&x.0 - &y.0, &x.1 - &y.1).lies_in(&a.minus(&b)));
-        assert!(Fixed(2 * &x.0, -2 * &x.1).lies_in(&a.twice().conjugate()));
-        let norm = x.0.pow(2) + x.1.pow(2);
-        assert!(norm <= fixed_magnitude(a.most()).pow(2));
-        assert!(a.least().is_none_or(|least| fixed_magnitude(least).pow(2) <= norm));
-        assert!(round % 3 == 2 || result.radius() < Magnitude::two_to(12 - bits as i64));
-    }
-}
-
-#[test]
-fn every_kind_of_ball_holds_the_exact_results_and_is_tight() {
-    operations_enclose::<Double>(53);
-    operations_enclose::<DoubleDouble>(106);
-    operations_enclose::<Long>(212);
-}
-
 fn escape_step(re: &str, im: &str, limit: u64) -> Option<u64> {
-    let c = Fixed(fixed_decimal(re), fixed_decimal(im));
-    let mut orbit =
-        std::iter::successors(Some(c.clone()), |z| Some(z.mul_add(z, &c))).zip(1..=limit);
-    orbit.find(|(z, _)| z.0.pow(2) + z.1.pow(2) > BigInt::from(4) << (2 * PLACES)).map(|(_, n)| n)
+    let c = Exact::parse(re, im);
+    let orbit = std::iter::successors(Some(c.clone()), |z| Some(z.times(z).plus(&c)));
+    orbit.zip(1..=limit).find(|(z, _)| z.modulus_against(2.0).is_gt()).map(|(_, n)| n)
 }
 
 /// Within 10^−k of i or of the real segment, an orbit needs about 3k bits.
@@ -138,8 +30,8 @@ fn escape_steps_and_distances_agree_with_a_plain_loop_in_1500_bits() {
             match examine(&parameter(&re, &im), 5000, &mut ()).unwrap() {
                 Finding::Escapes { step, distance } => {
                     assert_eq!(Some(step), escape_step(&re, &im, 5000), "{re} {im}");
-                    let (bound, offset) = (distance.unwrap(), fixed_decimal(&format!("0.{tiny}")));
-                    let bound = fixed_magnitude(bound);
+                    let bound = Exact::length(distance.unwrap());
+                    let offset = Exact::parse(&format!("0.{tiny}"), "0").0;
                     assert!(bound < offset && bound * 10_000 > offset, "{re} {im}");
                 }
                 found => assert_eq!(escape_step(&re, &im, 5000), None, "{re} {im} {found:?}"),
@@ -151,7 +43,7 @@ fn escape_steps_and_distances_agree_with_a_plain_loop_in_1500_bits() {
 #[test]
 fn the_proof_of_a_cycle_refuses_wrong_guesses() {
     let prove = |re, im, guess: (f64, f64), period| {
-        let c = Double::enclose(&parameter(re, im), 53);
+        let c = UnfusedBall::around(parameter(re, im).nearest());
         cycle::prove(&c, &c.point(Complex::new(guess.0, guess.1), 0), period)
             .map(|cycle| cycle.period)
     };

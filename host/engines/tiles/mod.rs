@@ -1,5 +1,4 @@
-//! The quad tree over the plane, and the two engines that settle its tiles.
+//! The quad tree over the plane, and the engine that classes its tiles.
 
-pub(crate) mod koebe;
 pub(crate) mod quadtree;
 pub(crate) mod tree;

@@ -1,11 +1,12 @@
 //! The units of a run of `certify`, and the bounds that their tallies add up to.
 
 use super::{Config, Report, Row};
+use crate::engines::certify::faulty_arithmetic;
 use crate::engines::certify::lower::{self, AREA_UNITS, Summed};
 use crate::engines::certify::square::Square;
 use crate::engines::certify::upper::{self, Cleared, ROOT_AREA};
-use crate::engines::tiles::koebe;
-use crate::engines::tiles::koebe::proven::{Proven, all_subtiles};
+use crate::engines::legacy::koebe;
+use crate::engines::legacy::koebe::proven::{Proven, all_subtiles};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree};
 use crate::error::{Result, check_range};
 use crate::execute::session::Session;
@@ -130,7 +131,7 @@ impl Method for Plan {
         }
         let (simd, depth) = (session.simd(), self.depth);
         if !upper::is_clear_beside_root(simd) {
-            return Err(koebe::faulty_arithmetic());
+            return Err(faulty_arithmetic());
         }
         execute::on_cpu(queue, session, |unit| {
             let (mut areas, carry_on) = (Areas::zero(), || !queue.is_stopped());

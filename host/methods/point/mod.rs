@@ -17,9 +17,10 @@ mod text;
 
 pub use parameter::Parameter;
 
-use crate::engines::point::{self as engine, Finding, Magnitude, Stopped, Watch};
+use crate::engines::point::{self as engine, Finding, Stopped, Watch};
 use crate::error::{Result, check_range};
 use crate::execute::session::Session;
+use crate::numerics::magnitude::Magnitude;
 use gpu_kernels::pixels::rules::MAX_LIMIT;
 use serde::Serialize;
 

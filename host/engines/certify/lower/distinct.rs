@@ -1,7 +1,7 @@
 //! Sees to it that no component is counted twice, within a unit or by two of them.
 
-use crate::engines::certify::ball::{down, up};
 use crate::engines::certify::square::Square;
+use crate::numerics::rounding::{down, up};
 use gpu_kernels::Complex;
 
 /// Areas are counted in units of 10⁻²⁰, so that a certificate's decimals add up exactly.

@@ -5,8 +5,9 @@
 //! coefficient. Section 6 of docs/certify.md proves each line.
 
 use super::periods::Periods;
-use crate::engines::certify::ball::{Ball, down};
 use crate::hardware::simd::Vector;
+use crate::numerics::ball::Ball;
+use crate::numerics::rounding::down;
 use gpu_kernels::Complex;
 
 /// The most terms of the area that are summed.

@@ -4,10 +4,10 @@ use super::distinct::distinct_within;
 use super::periods::Periods;
 use super::proof::prove;
 use super::*;
-use crate::engines::certify::ball::Ball;
-use crate::engines::certify::precise::Precise;
 use crate::engines::certify::square::Square;
 use crate::hardware::simd::{Simd, Task, Vector, to_array};
+use crate::numerics::ball::Ball;
+use crate::numerics::fixed::Precise;
 use gpu_kernels::Complex;
 use std::f64::consts::PI;
 

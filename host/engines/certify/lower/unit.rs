@@ -6,9 +6,9 @@ use super::newton::{Newton, Nucleus};
 use super::periods::Periods;
 use super::proof::{MAX_TERMS, prove};
 use super::{satellites, search};
-use crate::engines::certify::ball::down;
 use crate::engines::certify::square::Square;
 use crate::hardware::simd::{Simd, Task, Vector, WIDTH, to_array};
+use crate::numerics::rounding::down;
 use gpu_kernels::Complex;
 use std::collections::HashSet;
 

@@ -5,8 +5,8 @@
 //! other side, is free of it. Sections 3 to 5 of docs/certify.md prove each line.
 
 use super::enclosure::Enclosure;
-use crate::engines::certify::ball::{power_of_two, taxicab};
-use gpu_kernels::{Complex, Lanes};
+use crate::numerics::ball::taxicab;
+use gpu_kernels::{Complex, Lanes, power_of_two};
 
 /// From this |z|² on, the rest of the orbit changes little.
 pub(super) const ESCAPED: f64 = power_of_two(14);

@@ -3,8 +3,8 @@
 //! Nearly all the time of the upper bound goes here. So the three radii share one square root, and
 //! each is kept large enough to stand in for the rounding errors of the next.
 
-use crate::engines::certify::ball::{Ball, power_of_two, taxicab};
-use gpu_kernels::{Complex, Lanes};
+use crate::numerics::ball::{Ball, taxicab};
+use gpu_kernels::{Complex, Lanes, power_of_two};
 
 /// Four times the unit roundoff.
 const ROUNDING: f64 = power_of_two(-51);

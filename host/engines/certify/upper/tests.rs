@@ -4,7 +4,7 @@ use super::disc::{Disc, ESCAPED, logarithm};
 use super::enclosure::Enclosure;
 use super::*;
 use crate::engines::certify::lower;
-use crate::engines::certify::precise::Precise;
+use crate::numerics::fixed::Precise;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 

@@ -1,6 +1,5 @@
 //! Lists of components, with no sampling: all above an area, or all up to a period.
 
-mod double;
 mod measure;
 mod periods;
 mod precise;

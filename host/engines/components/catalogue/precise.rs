@@ -3,8 +3,8 @@
 //! The formula is that of [`gpu_kernels::components::outline`], in numbers of twice the length.
 //! Each lane walks from the nucleus to its own point of the outline.
 
-use super::double::Double;
 use crate::hardware::simd::{Task, Vector, WIDTH, to_array};
+use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::components::jet::Pass;
 use gpu_kernels::components::nucleus::{Approach, Component};
 use gpu_kernels::components::outline::multiplier;
@@ -27,7 +27,7 @@ impl Task for PreciseArea {
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
         let nucleus = polished(&self.0)?;
-        let [c, a1, a2] = [nucleus.c, nucleus.a1, nucleus.a2].map(Double::narrow);
+        let [c, a1, a2] = [nucleus.c, nucleus.a1, nucleus.a2].map(DoubleDouble::narrow);
         for points in [16, 32, 64, 128, 256] {
             let (mut sum, mut alternating_sum) = (0.0, 0.0);
             for first in (0..points).step_by(WIDTH) {
@@ -45,8 +45,8 @@ impl Task for PreciseArea {
 }
 
 #[inline(always)]
-fn polished(component: &Component) -> Option<Component<Double<f64>>> {
-    let (mut c, period) = (Double::widen(component.c), component.period);
+fn polished(component: &Component) -> Option<Component<DoubleDouble<f64>>> {
+    let (mut c, period) = (DoubleDouble::widen(component.c), component.period);
     for _ in 0..MOST_ROUNDS {
         let approach = Approach::new(c, period, &Pass::of_critical_orbit(c, period).finish());
         if approach.step.high < 1e-12 * approach.component.a1.norm().high {
@@ -59,18 +59,18 @@ fn polished(component: &Component) -> Option<Component<Double<f64>>> {
 
 /// The integrand at the points from `first` on.
 #[inline(always)]
-fn terms<V: Vector>(nucleus: &Component<Double<f64>>, first: u32, points: u32) -> Option<V> {
+fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: u32) -> Option<V> {
     let (mut re, mut im) = ([0.0; WIDTH], [0.0; WIDTH]);
     for lane in 0..WIDTH {
         Complex { re: re[lane], im: im[lane] } = multiplier(first + lane as u32, points);
     }
-    let target = Double::widen(Complex::new(V::load(&re), V::load(&im)));
+    let target = DoubleDouble::widen(Complex::new(V::load(&re), V::load(&im)));
     let centre = Complex::new(spread::<V>(nucleus.c.re), spread(nucleus.c.im));
     let mut at = Cycle { z: Complex::splat(0.0, 0.0), c: centre };
     for _ in 0..MOST_ROUNDS {
         let stride = at.toward(target, &Pass::of_cycle(at.z, at.c, nucleus.period).finish());
         at = stride.to;
-        if !V::any(!stride.miss.lt(Double::splat(MISS))) {
+        if !V::any(!stride.miss.lt(DoubleDouble::splat(MISS))) {
             return Some((at.c - centre).dot(target * stride.slope).high);
         }
     }
@@ -78,6 +78,6 @@ fn terms<V: Vector>(nucleus: &Component<Double<f64>>, first: u32, points: u32) -
 }
 
 #[inline(always)]
-fn spread<V: Vector>(number: Double<f64>) -> Double<V> {
-    Double { high: V::splat(number.high), low: V::splat(number.low) }
+fn spread<V: Vector>(number: DoubleDouble<f64>) -> DoubleDouble<V> {
+    DoubleDouble { high: V::splat(number.high), low: V::splat(number.low) }
 }

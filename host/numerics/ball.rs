@@ -1,34 +1,10 @@
-//! Complex ball arithmetic under round-to-nearest. docs/certify.md proves each bound.
-//!
-//! Changing the rounding mode is neither portable nor safe in Rust. So every result is computed
-//! to nearest and then pushed outward by more than its roundings can have cost.
+//! Complex balls of doubles, in vector lanes. docs/certify.md proves each radius.
 
-use gpu_kernels::{Complex, Lanes};
+use super::rounding::{FLOOR, ROUNDING, down, up};
+use gpu_kernels::{Complex, Lanes, power_of_two};
 
-/// 2^exponent, for a normal result.
-#[inline(always)]
-pub(crate) const fn power_of_two(exponent: i32) -> f64 {
-    f64::from_bits(((1023 + exponent) as u64) << 52)
-}
-
-/// Eight times the unit roundoff: bounds the relative error of a complex multiply-add.
-const ROUNDING: f64 = power_of_two(-50);
-/// Added to radii and squared moduli, so that they never underflow and cover what does.
-const FLOOR: f64 = power_of_two(-200);
 /// Larger moduli may have overflowed, and bound nothing from below.
 const HUGE: f64 = power_of_two(400);
-
-/// At least the true value of a positive, normal `x` that at most 30 roundings have made too small.
-#[inline(always)]
-pub(crate) fn up<V: Lanes>(x: V) -> V {
-    x * V::splat(1.0 + power_of_two(-48))
-}
-
-/// At most the true value of a positive, normal `x` that at most 30 roundings have made too large.
-#[inline(always)]
-pub(crate) fn down<V: Lanes>(x: V) -> V {
-    x * V::splat(1.0 - power_of_two(-48))
-}
 
 /// √(|z|² + FLOOR), within two roundings.
 #[inline(always)]
@@ -142,6 +118,57 @@ impl<V: Lanes> Ball<V> {
         Self {
             mid: Complex::select(mask, yes.mid, no.mid),
             radius: V::select(mask, yes.radius, no.radius),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::fixed::{Precise, point};
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+    /// A ball, and a point on its very rim: in the midpoint's own direction if that is real.
+    fn ball_and_member(random: &mut Random) -> (Ball<f64>, Precise) {
+        let size = power_of_two(random.random_range(-40..12));
+        let mut mid = point(random, size);
+        if random.random() {
+            mid = Complex::new(mid.re.abs(), 0.0);
+        }
+        let unit = match random.random_range(0..3) {
+            0 => 0.0,
+            _ => power_of_two(random.random_range(-70..0)) * f64::from(random.random_range(1..999)),
+        };
+        let (re, im) = [(5.0, 0.0), (5.0, 0.0), (3.0, 4.0), (-4.0, 3.0), (-5.0, 0.0)]
+            [random.random_range(0..5)];
+        let member = Precise::new(mid).plus(&Precise::new(Complex::new(re * unit, im * unit)));
+        let radius = 5.0 * unit;
+        (Ball { mid, radius }, member)
+    }
+
+    #[test]
+    fn each_ball_operation_holds_the_exact_result() {
+        let mut random = Random::seed_from_u64(1);
+        for _ in 0..30_000 {
+            let [(a, x), (b, y), (d, w)] = [(); 3].map(|()| ball_and_member(&mut random));
+            let c = point(&mut random, 2.8);
+            assert!(x.times(&x).plus(&Precise::new(c)).is_in(a.step(c)));
+            assert!(x.times(&y).plus(&w).is_in(a.mul_add(b, d)));
+            assert!(x.minus(&y).is_in(a.minus(b)));
+            assert!(x.twice().is_in(a.twice()));
+            assert!(x.modulus_against(a.most()).is_le());
+            assert!(x.modulus_against(a.least()).is_ge());
+            assert!(!a.excludes_zero() || !Precise::real(0.0).is_in(a));
+        }
+    }
+
+    #[test]
+    fn overflow_and_nan_prove_nothing() {
+        for bad in [f64::INFINITY, f64::NAN, 1e300] {
+            let ball = Ball::<f64>::real(bad).step(Complex::new(0.0, 0.0));
+            assert_eq!(ball.least(), 0.0);
+            assert!(!ball.excludes_zero() && !ball.most().is_finite());
         }
     }
 }

@@ -1,103 +1,21 @@
-//! The balls and the two distance bounds, against multi-precision arithmetic.
+//! The proof of a disc inside the set, against multi-precision arithmetic and closed forms.
 
-use gpu_kernels::Complex;
+use super::super::cover::{Cover, SUBTILES};
+use super::super::interior::{self, Jet};
+use crate::numerics::ball::Ball;
+use crate::numerics::fixed::{Precise, point};
+use gpu_kernels::{Complex, power_of_two};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use crate::engines::certify::ball::{Ball, power_of_two};
-use crate::engines::certify::precise::Precise;
-use crate::engines::tiles::koebe::cover::{Cover, SUBTILES};
-use crate::engines::tiles::koebe::exterior::{self, ESCAPED, Enclosure};
-use crate::engines::tiles::koebe::interior::{self, Jet};
-
 const RABBIT: Complex<f64> = Complex { re: -0.122_561_166_876_653_62, im: 0.744_861_766_619_744_2 };
-
-fn point(random: &mut Random, size: f64) -> Complex<f64> {
-    Complex::new(random.random_range(-size..size), random.random_range(-size..size))
-}
-
-/// A ball, and a point on its very rim: in the midpoint's own direction if that is real.
-fn ball_and_member(random: &mut Random) -> (Ball<f64>, Precise) {
-    let size = power_of_two(random.random_range(-40..12));
-    let mut mid = point(random, size);
-    if random.random() {
-        mid = Complex::new(mid.re.abs(), 0.0);
-    }
-    let unit = match random.random_range(0..3) {
-        0 => 0.0,
-        _ => power_of_two(random.random_range(-70..0)) * f64::from(random.random_range(1..999)),
-    };
-    let (re, im) =
-        [(5.0, 0.0), (5.0, 0.0), (3.0, 4.0), (-4.0, 3.0), (-5.0, 0.0)][random.random_range(0..5)];
-    let member = Precise::new(mid).plus(&Precise::new(Complex::new(re * unit, im * unit)));
-    let radius = 5.0 * unit;
-    (Ball { mid, radius }, member)
-}
-
-#[test]
-fn each_ball_operation_holds_the_exact_result() {
-    let mut random = Random::seed_from_u64(1);
-    for _ in 0..30_000 {
-        let [(a, x), (b, y), (d, w)] = [(); 3].map(|()| ball_and_member(&mut random));
-        let c = point(&mut random, 2.8);
-        assert!(x.times(&x).plus(&Precise::new(c)).is_in(a.step(c)));
-        assert!(x.times(&y).plus(&w).is_in(a.mul_add(b, d)));
-        assert!(x.minus(&y).is_in(a.minus(b)));
-        assert!(x.twice().is_in(a.twice()));
-        assert!(x.modulus_against(a.most()).is_le());
-        assert!(x.modulus_against(a.least()).is_ge());
-        assert!(!a.excludes_zero() || !Precise::real(0.0).is_in(a));
-    }
-}
 
 #[test]
 fn overflow_and_nan_prove_nothing() {
     for bad in [f64::INFINITY, f64::NAN, 1e300] {
-        let ball = Ball::<f64>::real(bad).step(Complex::new(0.0, 0.0));
-        assert_eq!(ball.least(), 0.0);
-        assert!(!ball.excludes_zero());
-        assert_eq!(exterior::clearance(100.0, ball.most(), 9), 0.0);
         assert_eq!(interior::clearance(RABBIT, Complex::new(bad, 0.0), 3.0), 0.0);
     }
     assert_eq!(Cover::new(0.5).subtiles(f64::NAN), 0);
-}
-
-#[test]
-fn escaping_orbits_stay_enclosed_and_their_clearance_is_just_under_the_theorem() {
-    let mut random = Random::seed_from_u64(2);
-    let places = [
-        (0.2501, 0.0, 1e-7),
-        (-0.75, 0.02, 1e-4),
-        (-2.0, 0.0, 1e-8),
-        (-1.543_689, 0.0, 1e-6),
-        (0.0, 1.0, 1e-7),
-        (1.5, 1.5, 1.0),
-    ];
-    for (re, im, size) in places {
-        for _ in 0..40 {
-            let c = Complex::new(re, im) + point(&mut random, size);
-            let (mut z, mut dz) = (Precise::real(0.0), Precise::real(0.0));
-            let (mut orbit, mut n, mut claimed) = (Enclosure::<f64>::start(), 0, None);
-            while z.rounded().norm() < 1e40 {
-                dz = z.times(&dz).twice().plus(&Precise::real(1.0));
-                z = z.times(&z).plus(&Precise::new(c));
-                (orbit, n) = (orbit.step(c), n + 1);
-                assert!(z.is_in(orbit.z) && dz.is_in(orbit.dz), "{c:?} at {n}");
-                assert!(n < 1000, "{c:?} escapes");
-                if claimed.is_none() && orbit.z.least() >= ESCAPED {
-                    claimed = Some(exterior::clearance(orbit.z.least(), orbit.dz.most(), n));
-                }
-            }
-            // At |z| > 1e20 the limits that define G and ∇G are reached to all digits.
-            let (z, dz) = (z.rounded().norm().sqrt(), dz.rounded().norm().sqrt());
-            let scale = 2f64.powi(1 - n as i32);
-            let theorem = (scale * z.ln() / 2.0).tanh() / (scale * dz / z);
-            let ratio = claimed.unwrap() / theorem;
-            // G / (2 + G) is close to tanh(G/2) only near the set.
-            let floor = if n > 16 { 0.97 } else { 0.6 };
-            assert!((floor..1.0).contains(&ratio), "{c:?}: {ratio}");
-        }
-    }
 }
 
 #[test]

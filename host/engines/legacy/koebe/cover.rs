@@ -2,7 +2,7 @@
 //!
 //! Counting the covered part of the unsettled tiles is worth about one more depth of the tree.
 
-use crate::engines::certify::ball::down;
+use crate::numerics::rounding::down;
 
 /// A tile is cut into this many subtiles each way.
 const SUBTILES_ACROSS: u32 = 1024;

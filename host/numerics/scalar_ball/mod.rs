@@ -1,27 +1,26 @@
-//! Complex balls in three precisions. docs/point.md derives the radius of each.
+//! Complex balls about one number, in three precisions. docs/point.md derives the radius of each.
 //!
 //! A ball is a closed disc that holds the true value. Squaring stretches a small disc by |2z|,
 //! just as it stretches the true errors, so a radius grows no faster than it must.
 
-mod double;
 mod double_double;
 mod long;
+#[cfg(test)]
+mod tests;
+mod unfused;
 
-pub(super) use double::Double;
-pub(super) use double_double::DoubleDouble;
-pub(super) use long::Long;
+pub(crate) use double_double::DoubleDoubleBall;
+pub(crate) use long::LongBall;
+pub(crate) use unfused::UnfusedBall;
 
-use super::Parameter;
 use super::magnitude::Magnitude;
 use gpu_kernels::Complex;
 use std::cmp::Ordering;
 
-pub(super) trait Ball: Clone {
+pub(crate) trait ScalarBall: Clone {
     /// A cheaper ball, for values of which a few digits are enough.
-    type Coarse: Ball;
+    type Coarse: ScalarBall;
 
-    /// Holds c, given |c| ≤ 4. Only [`Long`] has a choice of `bits`.
-    fn enclose(c: &Parameter, bits: usize) -> Self;
     /// About `value` × 2^`exponent`, in this ball's precision. Small whole numbers are exact.
     fn point(&self, value: Complex<f64>, exponent: i64) -> Self;
     /// Holds a b + c for every a in this ball, b in `factor` and c in `term`.

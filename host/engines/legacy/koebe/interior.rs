@@ -2,7 +2,8 @@
 
 use gpu_kernels::{Complex, Lanes};
 
-use crate::engines::certify::ball::{Ball, down};
+use crate::numerics::ball::Ball;
+use crate::numerics::rounding::down;
 
 /// F(z), and its derivatives by z and c, where F is z² + c applied some number of times.
 #[derive(Clone, Copy)]

@@ -1,22 +1,20 @@
 //! Balls of any precision, on long integers.
 
-use super::Ball;
-use crate::engines::point::Parameter;
-use crate::engines::point::exact::Fraction;
-use crate::engines::point::magnitude::{Magnitude, power_of_two};
+use super::ScalarBall;
+use crate::numerics::magnitude::Magnitude;
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
-use gpu_kernels::Complex;
+use gpu_kernels::{Complex, power_of_two};
 
 /// The precision of a coarse ball. Its products still fit the integers' inline storage.
 const COARSE_BITS: usize = 62;
 
 /// (`re` + i `im`) × 2^`exponent`
 #[derive(Clone, Debug)]
-pub(crate) struct Dyadic {
-    pub(crate) re: IBig,
-    pub(crate) im: IBig,
-    pub(crate) exponent: i64,
+pub(super) struct Dyadic {
+    pub re: IBig,
+    pub im: IBig,
+    pub exponent: i64,
 }
 
 impl Dyadic {
@@ -50,27 +48,29 @@ impl Dyadic {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Long {
-    pub(crate) mid: Dyadic,
+pub(crate) struct LongBall {
+    pub(super) mid: Dyadic,
     radius: Magnitude,
     /// The bits that an operation on this ball keeps.
     bits: usize,
 }
 
-impl Ball for Long {
-    type Coarse = Self;
-
-    fn enclose(c: &Parameter, bits: usize) -> Self {
-        let Fraction { re, im, under } = Fraction::of(c);
+impl LongBall {
+    /// Holds (`re` + i `im`) / `under`, to so many binary places.
+    pub(crate) fn of_ratio(re: IBig, im: IBig, under: &IBig, bits: usize) -> Self {
         let exponent = -(bits as i64);
-        let mid = Dyadic { re: (re << bits) / &under, im: (im << bits) / &under, exponent };
+        let mid = Dyadic { re: (re << bits) / under, im: (im << bits) / under, exponent };
         Self { mid, radius: Magnitude::two_to(exponent + 1), bits }
     }
+}
+
+impl ScalarBall for LongBall {
+    type Coarse = Self;
 
     fn point(&self, value: Complex<f64>, exponent: i64) -> Self {
         let (_, top) = Magnitude::of(value.re.abs().max(value.im.abs())).parts();
         let unit = top.clamp(-900, 900) - 52;
-        let whole = |part: f64| IBig::from((part * power_of_two(-unit)) as i64);
+        let whole = |part: f64| IBig::from((part * power_of_two(-unit as i32)) as i64);
         let mid = Dyadic { re: whole(value.re), im: whole(value.im), exponent: exponent + unit };
         Self { mid, radius: Magnitude::ZERO, bits: self.bits }
     }

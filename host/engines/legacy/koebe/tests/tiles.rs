@@ -2,7 +2,7 @@
 
 use gpu_kernels::Complex;
 
-use crate::engines::tiles::koebe::prover::{Finding, Prover};
+use crate::engines::legacy::koebe::prover::{Finding, Prover};
 use crate::engines::tiles::tree::{Tile, side};
 use crate::hardware::simd::Simd;
 

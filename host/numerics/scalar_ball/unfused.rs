@@ -1,24 +1,25 @@
 //! Balls of doubles, which settle nearly every point.
+//!
+//! Unlike [`Ball`](crate::numerics::ball::Ball) they fuse no multiplication with an addition. Most of
+//! their callers are compiled for any CPU, where each fused operation would be a call to a library.
 
-use super::Ball;
-use crate::engines::point::Parameter;
-use crate::engines::point::magnitude::{Magnitude, power_of_two};
-use gpu_kernels::Complex;
-
-/// Eight times the unit roundoff: bounds the relative error of a complex multiply-add.
-const ROUNDING: f64 = power_of_two(-50);
-/// Added to radii, so that they never underflow and cover what does.
-pub(super) const FLOOR: f64 = power_of_two(-200);
-/// Undoes up to 30 roundings in an expression of positive terms.
-pub(super) const UP: f64 = 1.0 + power_of_two(-48);
+use super::ScalarBall;
+use crate::numerics::magnitude::Magnitude;
+use crate::numerics::rounding::{FLOOR, ROUNDING, up};
+use gpu_kernels::{Complex, power_of_two};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Double {
-    pub(crate) mid: Complex<f64>,
+pub(crate) struct UnfusedBall {
+    pub(super) mid: Complex<f64>,
     pub(super) radius: f64,
 }
 
-impl Double {
+impl UnfusedBall {
+    /// Holds every number whose parts round to those of `mid`.
+    pub(crate) fn around(mid: Complex<f64>) -> Self {
+        Self { mid, radius: up((mid.re.abs() + mid.im.abs()) * power_of_two(-53) + FLOOR) }
+    }
+
     /// At least |mid|, but for three roundings.
     #[inline(always)]
     fn modulus(&self) -> f64 {
@@ -31,25 +32,19 @@ impl Double {
         let (size, factor_size) = (self.modulus(), factor.modulus());
         let operands = size * factor_size + (term.mid.re.abs() + term.mid.im.abs());
         let added = operands * rounding + (term.radius + FLOOR);
-        (self.radius * (factor_size + factor.radius) + (size * factor.radius + added)) * UP
+        up(self.radius * (factor_size + factor.radius) + (size * factor.radius + added))
     }
 }
 
-impl Ball for Double {
+impl ScalarBall for UnfusedBall {
     type Coarse = Self;
-
-    fn enclose(c: &Parameter, _: usize) -> Self {
-        let mid = Complex::new(c.re.nearest(), c.im.nearest());
-        Self { mid, radius: ((mid.re.abs() + mid.im.abs()) * power_of_two(-53) + FLOOR) * UP }
-    }
 
     #[inline(always)]
     fn point(&self, value: Complex<f64>, exponent: i64) -> Self {
-        let scale = power_of_two(exponent.clamp(-1000, 1000));
+        let scale = power_of_two(exponent.clamp(-1000, 1000) as i32);
         Self { mid: Complex::new(value.re * scale, value.im * scale), radius: FLOOR }
     }
 
-    /// Nothing is fused, so that this is fast without the CPU's optional instructions too.
     #[inline(always)]
     fn mul_add(&self, factor: &Self, term: &Self) -> Self {
         let (a, b, c) = (self.mid, factor.mid, term.mid);
@@ -92,6 +87,6 @@ impl Ball for Double {
 
     #[inline(always)]
     fn most(&self) -> Magnitude {
-        Magnitude::of((self.modulus() + self.radius) * UP)
+        Magnitude::of(up(self.modulus() + self.radius))
     }
 }

@@ -3,7 +3,6 @@
 //! These are rules 1 of `certify`, which runs that began with them keep. docs/koebe.md is the proof.
 
 mod cover;
-pub(crate) mod exterior;
 mod guide;
 mod interior;
 pub(crate) mod proven;
@@ -11,8 +10,9 @@ mod prover;
 #[cfg(test)]
 mod tests;
 
-use super::tree::{Batch, Tile, Tree, descend};
-use crate::error::{Error, Result};
+use crate::engines::certify::faulty_arithmetic;
+use crate::engines::tiles::tree::{Batch, Tile, Tree, descend};
+use crate::error::Result;
 use crate::execute::{self, session::Session};
 use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally};
@@ -57,12 +57,4 @@ fn is_outside(square: Tile, simd: Simd) -> bool {
         Ok::<(), std::convert::Infallible>(())
     });
     proven.outside(DEPTH) == all_subtiles(DEPTH)
-}
-
-pub(crate) fn faulty_arithmetic() -> Error {
-    Error::Check(
-        "the plane right of Re c = 0.5 could not be proven empty; this machine's arithmetic is at \
-         fault"
-            .into(),
-    )
 }

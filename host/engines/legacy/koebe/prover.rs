@@ -7,12 +7,12 @@ use gpu_kernels::Complex;
 use gpu_kernels::newton;
 use gpu_kernels::shapes::{box_in_shape, in_shape};
 
-use super::exterior::{self, ESCAPED, Enclosure};
 use super::guide::{Guess, suggest};
 use super::interior;
-use crate::engines::certify::ball::Ball;
 use crate::engines::tiles::tree::{Tile, centres, pass_length, side};
 use crate::hardware::simd::{Columns, Simd, Task, Vector, WIDTH, lanes_in, to_array};
+use crate::numerics::ball::Ball;
+use crate::numerics::koebe::{self, ESCAPED};
 
 /// Steps between two looks at an orbit. From below [`ESCAPED`] they cannot overflow.
 const STRIDE: u32 = 4;
@@ -31,6 +31,27 @@ pub(crate) enum Finding {
     Inside(f64),
     /// The tile seems to lie in the cardioid or the disc. Nothing is claimed, and it is not split.
     MainShape,
+}
+
+/// Enclosures of z_n and dz_n/dc at one exact parameter.
+#[derive(Clone, Copy, Debug)]
+struct Enclosure<V> {
+    z: Ball<V>,
+    dz: Ball<V>,
+}
+
+impl<V: Vector> Enclosure<V> {
+    /// The enclosure at n = 0.
+    #[inline(always)]
+    fn start() -> Self {
+        let zero = Ball::real(0.0);
+        Self { z: zero, dz: zero }
+    }
+
+    #[inline(always)]
+    fn step(self, c: Complex<V>) -> Self {
+        Self { z: self.z.step(c), dz: self.z.mul_add(self.dz, Ball::real(0.5)).twice() }
+    }
 }
 
 #[inline(always)]
@@ -96,7 +117,7 @@ impl Task for Examination<'_> {
             }
         }
         for [z_least, dz_most, n, place] in self.prover.escapes.rows() {
-            let radius = exterior::clearance(z_least, dz_most, n as u32);
+            let radius = koebe::clearance(z_least, dz_most, n as u32);
             self.prover.findings[place as usize] = Finding::Outside(radius);
         }
     }
