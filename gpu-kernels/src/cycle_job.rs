@@ -60,7 +60,7 @@ impl<T> Candidate<T> {
     }
 }
 
-/// A candidate in the middle of a round of Newton's method.
+/// A candidate in the middle of an update of Newton's method.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Confirming<T> {

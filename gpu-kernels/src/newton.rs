@@ -3,12 +3,12 @@
 
 use crate::{Complex, Lanes};
 
-/// An attempt is given up after this many rounds.
-const MOST_ROUNDS: f64 = 8.0;
+/// An attempt is given up after this many updates.
+const MOST_UPDATES: f64 = 8.0;
 /// The method has converged when the square of its step is below this.
 const CONVERGED: f64 = 1e-20;
 
-/// The state between two rounds. Periods and counts are whole numbers held in lanes.
+/// The state between two updates. Periods and counts are whole numbers held in lanes.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Newton<V> {
@@ -19,14 +19,14 @@ pub struct Newton<V> {
     pub step: V,
     /// Lanes with period 0 stay idle.
     pub period: V,
-    pub rounds: V,
+    pub updates: V,
 }
 
-/// What a round has shown.
-pub struct Round<V: Lanes> {
+/// What an update has shown.
+pub struct Updated<V: Lanes> {
     /// The lanes whose point now lies on an attracting cycle.
     pub found: V::Mask,
-    /// The lanes that are worth another round.
+    /// The lanes that are worth another update.
     pub going: V::Mask,
 }
 
@@ -34,28 +34,28 @@ impl<V: Lanes> Newton<V> {
     #[inline(always)]
     pub fn start(point: Complex<V>, period: V) -> Self {
         let (multiplier, step) = (Complex::splat(4.0, 0.0), V::splat(1.0));
-        Self { point, multiplier, step, period, rounds: V::splat(0.0) }
+        Self { point, multiplier, step, period, updates: V::splat(0.0) }
     }
 
     /// The evaluations of z² + c so far.
     #[inline(always)]
     pub fn iterations(&self) -> V {
-        self.rounds * self.period
+        self.updates * self.period
     }
 
     /// z ← z − (F(z) − z) / (λ − 1)
     #[inline(always)]
-    pub fn round(&mut self, c: Complex<V>) -> Round<V> {
+    pub fn iterate(&mut self, c: Complex<V>) -> Updated<V> {
         let (image, multiplier) = period_map(c, self.point, self.period);
-        self.correct(image, multiplier)
+        self.update(image, multiplier)
     }
 
-    /// The end of a round, given F and λ = F′ at the point.
+    /// The end of an update, given F and λ = F′ at the point.
     ///
     /// A cycle is accepted when the step has collapsed and λ has stopped moving, well inside the
     /// unit disc. At a parabolic point neither happens: steps only halve.
     #[inline(always)]
-    pub fn correct(&mut self, image: Complex<V>, multiplier: Complex<V>) -> Round<V> {
+    pub fn update(&mut self, image: Complex<V>, multiplier: Complex<V>) -> Updated<V> {
         let zero = V::splat(0.0);
         let change = (image - self.point) / (multiplier - Complex::splat(1.0, 0.0));
         let step = change.norm();
@@ -65,12 +65,12 @@ impl<V: Lanes> Newton<V> {
         let collapsed = step.lt(V::splat(CONVERGED));
         let repelling = (steady & room.lt(zero)) | room.lt(V::splat(-3.0));
         let closing_in = step.lt(self.step) | collapsed;
-        let rounds = self.rounds + V::splat(1.0);
-        *self = Self { point: self.point - change, multiplier, step, period: self.period, rounds };
+        let updates = self.updates + V::splat(1.0);
+        *self = Self { point: self.point - change, multiplier, step, period: self.period, updates };
         let converged = steady & collapsed;
-        Round {
+        Updated {
             found: converged & zero.lt(room),
-            going: closing_in & !converged & !repelling & rounds.lt(V::splat(MOST_ROUNDS)),
+            going: closing_in & !converged & !repelling & updates.lt(V::splat(MOST_UPDATES)),
         }
     }
 }
@@ -86,7 +86,7 @@ pub struct Cycle<V: Lanes> {
     pub iterations: V,
 }
 
-/// All the rounds from z, for callers that do not regroup their lanes in between.
+/// All the updates from z, for callers that do not regroup their lanes in between.
 #[inline(always)]
 pub fn solve<V: Lanes>(c: Complex<V>, z: Complex<V>, period: V) -> Cycle<V> {
     let zero = V::splat(0.0);
@@ -94,7 +94,7 @@ pub fn solve<V: Lanes>(c: Complex<V>, z: Complex<V>, period: V) -> Cycle<V> {
     let mut newton = Newton::start(z, period);
     let mut active = zero.lt(period);
     while V::any(active) {
-        let Round { found, going } = newton.round(c);
+        let Updated { found, going } = newton.iterate(c);
         cycle.iterations = cycle.iterations + newton.period;
         cycle.point = Complex::select(active, newton.point, cycle.point);
         cycle.found = cycle.found | (active & found);

@@ -106,13 +106,13 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Catalogue>> {
 
 impl Row {
     fn new(&Measured { listed, area, molecule_area }: &Measured) -> Self {
-        let (component, parent_period) = (listed.member.component, listed.parent_period);
+        let (component, parent_period) = (listed.drawn.component, listed.parent_period);
         Self {
             period: component.period,
             re: component.c.re,
             im: component.c.im.abs(),
             kind: if parent_period.is_none() { Kind::Cardioid } else { Kind::Disc },
-            copies: listed.member.copies as u32,
+            copies: listed.drawn.copies as u32,
             area,
             molecule_area,
             parent_period,

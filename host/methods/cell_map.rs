@@ -5,7 +5,7 @@ use crate::engines::cell_map::{self, Grid, Searched};
 use crate::error::{Result, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome};
-use crate::schedule::{Group, Queue, Settings, Total, Versions};
+use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
@@ -71,13 +71,13 @@ pub(crate) struct Plan {
 
 impl Plan {
     fn grid(&self) -> Grid {
-        Grid::new(self.level, self.versions.cut)
+        Grid::new(self.level, self.versions.cut())
     }
 }
 
 impl Settings for Plan {
     const NAME: &'static str = "cell-map";
-    const NEWEST: Versions = Versions { rules: 1, cut: 2 };
+    const NEWEST: Versions = Versions::new(1, CutVersion::Balanced);
     type Counters = Searched;
 
     fn versions(&mut self) -> &mut Versions {
@@ -90,7 +90,7 @@ impl Settings for Plan {
 
     fn groups(&self) -> Vec<Group> {
         let cost = 10_f64.powi(self.level as i32 - 3);
-        vec![Group::new("blocks", self.grid().squares(), 256, cost).dealt_by(self.versions.cut)]
+        vec![Group::new("blocks", self.grid().squares(), 256, cost).dealt_by(self.versions.cut())]
     }
 
     fn is_possible(&self, _: usize, searched: &Searched) -> bool {

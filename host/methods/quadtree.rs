@@ -7,7 +7,7 @@ use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
 use crate::error::{Result, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome};
-use crate::schedule::{Group, Queue, Settings, Total, Versions};
+use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
 use serde::{Deserialize, Serialize};
 
 /// Which tree to walk.
@@ -101,7 +101,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     fn tree(&self) -> Tree {
-        Tree { depth: self.depth, cut: self.versions.cut }
+        Tree { depth: self.depth, cut: self.versions.cut() }
     }
 
     fn kind(&self) -> BoundKind {
@@ -118,7 +118,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "quadtree";
-    const NEWEST: Versions = Versions { rules: 1, cut: 2 };
+    const NEWEST: Versions = Versions::new(1, CutVersion::Balanced);
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {

@@ -15,7 +15,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crate::store::{Tally, Versions};
+pub(crate) use crate::store::{CutVersion, Tally, Versions};
 pub(crate) use cut::{Cut, Total};
 pub(crate) use group::Group;
 pub(crate) use merge::{Merged, ShardProgress, same_run};

@@ -36,7 +36,7 @@ impl Settings for Mock {
     }
 
     fn groups(&self) -> Vec<Group> {
-        vec![Group::new("units", UNITS, self.parts, 1.0).dealt_by(self.versions.cut)]
+        vec![Group::new("units", UNITS, self.parts, 1.0).dealt_by(self.versions.cut())]
     }
 
     fn is_possible(&self, _: usize, &[_, units]: &[u128; 2]) -> bool {

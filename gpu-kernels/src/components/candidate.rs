@@ -5,7 +5,8 @@ use super::scan::Scan;
 
 /// A scan ends after this many candidates.
 const MOST_CANDIDATES: usize = 3;
-/// A candidate is worth finding once its |a₁| is this share of the cell's radius.
+/// A cell looks for a candidate's nucleus only if its |a₁| is at least this share of the cell's radius.
+/// Smaller ones are left to descendants, whose guesses are better.
 pub const WORTH_FINDING: f64 = 0.004;
 
 /// A step n at which z_n is so small that a nucleus of period n may be near.

@@ -38,7 +38,7 @@ pub struct Cell {
     /// The period of that cycle, or zero.
     pub(super) period: u32,
     pub level: u32,
-    /// Whether that ancestor is the parent.
+    /// Whether that ancestor is the parent, so that its cycle is worth trying before any scan.
     pub(super) is_likely_inside: bool,
     known: [Known; MOST_KNOWN],
 }
@@ -101,7 +101,7 @@ impl Cell {
         is_known
     }
 
-    /// There must be room; see [`Self::may_find`].
+    /// Notes a nucleus, so that no descendant counts it again. [`Self::may_find`] tells if there is room.
     ///
     /// A nucleus is known only to within some error, so a descendant smaller than that might forget
     /// it and find it again. One that `is_placed` cannot be: by Koebe's theorem the component holds
@@ -128,7 +128,7 @@ impl Cell {
         is_inside
     }
 
-    /// Takes back the forecast that the parent added in this cell's stead.
+    /// Subtracts the forecast that the parent added for this cell, which the visit is about to replace.
     #[inline(always)]
     pub(super) fn enter(&self, sums: &mut impl Sums) {
         sums.add(Sum::Cells, 1);
@@ -147,8 +147,8 @@ impl Cell {
             |k: usize| Mass::at(self.centre + self.offset(k), outlooks[k].density * radius_squared);
         let forecasts = (forecast(0) + forecast(1)) + (forecast(2) + forecast(3));
         sink.add_term(Part::Islands, &self.draw, forecasts);
-        for (k, Outlook { density, spread }) in outlooks.into_iter().enumerate() {
-            let merit = rules.merit(spread * radius_squared, self.steps);
+        for (k, Outlook { density, scatter }) in outlooks.into_iter().enumerate() {
+            let merit = rules.merit(scatter * radius_squared, self.steps);
             if let Some(draw) = self.draw.child(k as u64, merit) {
                 sink.cell(self.quarter(k, draw, density));
             }

@@ -19,12 +19,14 @@ pub const GROUPS: usize = 32;
 pub struct Draw {
     /// A hash of the seed and of the path from the root.
     pub key: u64,
-    /// One over the chance of being chosen.
+    /// One over its inclusion probability: the chance that it and all its ancestors are chosen.
     pub weight: f64,
+    /// The sum of the signed terms that the choices above it have added; see the module's text.
     pub jitter: f64,
-    /// It is set by the first random choice. Until then a caller may use it as a label.
+    /// Which of the [`GROUPS`] its terms go to. The first random choice sets that, so where nothing
+    /// is sampled a caller may use it to label the descendants of an item.
     pub group: u32,
-    /// The chance that the rules asked for, before it was capped at 1. It grows with the work that
+    /// The probability that the rules asked for, before it was capped at 1. It grows with the work that
     /// descends from here, so a scheduler can tell large pieces from small ones.
     pub merit: f32,
 }
@@ -42,8 +44,8 @@ impl Draw {
         Self { key: hash(self.key, index), ..*self }
     }
 
-    /// Chooses the child numbered `index` so that its overall chance is `merit`, as far as this
-    /// draw's own chance allows.
+    /// Chooses the child numbered `index` so that its inclusion probability is `merit`, or that of
+    /// this draw if that is less.
     #[inline(always)]
     pub fn child(&self, index: u64, merit: f64) -> Option<Self> {
         let certain = Self { merit: merit as f32, ..self.certain_child(index) };
@@ -53,8 +55,8 @@ impl Draw {
         }
         if fraction(key) < chance {
             // The choice used the top 53 bits of the key, which leaves the lowest ones fresh.
-            let spread = sqrt((1.0 - chance) / self.weight);
-            let jitter = self.jitter + if key & 1 == 0 { spread } else { -spread };
+            let amplitude = sqrt((1.0 - chance) / self.weight);
+            let jitter = self.jitter + if key & 1 == 0 { amplitude } else { -amplitude };
             let is_first = self.weight == 1.0;
             let group = if is_first { (key >> 1) as u32 % GROUPS as u32 } else { self.group };
             return Some(Self { weight: 1.0 / merit, jitter, group, ..certain });

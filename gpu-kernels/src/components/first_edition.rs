@@ -1,24 +1,17 @@
-//! The forecasts and the allowance for rounding of [`Edition::First`](super::Edition). Only the runs
-//! that were stored under it need these, and they depend on every bit of them.
+//! The forecasts for cells under [`Edition::First`](super::Edition). Only the runs that were stored
+//! under it need these, and they depend on every bit of them.
 
-use super::MAX_PERIOD;
 use super::candidate::Candidates;
 use super::cell::Cell;
 use super::math::{min, sqrt};
-use super::molecule::Member;
-use super::outline::ROUGH_ERROR;
 use super::outlook::{Outlook, Sighting};
 use super::scan::Scan;
-use super::sums::{Sum, Sums};
-use super::unchecked::can_outline;
-use crate::power_of_two;
 
-/// What an item costs apart from its loops, in steps of them.
-pub const OVERHEAD: f64 = 60.0;
-/// Spreads are given as shares of this density, which the richest cells have.
+/// The [`Outlook::density`] of a cell that is full of islands. A scatter is a share of this.
 const RICH: f64 = 5e-4;
-/// Those shares for a cell that seems to miss the boundary, and for one that crosses it.
+/// That share is tiny for a cell that seems to miss the boundary of the set, where islands lie.
 const BARREN: f64 = 0.001;
+/// It is large for one whose centre lies in a component but near its edge.
 const SHORE: f64 = 0.18;
 
 /// One outlook for all four children.
@@ -34,10 +27,11 @@ pub fn outlook(sighting: Sighting, cell: &Cell, scan: &Scan<f64>, noted: &Candid
         Sighting::Inside { .. } | Sighting::Outside => (0.0, BARREN),
         Sighting::Unsettled => (0.0, SHORE),
     };
-    Outlook { density, spread: RICH * share }
+    Outlook { density, scatter: RICH * share }
 }
 
-/// From the islands around the largest candidate, those of longer periods, and the cell's own forecast.
+/// The forecast adds three terms: the islands around the largest candidate, those of longer periods,
+/// and a tenth of what was forecast for the cell itself.
 #[inline(always)]
 fn density(cell: &Cell, scan: &Scan<f64>, noted: &Candidates) -> f64 {
     let sharpest =
@@ -52,25 +46,4 @@ fn density(cell: &Cell, scan: &Scan<f64>, noted: &Candidates) -> f64 {
 #[inline(always)]
 fn to_three_quarters(x: f64) -> f64 {
     sqrt(x * sqrt(x))
-}
-
-/// Allows for a rough area that no outline can correct.
-#[inline(always)]
-pub fn note_rounding_of_member(member: &Member, sums: &mut impl Sums) {
-    if !can_outline(member.component.a1.norm()) {
-        let error = ROUGH_ERROR * member.copies * member.rough_area();
-        sums.add_area(Sum::Rounding, &member.draw, error);
-    }
-}
-
-/// Whether a satellite of this squared radius and period is looked for.
-#[inline(always)]
-pub fn can_place(size: f64, period: u32) -> bool {
-    size >= power_of_two(-90) && period <= MAX_PERIOD
-}
-
-/// Allows 5 % for the forecast of a satellite that was drawn and cannot be placed.
-#[inline(always)]
-pub fn note_rounding_of_satellite(parent: &Member, forecast: f64, sums: &mut impl Sums) {
-    sums.add_area(Sum::Rounding, &parent.draw, 0.05 * parent.copies * forecast);
 }

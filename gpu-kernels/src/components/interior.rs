@@ -2,9 +2,9 @@
 
 use super::jet::{Jet, Pass};
 use super::math::{ONE, Point, sqrt};
-use super::nucleus::Round;
+use super::nucleus::Convergence;
 
-const MOST_ROUNDS: u32 = 10;
+const MOST_UPDATES: u32 = 10;
 
 /// Newton's method for an attracting cycle whose period divides `period`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,13 +12,13 @@ const MOST_ROUNDS: u32 = 10;
 pub struct Attractor {
     pub z: Point,
     pub period: u32,
-    rounds: u32,
+    updates: u32,
 }
 
 impl Attractor {
     #[inline(always)]
     pub fn new(z: Point, period: u32) -> Self {
-        Self { z, period, rounds: 0 }
+        Self { z, period, updates: 0 }
     }
 
     #[inline(always)]
@@ -33,12 +33,12 @@ impl Attractor {
     /// up for the error in λ. Unlike the usual bound it only shrinks when λ is replaced by a power of
     /// λ, so a multiple of the period does no harm.
     #[inline(always)]
-    pub fn round(&mut self, jet: &Jet<f64>) -> Round<f64> {
+    pub fn update(&mut self, jet: &Jet<f64>) -> Convergence<f64> {
         let (f_zz, f_zc) = (jet.half_uu.twice(), jet.half_uv.twice());
         let over_rest = (ONE - jet.u).inverse();
         let step = (jet.f - self.z) * over_rest;
         self.z = self.z + step;
-        self.rounds += 1;
+        self.updates += 1;
         // Convergence is judged by the change in λ, since every step is small in a small component.
         let change = step * f_zz;
         let norm = (jet.u + change).norm();
@@ -47,10 +47,16 @@ impl Attractor {
         if room > 0.0 && settled < room * room && settled < norm {
             let slope = (f_zz * jet.v).mul_add(over_rest, f_zc);
             let size = sqrt(norm);
-            return Round::Done(0.9 * size * (1.0 - size) / ((1.0 + size) * sqrt(slope.norm())));
+            return Convergence::Done(
+                0.9 * size * (1.0 - size) / ((1.0 + size) * sqrt(slope.norm())),
+            );
         }
-        let repels = room < 0.0 && 16.0 * change.norm() < room * room && self.rounds > 1;
-        let is_near = norm < if self.rounds < 3 { 16.0 } else { 2.0 };
-        if is_near && !repels && self.rounds < MOST_ROUNDS { Round::Again } else { Round::Failed }
+        let repels = room < 0.0 && 16.0 * change.norm() < room * room && self.updates > 1;
+        let is_near = norm < if self.updates < 3 { 16.0 } else { 2.0 };
+        if is_near && !repels && self.updates < MOST_UPDATES {
+            Convergence::Again
+        } else {
+            Convergence::Failed
+        }
     }
 }

@@ -6,6 +6,9 @@
 //! - a [`Branch`] of a component's satellites, which is split at once;
 //! - a [`Job`], which measures one component.
 //!
+//! Only a sample of the items is visited. Each has a *forecast* of its area, which serves as a control
+//! variate: its parent adds the forecast, and a visit adds the weighted difference from it.
+//!
 //! An item adds integers to a [`Sink`], and hands it further items. It never runs a long loop itself.
 //! It asks for a [`scan::Scan`] or a [`Pass`], which a back end runs for many items side by side. So
 //! the sums do not depend on the order of the work, or on where it is done.
@@ -15,6 +18,7 @@
 mod candidate;
 pub mod cell;
 pub mod draw;
+mod edition;
 mod first_edition;
 pub mod forecast;
 mod interior;
@@ -33,34 +37,25 @@ pub mod search;
 pub mod sums;
 pub mod unchecked;
 
+pub use edition::Edition;
+
 use cell::Cell;
 use forecast::Forecast;
 use jet::{Jet, Pass};
 use math::{max, min, sqrt};
-use molecule::{Branch, Member};
+use molecule::{Branch, Drawn};
 use nucleus::Kind;
 
 /// No island of a longer period is looked for. Its radius would be under about 1 / period².
 pub const MAX_PERIOD: u32 = 1 << 24;
 /// The cells of this level are 2^−45 wide, which is 64 units in the last place of a double near 2.
 pub const DEEPEST_LEVEL: u32 = 47;
-/// What an item costs apart from its loops, in steps of them.
-const OVERHEAD: f64 = 250.0;
-
-/// The editions of the rules. They differ in their forecasts, chances, limits and allowances for
-/// error, and a stored run keeps the one with which it began.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u64)]
-pub enum Edition {
-    First,
-    Second,
-}
 
 /// The settings of a sum.
 #[derive(Clone, Copy, Debug)]
 pub struct Rules<'a> {
-    /// The one dial. Work is done for certain if the area that it puts right, over the root of its
-    /// cost, is above this. Other work is done with a chance in proportion.
+    /// The one dial: halving it doubles the inclusion probability of every item that is not already
+    /// certain. See [`Self::merit`].
     pub threshold: f64,
     pub edition: Edition,
     /// By [`Kind`] of parent.
@@ -73,23 +68,20 @@ impl Rules<'_> {
         &self.forecasts[kind as usize]
     }
 
-    /// The chance that gives the least variance for a given cost, before it is capped at 1.
+    /// The inclusion probability, before it is capped at 1, of an item that takes about so many steps
+    /// and is expected to change the sum by ± `scatter`. Probabilities in proportion to
+    /// scatter / √cost give the least variance for a given total cost.
     #[inline(always)]
-    fn merit(&self, doubt: f64, steps: f64) -> f64 {
-        let overhead = match self.edition {
-            Edition::First => first_edition::OVERHEAD,
-            Edition::Second => OVERHEAD,
-        };
-        doubt / (self.threshold * sqrt(steps + overhead))
+    fn merit(&self, scatter: f64, steps: f64) -> f64 {
+        scatter / (self.threshold * sqrt(steps + self.edition.overhead()))
     }
 
-    /// The share by which a rough area may be off for want of convergence. The outlines correct
-    /// that with the rest of its error, so it adds variance but no bias. A component whose |a₁|²,
-    /// `size`, is too small for an outline has to converge by itself.
+    /// The relative error in a rough area at which Halley's method may stop. `size` is the
+    /// component's |a₁|². An outline later corrects this error with all others, so stopping early
+    /// adds variance but no bias.
     #[inline(always)]
     fn tolerance(&self, weighted_area: f64, size: f64) -> f64 {
-        let is_final = self.edition == Edition::Second && !unchecked::can_outline(size);
-        max(1e-9, min(if is_final { 1e-6 } else { 1e-3 }, 3.0 * self.threshold / weighted_area))
+        max(1e-9, min(self.edition.loosest_tolerance(size), 3.0 * self.threshold / weighted_area))
     }
 }
 
@@ -100,7 +92,7 @@ pub trait Sink: sums::Sums {
     fn job(&mut self, job: Job);
     /// Hears of each component that enters the sum.
     #[inline(always)]
-    fn measured(&mut self, _member: &Member) {}
+    fn measured(&mut self, _member: &Drawn) {}
 }
 
 /// A piece of work of any kind.
@@ -136,8 +128,8 @@ impl Job {
     pub fn draw(&mut self) -> &mut draw::Draw {
         match self {
             Self::Satellite(job) => &mut job.parent.draw,
-            Self::Outline(job) => &mut job.member.draw,
-            Self::Find(job) => &mut job.member.draw,
+            Self::Outline(job) => &mut job.drawn.draw,
+            Self::Find(job) => &mut job.drawn.draw,
         }
     }
 

@@ -11,22 +11,23 @@ use super::nucleus::{Component, Kind};
 use super::outline::Outline;
 use super::satellite::Satellite;
 use super::sums::{Mass, Part, Sum};
-use super::{Edition, Job, Rules, Sink, first_edition, unchecked};
+use super::{Job, Rules, Sink, unchecked};
 use core::f64::consts::PI;
 
-/// The typical error of a rough area, as a share of it, over the root of the passes in an outline.
+/// How much an outline typically changes a rough area, as a share of it. An outline takes many passes,
+/// so this is scaled down by the root of their number.
 const ROUGH_SCATTER: f64 = 5e-5;
-/// The error to accept from an outline, in thresholds.
+/// An outline's weighted error may be this share of the threshold, far below the noise of sampling.
 const OUTLINE_TOLERANCE: f64 = 0.01;
-/// The typical errors of forecasts, as shares of them. The close ones are those from the table for
-/// a disc, apart from q = 2.
+/// The typical relative error of a satellite's forecast, if its parent is a disc and 2 < q ≤ [`TABLED`].
 const CLOSE_SCATTER: f64 = 0.025;
+/// That of any other satellite.
 const WIDE_SCATTER: f64 = 0.08;
 
 /// A component that has been drawn.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub struct Member {
+pub struct Drawn {
     pub component: Component,
     pub draw: Draw,
     /// 1 on the real axis. Elsewhere 2, for the mirror image.
@@ -35,7 +36,7 @@ pub struct Member {
     pub part: Part,
 }
 
-impl Member {
+impl Drawn {
     #[inline(always)]
     pub fn new(component: Component, kind: Kind, part: Part, draw: Draw) -> Self {
         Self { component, draw, copies: if component.c.im == 0.0 { 1.0 } else { 2.0 }, kind, part }
@@ -59,8 +60,8 @@ impl Member {
         if self.kind == Kind::Cardioid { third } else { 0.0 }
     }
 
-    /// Adds the molecule's rough area less `forecast`, which was added in its stead before, and
-    /// draws the corrections. Returns that rough area.
+    /// Replaces `forecast`, which the parent has added, by the rough area of the whole molecule, and
+    /// returns that. Draws the outline and the satellites that will correct it in turn.
     #[inline(always)]
     pub fn enter(&self, forecast: Mass, rules: &Rules, sink: &mut impl Sink) -> f64 {
         let Self { component, draw, copies, kind, part } = *self;
@@ -70,17 +71,12 @@ impl Member {
         sink.add(Sum::Components, 1);
         sink.add_term(part, &draw, (molecule - forecast).scale(copies));
         sink.measured(self);
-        match rules.edition {
-            Edition::First => first_edition::note_rounding_of_member(self, sink),
-            Edition::Second => {
-                let error = unchecked::error(&component, rough, satellites);
-                sink.add_area(Sum::Rounding, &draw, copies * error);
-            }
-        }
+        let error = rules.edition.rounding_of_molecule(&component, copies, rough, satellites);
+        sink.add_area(Sum::Rounding, &draw, error);
 
-        let doubt = copies * (ROUGH_SCATTER * rough + 0.1 * self.third_term());
+        let scatter = copies * (ROUGH_SCATTER * rough + 0.1 * self.third_term());
         if unchecked::can_outline(component.a1.norm())
-            && let Some(draw) = draw.child(0, rules.merit(doubt, f64::from(component.period)))
+            && let Some(draw) = draw.child(0, rules.merit(scatter, f64::from(component.period)))
         {
             let tolerance = OUTLINE_TOLERANCE * rules.threshold / (draw.weight * copies * rough);
             sink.job(Job::Outline(Outline::new(Self { draw, ..*self }, tolerance)));
@@ -94,8 +90,8 @@ impl Member {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct Branch {
-    /// Its draw and copies are those of the branch.
-    pub parent: Member,
+    /// The component that they are attached to, but with the branch's own `draw` and `copies`.
+    pub parent: Drawn,
     /// Numerator and denominator.
     left: [u32; 2],
     right: [u32; 2],
@@ -109,7 +105,8 @@ impl Branch {
         let (a, q) = (left[0] + right[0], left[1] + right[1]);
         let root = turn(f64::from(a) / f64::from(q));
         let forecast = rules.forecast(parent.kind).area(&parent.component, root, a, q);
-        // Forecasts misjudge the satellites in a cusp, so the chance has a floor.
+        // In a cardioid's cusp the forecast is near zero and the satellite is not, so without a floor
+        // it would be drawn very seldom and with a huge weight.
         let square = f64::from(q) * f64::from(q);
         let floor = 0.05 * PI * parent.component.a1.norm() / (square * square);
         let is_close = parent.kind == Kind::Disc && q > 2 && q <= TABLED;
@@ -117,20 +114,21 @@ impl Branch {
         let steps = f64::from(q) * f64::from(parent.component.period);
         let merit = rules.merit(scatter * parent.copies * max(forecast, floor), steps);
         if let Some(draw) = parent.draw.child(0, merit) {
-            Satellite::new(Member { draw, ..parent }, root, q, forecast).start(rules, sink);
+            Satellite::new(Drawn { draw, ..parent }, root, q, forecast).start(rules, sink);
         }
         // The two halves of a real component mirror each other.
-        let lower = Self { parent: Member { copies: 2.0, ..parent }, left, right: [a, q] };
+        let lower = Self { parent: Drawn { copies: 2.0, ..parent }, left, right: [a, q] };
         lower.offer(1, rules, sink);
         if parent.copies == 2.0 {
             Self { parent, left: [a, q], right }.offer(2, rules, sink);
         }
     }
 
-    /// Draws this branch, with about the sum of its satellites' chances.
+    /// Draws this branch. Its inclusion probability is about the sum of those that its satellites
+    /// deserve, since none of them can have a greater one than the branch.
     #[inline(always)]
     fn offer(mut self, index: u64, rules: &Rules, sink: &mut impl Sink) {
-        let Member { component, copies, kind, .. } = self.parent;
+        let Drawn { component, copies, kind, .. } = self.parent;
         let (b, d) = (f64::from(self.left[1]), f64::from(self.right[1]));
         let q = b + d;
         let untabled = q / max(q, f64::from(TABLED));

@@ -5,9 +5,10 @@ use super::math::Point;
 use crate::{Complex, Lanes, power_of_two};
 use core::f64::consts::PI;
 
-const MOST_ROUNDS: u32 = 10;
-/// The square of a step that may be nothing but rounding, and the change to accept from such a step.
+const MOST_UPDATES: u32 = 10;
+/// A step in c whose square is less than this may be nothing but rounding, and no later one is shorter.
 const ROUNDING: f64 = power_of_two(-98);
+/// After such a step a component is accepted with up to this [`Approach::change`].
 const CHANGE_BY_ROUNDING: f64 = 1e-2;
 
 /// The shape of a component.
@@ -125,9 +126,9 @@ impl Approach<f64> {
     }
 }
 
-/// How a round of an iteration ended.
+/// How Newton's or Halley's method stands after an update.
 #[derive(Clone, Copy, Debug)]
-pub enum Round<T> {
+pub enum Convergence<T> {
     Again,
     Done(T),
     Failed,
@@ -142,13 +143,13 @@ pub enum Round<T> {
 pub struct Halley {
     pub c: Point,
     pub period: u32,
-    rounds: u32,
+    updates: u32,
 }
 
 impl Halley {
     #[inline(always)]
     pub fn new(guess: Point, period: u32) -> Self {
-        Self { c: guess, period, rounds: 0 }
+        Self { c: guess, period, updates: 0 }
     }
 
     #[inline(always)]
@@ -158,12 +159,12 @@ impl Halley {
 
     /// Takes one step, unless the search has failed. The caller decides how far `c` may stray.
     #[inline(always)]
-    pub fn round(&mut self, jet: &Jet<f64>) -> Option<Approach<f64>> {
+    pub fn update(&mut self, jet: &Jet<f64>) -> Option<Approach<f64>> {
         let approach = Approach::new(self.c, self.period, jet);
         self.c = approach.component.c;
-        self.rounds += 1;
+        self.updates += 1;
         // An orbit that has escaped overflows, and leaves zero or NaN.
         let is_finite = approach.component.a1.norm() > 0.0 && approach.change < f64::INFINITY;
-        (is_finite && self.rounds <= MOST_ROUNDS).then_some(approach)
+        (is_finite && self.updates <= MOST_UPDATES).then_some(approach)
     }
 }

@@ -5,30 +5,27 @@
 //! number of points. The rule on every other point gives a generous estimate of that error.
 //! The integral of c − c(0) over the component is π times the mean of |c(λ) − c(0)|² λ c′(λ).
 
+use super::Rules;
 use super::jet::{Jet, Pass};
 use super::math::{Point, max, sqrt, turn};
-use super::molecule::Member;
-use super::nucleus::Round;
+use super::molecule::Drawn;
+use super::nucleus::Convergence;
 use super::path::{BLUR, Path};
 use super::sums::{Mass, Sum, Sums};
-use super::{Edition, Rules};
 use core::f64::consts::PI;
 
 const FEWEST_POINTS: u32 = 16;
 const MOST_POINTS: u32 = 512;
-/// The share of the area that no walk tries to resolve.
+/// No outline is asked for a smaller relative error than this, which is rounding in the sum itself.
 const LEAST_TOLERANCE: f64 = 1e-13;
-/// On average an outline is off by under this share of the error that was asked of it. The host's
-/// test `outlines_are_off_by_less` measures a hundredth.
-const SHARE_OF_ASKED: f64 = 0.1;
-/// On average a rough area is off by far less than this share.
-pub(super) const ROUGH_ERROR: f64 = 1e-3;
+/// A generous bound on the relative error of a rough area, which stands if its outline fails.
+const ROUGH_ERROR: f64 = 1e-3;
 
-/// Replaces a member's rough area by the exact one.
+/// Replaces a component's rough area by the exact one.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct Outline {
-    pub member: Member,
+    pub drawn: Drawn,
     path: Path,
     /// The error that was asked for, as a share of the area.
     asked: f64,
@@ -50,34 +47,34 @@ pub fn multiplier(k: u32, n: u32) -> Point {
 
 impl Outline {
     #[inline(always)]
-    pub fn new(member: Member, tolerance: f64) -> Self {
+    pub fn new(drawn: Drawn, tolerance: f64) -> Self {
         let asked = max(tolerance, LEAST_TOLERANCE);
-        let tolerance = max(asked, sqrt(BLUR / member.component.a1.norm()));
+        let tolerance = max(asked, sqrt(BLUR / drawn.component.a1.norm()));
         let points = if tolerance < 1e-10 { 2 * FEWEST_POINTS } else { FEWEST_POINTS };
-        Self { member, asked, tolerance, ..Self::default() }.with_points(points)
+        Self { drawn, asked, tolerance, ..Self::default() }.with_points(points)
     }
 
     /// Goes back to the start.
     #[inline(always)]
     fn with_points(self, points: u32) -> Self {
-        let path = Path::new(&self.member.component, multiplier(0, points));
+        let path = Path::new(&self.drawn.component, multiplier(0, points));
         Self { path, points, sum: 0.0, alternating_sum: 0.0, moment_sum: 0.0, done: 0, ..self }
     }
 
     #[inline(always)]
     pub fn pass(&self) -> Pass<f64> {
-        self.path.pass(self.member.component.period)
+        self.path.pass(self.drawn.component.period)
     }
 
     /// Takes in a pass, and says whether another is needed.
     #[inline(always)]
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sums: &mut impl Sums) -> bool {
-        let Member { component, draw, copies, part, .. } = self.member;
-        let rough = self.member.rough_area();
-        let slope = match self.path.round(jet, self.tolerance * self.tolerance) {
-            Round::Again => return true,
-            Round::Done(slope) => slope,
-            Round::Failed => {
+        let Drawn { component, draw, copies, part, .. } = self.drawn;
+        let rough = self.drawn.rough_area();
+        let slope = match self.path.update(jet, self.tolerance * self.tolerance) {
+            Convergence::Again => return true,
+            Convergence::Done(slope) => slope,
+            Convergence::Failed => {
                 sums.add_failure(&draw, 10.0 * ROUGH_ERROR * copies * rough);
                 return false;
             }
@@ -101,12 +98,7 @@ impl Outline {
         let mut correction = Mass::at(component.c, scale * self.sum - rough);
         correction.moment += scale * self.moment_sum - component.two_term_moment();
         sums.add_term(part, &draw, correction.scale(copies));
-        let accepted = self.tolerance * rough;
-        let truncation = match rules.edition {
-            Edition::First => error + accepted,
-            // What is accepted beyond what was asked is rounding, which `unchecked` allows for.
-            Edition::Second => SHARE_OF_ASKED * self.asked * rough + max(error - accepted, 0.0),
-        };
+        let truncation = rules.edition.truncation(error, rough, self.asked, self.tolerance);
         sums.add_area(Sum::Truncation, &draw, copies * truncation);
         false
     }

@@ -1,8 +1,8 @@
 //! How much island area each of a cell's children is likely to hold.
 //!
 //! The figures here were fitted to 500,000 sampled cells, for the least variance times cost. They
-//! set the forecasts and the chances of the roulette. They cannot bias the sum, because each
-//! forecast is taken back and no chance is ever zero.
+//! set the forecasts and the inclusion probabilities. They cannot bias the sum, because each
+//! forecast is taken back and no probability is ever zero.
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
 use super::cell::Cell;
@@ -10,14 +10,15 @@ use super::math::{max, min, sqrt};
 use super::scan::Scan;
 use crate::power_of_two;
 
-/// The density of a child of an ordinary cell on the boundary.
+/// The [`Outlook::density`] of a typical cell on the boundary of the set, which the fit scales from.
 const USUAL: f64 = 1e-4;
 /// No density is forecast above this.
 const RICHEST: f64 = 3e-3;
 /// Islands crowd most around a candidate whose |a₁| is about this share of the cell's radius.
 const BEST_SIZE: f64 = 0.15;
-/// The least spread of a child of the root. It halves every three levels, as the mean density does.
-const LEAST_SPREAD: f64 = 2e-5;
+/// A floor under [`Outlook::scatter`], so that no cell is all but never drawn. This is its value at the
+/// root, and it halves every three levels, as the mean density does.
+const LEAST_SCATTER: f64 = 2e-5;
 
 /// What the orbit of a cell's centre has shown.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +37,10 @@ pub enum Sighting {
 /// The area that a child is expected to yield, in units of the square of its parent's radius r.
 #[derive(Clone, Copy, Debug)]
 pub struct Outlook {
-    /// The forecast.
+    /// The forecast of its islands' area.
     pub density: f64,
-    /// About how far the visit to the child will move that forecast.
-    pub spread: f64,
+    /// The root mean square of the correction that a visit to the child will make to that forecast.
+    pub scatter: f64,
 }
 
 impl Outlook {
@@ -57,13 +58,13 @@ impl Outlook {
             Sighting::Inside { .. } | Sighting::Outside => [0.0; 4],
             Sighting::Unsettled => [0.35 * USUAL; 4],
         };
-        // An island may lie in another child than its candidate suggests, so they share some spread.
+        // An island may lie in another child than its candidate suggests, so they share some scatter.
         let shared = 0.075 * ((densities[0] + densities[1]) + (densities[2] + densities[3]));
-        let least = shared + LEAST_SPREAD * power_of_two(-(cell.level as i32 / 3));
-        let mut outlooks = [Self { density: 0.0, spread: 0.0 }; 4];
+        let least = shared + LEAST_SCATTER * power_of_two(-(cell.level as i32 / 3));
+        let mut outlooks = [Self { density: 0.0, scatter: 0.0 }; 4];
         for (outlook, density) in outlooks.iter_mut().zip(densities) {
-            let spread = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
-            *outlook = Self { density, spread };
+            let scatter = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
+            *outlook = Self { density, scatter };
         }
         for candidate in candidates.as_slice() {
             // The cell may not look for this one, since it knows too many nuclei or another of that
@@ -74,7 +75,8 @@ impl Outlook {
                 && !cell.knows_divisor(period, cell.centre - candidate.step);
             if is_put_off {
                 for (k, outlook) in outlooks.iter_mut().enumerate() {
-                    outlook.spread += min(0.024 * size, 1e-3) / (1.0 + outside(cell, candidate, k));
+                    outlook.scatter +=
+                        min(0.024 * size, 1e-3) / (1.0 + outside(cell, candidate, k));
                 }
             }
         }
@@ -88,14 +90,15 @@ impl Outlook {
 /// A cell holds about r² |z′|² nuclei of period n, each with an area near 1 / |z′ Π|², so those
 /// still to come have a density near 1 / |Π|². And Π has a factor z_n for each candidate n, which
 /// is in proportion to the distance from that nucleus. So a child that is nearer to a candidate
-/// than the cell's centre is *gains*: all that comes later on its orbit is larger.
+/// than the cell's centre has a smaller Π, and all its islands of longer periods are larger. `gains`
+/// holds that factor.
 #[inline(always)]
 fn near_candidates(cell: &Cell, scan: &Scan<f64>, candidates: &Candidates) -> [f64; 4] {
     let radius_squared = cell.radius_squared();
     let (mut densities, mut gains) = ([0.0; 4], [1.0; 4]);
     for candidate in candidates.as_slice() {
         let size_at_centre = size(cell, candidate);
-        // An orbit that escapes, or meets more candidates, soon after this one has found a poor place.
+        // Few islands surround a candidate if the scan ended soon after meeting it.
         let lasting = scan.n / candidate.period;
         let crowding = 1e-3 * lasting * lasting * min(candidate.nearness, 1.0);
         for k in 0..4 {

@@ -5,19 +5,19 @@
 
 use super::jet::{Jet, Pass};
 use super::math::{Point, ZERO};
-use super::nucleus::{Component, Round};
+use super::nucleus::{Component, Convergence};
 use crate::{Complex, Lanes, power_of_two};
 
-const MOST_ROUNDS: u32 = 96;
+const MOST_UPDATES: u32 = 96;
 /// A step changes λ by at most this share of |1 − λ|.
 const STRIDE: f64 = 0.5;
-/// The square of the blur that rounding gives to c.
+/// The square of the least error in c that doubles can reach: a few units in the last place.
 pub const BLUR: f64 = power_of_two(-100);
 
 /// A point z near a cycle of the parameter c.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-pub struct Cycle<V = f64> {
+pub struct CyclePoint<V = f64> {
     pub z: Complex<V>,
     pub c: Complex<V>,
 }
@@ -25,14 +25,14 @@ pub struct Cycle<V = f64> {
 /// Where a step of Newton's method leads.
 #[derive(Clone, Copy, Debug)]
 pub struct Stride<V> {
-    pub to: Cycle<V>,
+    pub to: CyclePoint<V>,
     /// c′(λ) where the step began.
     pub slope: Complex<V>,
     /// The square of how far from the target that was, measured in λ.
     pub miss: V,
 }
 
-impl<V: Lanes> Cycle<V> {
+impl<V: Lanes> CyclePoint<V> {
     /// One step toward the multiplier `target`, given the jet of the cycle's pass.
     #[inline(always)]
     pub fn toward(&self, target: Complex<V>, jet: &Jet<V>) -> Stride<V> {
@@ -58,15 +58,15 @@ impl<V: Lanes> Cycle<V> {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct Path {
-    pub at: Cycle,
+    pub at: CyclePoint,
     pub target: Point,
-    rounds: u32,
+    updates: u32,
 }
 
 impl Path {
     #[inline(always)]
     pub fn new(component: &Component, target: Point) -> Self {
-        Self { at: Cycle { z: ZERO, c: component.c }, target, rounds: 0 }
+        Self { at: CyclePoint { z: ZERO, c: component.c }, target, updates: 0 }
     }
 
     #[inline(always)]
@@ -76,19 +76,20 @@ impl Path {
 
     /// Takes one step, and gives c′(λ) once the squared miss is under `tolerance`, or is all rounding.
     #[inline(always)]
-    pub fn round(&mut self, jet: &Jet<f64>, tolerance: f64) -> Round<Point> {
+    pub fn update(&mut self, jet: &Jet<f64>, tolerance: f64) -> Convergence<Point> {
         let Stride { to, slope, miss } = self.at.toward(self.target, jet);
         self.at = to;
-        self.rounds += 1;
-        // Rounding is magnified near λ = 1, by more than can be foreseen, so patience wears thin.
-        let rounds = f64::from(self.rounds);
-        if miss < tolerance || miss * slope.norm() < BLUR * (1.0 + rounds * rounds / 64.0) {
-            self.rounds = 0;
-            Round::Done(slope)
-        } else if self.rounds < MOST_ROUNDS && miss < f64::INFINITY {
-            Round::Again
+        self.updates += 1;
+        // Near λ = 1 rounding errors are magnified by an unknown factor. So the longer the method
+        // fails to settle, the larger the error that is put down to rounding.
+        let updates = f64::from(self.updates);
+        if miss < tolerance || miss * slope.norm() < BLUR * (1.0 + updates * updates / 64.0) {
+            self.updates = 0;
+            Convergence::Done(slope)
+        } else if self.updates < MOST_UPDATES && miss < f64::INFINITY {
+            Convergence::Again
         } else {
-            Round::Failed
+            Convergence::Failed
         }
     }
 }

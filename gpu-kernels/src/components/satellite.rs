@@ -5,14 +5,14 @@
 
 use super::jet::{Jet, Pass};
 use super::math::{ONE, Point, min};
-use super::molecule::Member;
-use super::nucleus::{Approach, Component, Halley, Kind, Round};
+use super::molecule::Drawn;
+use super::nucleus::{Approach, Component, Convergence, Halley, Kind};
 use super::path::Path;
-use super::sums::Mass;
-use super::{Edition, Job, Rules, Sink, first_edition, unchecked};
+use super::sums::{Mass, Sum};
+use super::{Job, Rules, Sink};
 use core::f64::consts::PI;
 
-/// The largest q that starts from the series.
+/// Up to this q, two terms of the series are a good enough start for Halley's method.
 const FROM_SERIES: u32 = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,10 +28,10 @@ enum Stage {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub struct Satellite {
-    /// Its draw and copies are those of the satellite.
-    pub parent: Member,
+    /// The component that it is attached to, but with the satellite's own `draw` and `copies`.
+    pub parent: Drawn,
     pub forecast: f64,
-    /// Ends at the first guess.
+    /// Leads from the parent's nucleus to the point from which Halley's method starts.
     path: Path,
     halley: Halley,
     /// The square of the expected radius.
@@ -44,7 +44,7 @@ impl Satellite {
     /// The satellite that is attached where the parent's multiplier is `root`, a primitive q-th
     /// root of unity.
     #[inline(always)]
-    pub fn new(parent: Member, root: Point, q: u32, forecast: f64) -> Self {
+    pub fn new(parent: Drawn, root: Point, q: u32, forecast: f64) -> Self {
         let Component { c, a1, a2, period } = parent.component;
         let square = f64::from(q) * f64::from(q);
         let target = root.scale(1.0 + 1.0 / square);
@@ -58,17 +58,14 @@ impl Satellite {
         Self { parent, forecast, path, halley, size, q, stage }
     }
 
-    /// Hands the search over, unless it is beyond doubles. Then the forecast stands.
+    /// Queues the search. For a satellite too small for doubles to place, the forecast stands.
     #[inline(always)]
     pub fn start(self, rules: &Rules, sink: &mut impl Sink) {
-        let can_place = match rules.edition {
-            Edition::First => first_edition::can_place(self.size, self.halley.period),
-            Edition::Second => unchecked::can_place(self.size, self.halley.period),
-        };
-        if can_place {
+        if rules.edition.can_place(self.size, self.halley.period) {
             sink.job(Job::Satellite(self));
-        } else if rules.edition == Edition::First {
-            first_edition::note_rounding_of_satellite(&self.parent, self.forecast, sink);
+        } else {
+            let error = rules.edition.rounding_of_forecast(self.parent.copies, self.forecast);
+            sink.add_area(Sum::Rounding, &self.parent.draw, error);
         }
     }
 
@@ -83,59 +80,62 @@ impl Satellite {
     /// Takes in a pass, and says whether another is needed.
     #[inline(always)]
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
-        let Member { draw, copies, part, .. } = self.parent;
-        match self.round(jet, rules.tolerance(draw.weight * PI * self.size, self.size)) {
-            Round::Again => return true,
-            Round::Done(found) => {
-                let member = Member::new(found.snapped_to_axis(), Kind::Disc, part, draw);
+        let Drawn { draw, copies, part, .. } = self.parent;
+        match self.update(jet, rules.tolerance(draw.weight * PI * self.size, self.size)) {
+            Convergence::Again => return true,
+            Convergence::Done(found) => {
+                let drawn = Drawn::new(found.snapped_to_axis(), Kind::Disc, part, draw);
                 // The forecast was added at the parent's nucleus, so it is taken back there.
-                member.enter(Mass::at(self.parent.component.c, self.forecast), rules, sink);
+                drawn.enter(Mass::at(self.parent.component.c, self.forecast), rules, sink);
             }
-            Round::Failed => sink.add_failure(&draw, copies * (self.forecast + PI * self.size)),
+            Convergence::Failed => {
+                sink.add_failure(&draw, copies * (self.forecast + PI * self.size))
+            }
         }
         false
     }
 
     /// One step of the search alone, until the area is good to the share `tolerance`.
     #[inline(always)]
-    pub fn round(&mut self, jet: &Jet<f64>, tolerance: f64) -> Round<Component> {
+    pub fn update(&mut self, jet: &Jet<f64>, tolerance: f64) -> Convergence<Component> {
         if self.stage == Stage::OnPath {
             return self.follow_path(jet);
         }
-        let round = self.halley.round(jet);
+        let updated = self.halley.update(jet);
         let is_near = (self.halley.c - self.path.at.c).norm() < 2.0 * self.size;
-        match round {
-            Some(approach) if is_near && !approach.is_within(tolerance) => Round::Again,
-            // The other components of this period that lie so near are far smaller.
+        match updated {
+            Some(approach) if is_near && !approach.is_within(tolerance) => Convergence::Again,
+            // The size shows that it is the satellite: any other component of this period that lies
+            // so near is far smaller.
             Some(Approach { component, .. })
                 if is_near && component.a1.norm() > 0.1 * self.size =>
             {
-                Round::Done(component)
+                Convergence::Done(component)
             }
             _ if self.stage == Stage::FromSeries => {
                 self.path = Path::new(&self.parent.component, self.path.target);
                 self.stage = Stage::OnPath;
-                Round::Again
+                Convergence::Again
             }
-            _ => Round::Failed,
+            _ => Convergence::Failed,
         }
     }
 
     #[inline(always)]
-    fn follow_path(&mut self, jet: &Jet<f64>) -> Round<Component> {
-        // The last step squares the miss, and must leave it well under the radius 1/q². Near
-        // λ = 1 it gains a factor of q less.
+    fn follow_path(&mut self, jet: &Jet<f64>) -> Convergence<Component> {
+        // The path must end well within the satellite, whose radius is 1/q² in λ. Its last update
+        // squares the error, but does less well near the singular point λ = 1.
         let q = f64::from(self.q);
         let square = q * q;
         let from_one = (self.path.target - ONE).norm();
-        match self.path.round(jet, 0.01 * min(from_one, 1.0) / square) {
-            Round::Again => Round::Again,
-            Round::Failed => Round::Failed,
-            Round::Done(slope) => {
+        match self.path.update(jet, 0.01 * min(from_one, 1.0) / square) {
+            Convergence::Again => Convergence::Again,
+            Convergence::Failed => Convergence::Failed,
+            Convergence::Done(slope) => {
                 self.size = slope.norm() / (square * square);
                 self.halley = Halley::new(self.path.at.c, self.halley.period);
                 self.stage = Stage::FromPath;
-                Round::Again
+                Convergence::Again
             }
         }
     }

@@ -10,19 +10,20 @@ use super::interior::Attractor;
 use super::island::{Find, plain_kind};
 use super::jet::{Jet, Pass};
 use super::math::{ONE, ZERO, gcd, max, min};
-use super::molecule::Member;
-use super::nucleus::{Halley, Kind, Round};
-use super::outlook::{Outlook, Sighting};
+use super::molecule::Drawn;
+use super::nucleus::{Convergence, Halley, Kind};
+use super::outlook::Sighting;
 use super::scan::{Orbit, Scan};
 use super::sums::{Part, Sum, Sums};
-use super::{Edition, MAX_PERIOD, Rules, Sink, first_edition};
+use super::{MAX_PERIOD, Rules, Sink};
 use crate::distance::{Trace, exterior};
 
 /// A scan looks for nuclei within this many radii of the centre.
 const REACH: f64 = 2.0;
-/// Halley's method seldom converges if the orbit has been nearer to 0 before, by this factor in |z|².
+/// A candidate is passed over if its |z|² is this many times the least earlier one on the orbit.
+/// Halley's method would then be drawn toward the nucleus of that earlier, shorter period.
 const NEAR_RECORD: f64 = 6.0;
-/// Enough convergence to tell a disc from a cardioid.
+/// A relative error in a₁ and a₂ that is small enough to tell a disc from a cardioid.
 const ROUGHLY: f64 = 1e-2;
 
 /// What a visit needs next.
@@ -56,20 +57,8 @@ pub struct Search {
     halley: Halley,
     attractor: Attractor,
     stage: Stage,
-    /// How often the scan has come to its end with nothing to show.
+    /// How often the scan has reached its last step with neither an escape nor a candidate.
     pauses: u32,
-}
-
-/// How far outside a cell, in half sides, Newton's guess may lie for the cell to follow it up. The
-/// guess is poorest for the largest candidates, which are the least sharp, and one of those that is
-/// found late has a huge weight.
-#[inline(always)]
-fn slack(sharpness_times_radius_squared: f64, edition: Edition) -> f64 {
-    match sharpness_times_radius_squared {
-        ..25.0 => 0.8,
-        ..2500.0 if edition == Edition::Second => 0.45,
-        _ => 0.15,
-    }
 }
 
 impl Search {
@@ -140,11 +129,11 @@ impl Search {
         if self.stage == Stage::Nucleus {
             return self.approach_nucleus(jet, rules, sink);
         }
-        match self.attractor.round(jet) {
-            Round::Again => Need::Pass,
-            Round::Failed if self.pauses == 0 => Need::Scan,
-            Round::Failed => self.next_trial(rules, sink),
-            Round::Done(distance) => {
+        match self.attractor.update(jet) {
+            Convergence::Again => Need::Pass,
+            Convergence::Failed if self.pauses == 0 => Need::Scan,
+            Convergence::Failed => self.next_trial(rules, sink),
+            Convergence::Done(distance) => {
                 let Attractor { z, period, .. } = self.attractor;
                 (self.cell.cycle, self.cell.period) = (z, period);
                 self.cell.steps = max(1.2 * self.cell.steps, 2.0 * f64::from(period));
@@ -181,7 +170,7 @@ impl Search {
         }
         let (cell, period) = (&self.cell, period as u32);
         let guess = cell.centre - step;
-        let slack = slack(sharpness * cell.radius_squared(), rules.edition) * cell.half;
+        let slack = rules.edition.slack(sharpness * cell.radius_squared()) * cell.half;
         let is_promising = orbit.z.norm() < NEAR_RECORD * least && cell.beyond_edge(guess) < slack;
         if is_promising && cell.may_find(period) && !cell.knows_divisor(period, guess) {
             (self.halley, self.stage) = (Halley::new(guess, period), Stage::Nucleus);
@@ -192,14 +181,15 @@ impl Search {
 
     #[inline(always)]
     fn approach_nucleus(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> Need {
-        let Some(approach) = self.halley.round(jet) else { return Need::Scan };
+        let Some(approach) = self.halley.update(jet) else { return Need::Scan };
         let (cell, found) = (&mut self.cell, approach.component.snapped_to_axis());
         let beyond = cell.beyond_edge(approach.component.c);
         // Two neighbours must agree on which of them holds the nucleus.
         if approach.is_within(ROUGHLY) && approach.is_nearer_than(beyond) {
             let is_ours = cell.holds(found.c) && found.c.im >= 0.0 && found.period > 1;
             if !is_ours || plain_kind(&found) == Some(Kind::Disc) {
-                // Should this be a mistake, the nucleus is misplaced too, and is soon forgotten.
+                // Remembering it saves descendants the same search. If it is an island of this cell
+                // after all, it was placed so badly that they will forget it, and look again.
                 cell.remember(&found, approach.is_placed());
                 return Need::Scan;
             }
@@ -207,10 +197,11 @@ impl Search {
             let tolerance = rules.tolerance(cell.draw.weight * 10.0 * size, size);
             if approach.is_placed() && approach.is_within(tolerance) {
                 cell.remember(&found, true);
-                // The children take the numbers 0 to 3, and no cell finds a period twice.
+                // The island needs a key of its own: the four children have the numbers 0 to 3,
+                // and no cell finds a period twice.
                 let draw = cell.draw.certain_child(4 + u64::from(found.period));
-                let member = Member::new(found, Kind::Cardioid, Part::Islands, draw);
-                Find::new(member, cell.level).start(rules, sink);
+                let drawn = Drawn::new(found, Kind::Cardioid, Part::Islands, draw);
+                Find::new(drawn, cell.level).start(rules, sink);
                 return Need::Scan;
             }
         }
@@ -244,18 +235,14 @@ impl Search {
         Need::Pass
     }
 
-    /// A cell with no sighting is pruned.
+    /// Ends the visit. `None` says that the cell is shown to hold no nucleus, so it has no children.
     #[inline(always)]
     fn finish(&mut self, sighting: Option<Sighting>, rules: &Rules, sink: &mut impl Sink) -> Need {
         sink.add(Sum::Iterations, self.scan.n as i64 - 1);
         if let Some(sighting) = sighting {
             let Self { cell, scan, candidates, .. } = self;
             cell.is_likely_inside = matches!(sighting, Sighting::Inside { .. });
-            let outlooks = match rules.edition {
-                Edition::First => [first_edition::outlook(sighting, cell, scan, candidates); 4],
-                Edition::Second => Outlook::of_children(sighting, cell, scan, candidates),
-            };
-            cell.split(outlooks, rules, sink);
+            cell.split(rules.edition.outlooks(sighting, cell, scan, candidates), rules, sink);
         }
         Need::Nothing
     }

@@ -82,11 +82,11 @@ pub enum Sum {
     Components,
     /// Measurements that were given up.
     Failures,
-    /// The weighted area that those left in doubt.
+    /// The weighted area that those may have got wrong.
     FailedArea,
     /// Weighted estimates of the error of quadrature.
     Truncation,
-    /// The weighted area in doubt because a component was too small to measure in doubles.
+    /// The weighted allowance for components that are too small to measure in doubles.
     Rounding,
     Area(Part),
     /// The weighted area of the islands that a band of levels found, and their number.
@@ -151,7 +151,7 @@ pub trait Sums {
         self.add_area(Sum::MomentNoise(draw.group), draw, moment * draw.jitter);
     }
 
-    /// Notes a measurement that was given up, and the area that it leaves in doubt.
+    /// Notes a measurement that was given up, and the area by which the sum may be off for it.
     #[inline(always)]
     fn add_failure(&mut self, draw: &Draw, area: f64) {
         self.add(Sum::Failures, 1);

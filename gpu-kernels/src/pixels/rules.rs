@@ -6,15 +6,32 @@ use crate::{Complex, Precision};
 
 /// The largest iteration limit.
 pub const MAX_LIMIT: u64 = 1 << 40;
-/// The counts of the cycle tests under version 1 of the rules, a bit each: 256 and its doublings.
+/// 256 and its doublings, a bit for each.
 const DOUBLINGS: u64 = !255;
-/// Version 2 leaves these out. So early, a test costs more than the steps that it saves the members.
+/// So early, a cycle test costs more than the steps that it saves the members.
 const EARLY: u64 = 256 | 1024 | 4096;
-/// The version of the rules that new runs take.
-pub const NEWEST: u32 = 2;
 /// From this count on, every stride is [`LONG_STRIDE`].
 pub const MATURE: u64 = 8 * LONG_STRIDE;
 pub const LONG_STRIDE: u64 = 1024;
+
+/// When orbits get their cycle tests. The number of each is the version of the rules that a stored
+/// run names.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Schedule {
+    /// At step 256 and at each doubling. Only stored runs keep to this.
+    EveryDoubling = 1,
+    /// The same, less steps 256, 1,024 and 4,096. New runs take this.
+    SparseAtFirst = 2,
+}
+
+impl Schedule {
+    /// The version of the rules that new runs take.
+    pub const NEWEST: u32 = Self::SparseAtFirst as u32;
+
+    pub fn of_version(rules: u32) -> Self {
+        if rules == Self::EveryDoubling as u32 { Self::EveryDoubling } else { Self::SparseAtFirst }
+    }
+}
 
 /// What a run fixes for all its pixels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,12 +59,6 @@ pub fn stride(n: u64) -> u64 {
     if n < 64 { 16 } else { (1u64 << (n.ilog2() - 3)).clamp(32, LONG_STRIDE) }
 }
 
-/// Whether a cycle test is due at count n under version 1. The quad tree keeps to that schedule.
-#[inline(always)]
-pub fn is_checkpoint(n: u64) -> bool {
-    Rules::plain(MAX_LIMIT).of_version(1).is_checkpoint(n)
-}
-
 /// The longest period that the cycle test at count n looks for: about n^0.8 / 3. That balances
 /// the test's cost against the wait of members with longer periods, whose area falls as p^−1.5.
 #[inline(always)]
@@ -63,7 +74,7 @@ pub fn level(n: u64) -> usize {
 }
 
 impl Rules {
-    /// Every pixel iterated in double precision, up to `limit`, under the newest version.
+    /// Every pixel iterated in double precision, up to `limit`, as a new run does it.
     pub const fn plain(limit: u64) -> Self {
         Self {
             limit,
@@ -74,15 +85,18 @@ impl Rules {
             precision: Precision::Double,
             list_undecided: false,
         }
-        .of_version(NEWEST)
+        .tested(Schedule::SparseAtFirst)
     }
 
-    /// The same rules under a version from 1 to [`NEWEST`].
+    /// The same rules with other checkpoints.
     #[inline(always)]
-    pub const fn of_version(self, version: u32) -> Self {
+    pub const fn tested(self, schedule: Schedule) -> Self {
         // The last test before the limit always stays, or many members would end undecided.
         let last = 1 << (self.limit | 1).ilog2();
-        let left_out = if version == 1 { 0 } else { EARLY & !last };
+        let left_out = match schedule {
+            Schedule::EveryDoubling => 0,
+            Schedule::SparseAtFirst => EARLY & !last,
+        };
         Self { checkpoints: DOUBLINGS & !left_out, ..self }
     }
 

@@ -7,13 +7,19 @@ pub mod job;
 pub mod published;
 
 use crate::distance::{Trace, exterior, interior};
-use crate::pixels::rules::{is_checkpoint, window};
+use crate::pixels::rules::window;
 use crate::shapes::{box_in_shape, in_cardioid, in_shape};
 use crate::{Complex, Lanes, Precision, cycle};
 use published::Watch;
 
 /// Steps between two looks at a centre's trace.
 pub const STRIDE: u32 = 8;
+
+/// Whether a tile's centre gets a cycle test at count n: at 256 and at each doubling.
+#[inline(always)]
+pub fn is_cycle_test_due(n: u32) -> bool {
+    n >= 256 && n & (n - 1) == 0
+}
 
 /// What is fixed for all the tiles of one depth.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,7 +153,7 @@ fn advance(
         if watch.trace.is_far() {
             return Some(criteria.when_far(c, watch.trace, n));
         }
-        if is_checkpoint(end.into())
+        if is_cycle_test_due(end)
             && let (true, distance, period) = attraction(c, watch.trace.z, end)
         {
             return Some(criteria.when_attracted(distance, period));

@@ -9,6 +9,7 @@ use super::guide::trapped;
 use super::main_shapes::clear_of_both;
 use super::mapping::ParameterTile;
 use super::square::Square;
+use crate::schedule::CutVersion;
 
 /// Beyond this level, sorting the squares would take long, and there are enough to do without it.
 const LAST_SORTED_LEVEL: u32 = 16;
@@ -18,16 +19,17 @@ const HOPEFUL_SPREAD: f64 = 0.13;
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
     level: u32,
-    pub(super) cut: u32,
+    pub(super) cut: CutVersion,
     /// Of a square, in tiles.
     side: u64,
     rows: u64,
 }
 
 impl Grid {
-    pub fn new(level: u32, cut: u32) -> Self {
+    pub fn new(level: u32, cut: CutVersion) -> Self {
         let quarter = 1 << (level - 4);
-        let side = quarter.min(if cut == 1 { 512 } else { (quarter / 32).clamp(16, 64) });
+        let side =
+            quarter.min(if cut == CutVersion::Coarse { 512 } else { (quarter / 32).clamp(16, 64) });
         Self { level, cut, side, rows: 5 * quarter / side }
     }
 
@@ -52,7 +54,7 @@ impl Grid {
     /// The number of each unit's square, costliest first. Empty if units are numbered as squares are,
     /// and `None` if `stopped` cut the work short.
     pub(super) fn order(self, stopped: &dyn Fn() -> bool) -> Option<Vec<u32>> {
-        if self.cut == 1 || self.level > LAST_SORTED_LEVEL {
+        if self.cut == CutVersion::Coarse || self.level > LAST_SORTED_LEVEL {
             return Some(Vec::new());
         }
         let cost = |number| (!stopped()).then(|| self.expected_cost(number) as f32);

@@ -26,14 +26,15 @@ pub(crate) fn compute(grid: Grid, queue: &Queue, session: &Session) -> Result<()
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::schedule::CutVersion;
 
     #[test]
     fn no_counted_tile_has_a_point_that_escapes_or_is_counted_twice() {
-        let grid = Grid::new(11, 2);
+        let grid = Grid::new(11, CutVersion::Balanced);
         let mut counted = std::collections::HashSet::new();
         for unit in 0..grid.squares() {
             let mut square = grid.square(unit);
-            square.settle(2, &|| false).unwrap();
+            square.settle(grid.cut, &|| false).unwrap();
             for tile in square.interior() {
                 assert!(tile.1 >= 0 && counted.insert(tile));
                 for (right, up) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

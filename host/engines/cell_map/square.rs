@@ -5,6 +5,7 @@
 use super::guide::trapped;
 use super::main_shapes::clear_of_both;
 use super::mapping::{CellMap, ParameterTile};
+use crate::schedule::CutVersion;
 use crate::store::counters;
 
 /// The guide looks at every so many tiles, each way.
@@ -59,7 +60,11 @@ impl Square {
     }
 
     /// Settles the square; `None` if `stopped` cut the work short. `cut` is the version of the grid.
-    pub(crate) fn settle(&mut self, cut: u32, stopped: &dyn Fn() -> bool) -> Option<Searched> {
+    pub(crate) fn settle(
+        &mut self,
+        cut: CutVersion,
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<Searched> {
         for y in (0..self.side).step_by(SEED_STRIDE) {
             for x in (0..self.side).step_by(SEED_STRIDE) {
                 self.seed((x, y), SURE_SPREAD, stopped)?;
@@ -68,7 +73,7 @@ impl Square {
                 return None;
             }
         }
-        if cut > 1 {
+        if cut > CutVersion::Coarse {
             self.seed_edges(stopped)?;
         }
         let tried = self.trials.iter().filter(|&&trial| trial != Trial::Untried);

@@ -9,7 +9,7 @@ use super::lists::{Lists, Totals};
 use super::rules;
 use crate::hardware::simd::Simd;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::sums::Mass;
 use gpu_kernels::components::{Edition, Item, Rules};
 use gpu_kernels::hash::hash;
@@ -47,7 +47,7 @@ impl Crown {
         let rules = Rules { threshold: NO_SAMPLING, ..sampling.rules() };
         let least_merit = (sampling.crown / NO_SAMPLING) as f32;
         let mut lists = Lists { least_merit, declined: Some(Vec::new()), ..Lists::default() };
-        Member::main_cardioid(hash(sampling.key, 0)).enter(Mass::default(), &rules, &mut lists);
+        Drawn::main_cardioid(hash(sampling.key, 0)).enter(Mass::default(), &rules, &mut lists);
         lists.cells.push(Cell::upper_half(hash(sampling.key, 1)));
         drain(&mut lists, &rules, simd, &mut || true);
 

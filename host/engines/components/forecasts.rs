@@ -5,8 +5,8 @@ use gpu_kernels::Complex;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::forecast::{Forecast, TABLED, plain_area};
 use gpu_kernels::components::math::{ZERO, gcd, turn};
-use gpu_kernels::components::molecule::Member;
-use gpu_kernels::components::nucleus::{Component, Kind, Round};
+use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::nucleus::{Component, Convergence, Kind};
 use gpu_kernels::components::satellite::Satellite;
 use gpu_kernels::components::sums::Part;
 use std::collections::HashMap;
@@ -71,14 +71,14 @@ impl Task for FindSatellite {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<Component> {
-        let parent = Member::new(self.parent, Kind::Disc, Part::MainMolecule, Draw::root(0));
+        let parent = Drawn::new(self.parent, Kind::Disc, Part::MainMolecule, Draw::root(0));
         let root = turn(f64::from(self.a) / f64::from(self.q));
         let mut satellite = Satellite::new(parent, root, self.q, 0.0);
         loop {
-            match satellite.round(&satellite.pass().finish(), 1e-4) {
-                Round::Again => {}
-                Round::Done(component) => return Some(component),
-                Round::Failed => return None,
+            match satellite.update(&satellite.pass().finish(), 1e-4) {
+                Convergence::Again => {}
+                Convergence::Done(component) => return Some(component),
+                Convergence::Failed => return None,
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
-use gpu_kernels::components::molecule::{Branch, Member};
+use gpu_kernels::components::molecule::{Branch, Drawn};
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Sink};
 
@@ -36,7 +36,7 @@ pub(super) struct Lists {
     /// If present, it collects that work.
     pub declined: Option<Vec<Item>>,
     /// If present, it collects the components that enter the sum.
-    pub members: Option<Vec<Member>>,
+    pub entered: Option<Vec<Drawn>>,
     /// If it is not empty, the terms are added up here instead, by the label in [`Draw::group`].
     pub by_label: Vec<f64>,
 }
@@ -101,9 +101,9 @@ impl Sink for Lists {
     }
 
     #[inline(always)]
-    fn measured(&mut self, member: &Member) {
-        if let Some(members) = &mut self.members {
-            members.push(*member);
+    fn measured(&mut self, drawn: &Drawn) {
+        if let Some(entered) = &mut self.entered {
+            entered.push(*drawn);
         }
     }
 }

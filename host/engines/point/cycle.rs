@@ -20,7 +20,7 @@ const STEADY: Magnitude = Magnitude::two_to(-24);
 
 /// An attracting cycle.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cycle {
+pub(super) struct ProvenCycle {
     /// Its least period.
     pub(super) period: u64,
     /// At most the distance from c to the boundary of its component.
@@ -42,13 +42,14 @@ pub(super) fn search(
     period: u64,
     mut precision: Precision,
     watch: &mut dyn Watch,
-) -> Result<Option<Cycle>, Stopped> {
+) -> Result<Option<ProvenCycle>, Stopped> {
     loop {
         match precision.run(c, Attempt { period, precision, watch }) {
             Ok(cycle) => return Ok(Some(cycle)),
             Err(Failure::Stopped) => return Err(Stopped),
             Err(Failure::Absent) => return Ok(None),
-            // A parameter is seldom much nearer to a boundary than its last digit, unless on it.
+            // Twice the bits of c are enough unless c lies exactly on the edge of a component, and
+            // there no precision would be.
             Err(Failure::Blurred) => match precision.raised(c) {
                 Some(raised) if precision.0 < 2 * c.bits() + 128 => precision = raised,
                 _ => return Ok(None),
@@ -64,7 +65,7 @@ struct Attempt<'a> {
 }
 
 impl InBalls for Attempt<'_> {
-    type Output = Result<Cycle, Failure>;
+    type Output = Result<ProvenCycle, Failure>;
 
     fn run<B: ScalarBall>(mut self, c: B) -> Self::Output {
         let (start, _) = self.map(&c, &c.real(0.0))?;
@@ -96,10 +97,11 @@ impl Attempt<'_> {
     }
 
     /// Closes in on a fixed point of F, until it is seen to repel or proven to attract.
-    fn newton<B: ScalarBall>(&mut self, c: &B, mut x: B) -> Result<Cycle, Failure> {
+    fn newton<B: ScalarBall>(&mut self, c: &B, mut x: B) -> Result<ProvenCycle, Failure> {
         let (mut earlier, mut last_step, mut setbacks) = (None, Magnitude::INFINITE, 0);
-        let mut noisy_rounds = 0;
-        // Beside a root of a component the steps only shrink by a fixed share, for many rounds.
+        let mut noisy_updates = 0;
+        // Where a satellite touches its parent the fixed point is nearly double. Newton's method then
+        // gains only about a bit with each update, so the limit grows with the precision.
         for _ in 0..64 + self.precision.0.min(2048) {
             x = x.with_radius(Magnitude::ZERO);
             let (f, multiplier) = self.map(c, &x)?;
@@ -114,7 +116,7 @@ impl Attempt<'_> {
                         return Err(Failure::Absent);
                     }
                     match self.prove(c, &x) {
-                        // A better guess gives a smaller disc, and so narrower balls.
+                        // The balls were too wide. Another update gives a smaller disc to start from.
                         Err(Failure::Blurred) => {}
                         settled => return settled,
                     }
@@ -126,11 +128,11 @@ impl Attempt<'_> {
             let inverse = c.point(Complex::new(1.0, 0.0) / slope, -exponent);
             let step = residual.size() * inverse.size();
             if residual.least() < Some(residual.radius()) {
-                noisy_rounds += 1;
+                noisy_updates += 1;
             } else if step >= last_step {
                 setbacks += 1;
             }
-            match (noisy_rounds, setbacks) {
+            match (noisy_updates, setbacks) {
                 (3.., _) => return Err(Failure::Blurred),
                 (_, 4..) => return Err(Failure::Absent),
                 _ => (x, last_step) = (residual.mul_add(&inverse, &x), step),
@@ -141,7 +143,7 @@ impl Attempt<'_> {
     }
 
     /// The proof. Nothing is assumed of `guess`.
-    fn prove<B: ScalarBall>(&mut self, c: &B, guess: &B) -> Result<Cycle, Failure> {
+    fn prove<B: ScalarBall>(&mut self, c: &B, guess: &B) -> Result<ProvenCycle, Failure> {
         let (zero, one) = (c.real(0.0), c.real(1.0));
         let x = guess.with_radius(Magnitude::ZERO);
         let (image, multiplier) = self.map(c, &x)?;
@@ -179,12 +181,12 @@ impl Attempt<'_> {
             return Err(Failure::Blurred);
         }
         let distance = (room * gap / (Magnitude::of(4.0) * slope)).down();
-        Ok(Cycle { period: self.period, distance })
+        Ok(ProvenCycle { period: self.period, distance })
     }
 }
 
 /// The proof alone, from any guess.
 #[cfg(test)]
-pub(super) fn prove<B: ScalarBall>(c: &B, guess: &B, period: u64) -> Option<Cycle> {
+pub(super) fn prove<B: ScalarBall>(c: &B, guess: &B, period: u64) -> Option<ProvenCycle> {
     Attempt { period, precision: Precision::DOUBLE, watch: &mut () }.prove(c, guess).ok()
 }

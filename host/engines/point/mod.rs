@@ -21,7 +21,8 @@ use orbit::{End, Pass};
 use precision::Precision;
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-/// The steps spent on the period of a real parameter, which is known to be a member.
+/// A real parameter in [−2, ¼] is a member whatever its orbit does, so only this many steps are spent
+/// on looking for its period.
 const REAL_SEARCH: u64 = 1 << 24;
 
 /// The parameter c.
@@ -40,7 +41,7 @@ impl Parameter {
         self.re.places().max(self.im.places())
     }
 
-    /// The binary places that say as much as its decimal ones.
+    /// The bits that it takes to hold its decimal places, at 10/3 for each.
     fn bits(&self) -> usize {
         self.places() * 10 / 3
     }
@@ -102,7 +103,7 @@ pub(crate) fn examine(
 ) -> Result<Finding, Stopped> {
     let (is_real, size) = (c.im.is_zero(), c.re.nearest().hypot(c.im.nearest()));
     if size > 3.0 {
-        // Programs that read the result may take no number beyond the doubles.
+        // The distance is capped at the largest double, since programs that read it may take no more.
         let distance = Fraction::of(c).beyond_two().and_then(Magnitude::double_below);
         return Ok(Finding::Escapes { step: 1, distance: distance.map(Magnitude::of) });
     }
@@ -148,14 +149,16 @@ fn on_real_axis(
     if exact.against_quarters(-7) == Equal {
         return Ok(Finding::Neutral);
     }
-    // A chaotic orbit would use up any precision. A window that the digits of c can aim at does not.
+    // A chaotic orbit loses bits at every step, and would climb to the top precision for nothing. A
+    // component that c lies in is seldom much smaller than c's last digit, so few more bits find it.
     match follow(c, limit.min(REAL_SEARCH), c.bits() + 40, watch)? {
         found @ Finding::Attracted { .. } => Ok(found),
         _ => Ok(Finding::RealSegment),
     }
 }
 
-/// Follows the orbit in rising precisions, of which the last is the first with `enough_bits`.
+/// Follows the orbit, and starts again with more bits whenever the balls get too wide to tell. It gives
+/// up once that has happened with `enough_bits` or more.
 fn follow(
     c: &Parameter,
     limit: u64,

@@ -4,7 +4,7 @@
 //! the period of a component is a step at which the orbit comes nearer to 0 than ever before, and
 //! such steps are few. So each of them is tried.
 
-use super::cycle::{self, Cycle};
+use super::cycle::{self, ProvenCycle};
 use super::exact::Fraction;
 use super::precision::{InBalls, Precision};
 use super::{Parameter, Stopped, Watch};
@@ -17,14 +17,15 @@ use std::cmp::Ordering;
 const TWO: Magnitude = Magnitude::two_to(1);
 /// Most orbits have escaped by this step, so no cycle is sought before it.
 const FIRST_SEARCH: u64 = 64;
-/// The most steps that wait to be tried as periods. The earliest are kept.
+/// Possible periods are collected, and tried at each doubling of the count. Only the shortest are
+/// kept, at most this many at a time.
 const MOST_WAITING: usize = 64;
 
 /// How an orbit ended in one precision.
 pub(super) enum End {
     /// At this step, and with this distance to the set, if the bits were enough for one.
     Escaped(u64, Option<Magnitude>),
-    Attracted(Cycle),
+    Attracted(ProvenCycle),
     /// It stayed within |z| ≤ 2 up to the limit.
     Limit,
     /// At this step the ball lay on both sides of |z| = 2.
@@ -62,7 +63,8 @@ impl<B: ScalarBall> Orbit<B> {
         while self.z.least() < Some(Magnitude::of(ESCAPED)) {
             self = Some(self.step(c)).filter(|next| next.z.most() < Magnitude::two_to(20))?;
         }
-        // The bound is inversely proportional to the derivative, or better.
+        // The derivative may be too large for a double. Dividing it by 2^scale, and the distance too,
+        // keeps the bound true.
         let (least, slope) = (self.z.least()?, self.dz.most());
         let scale = slope.parts().1.max(0);
         let n = self.n.min(u32::MAX.into()) as u32;
@@ -79,7 +81,7 @@ struct Advance<'a, B: ScalarBall> {
     nearest: Magnitude,
 }
 
-/// Scalar work, but as a task it gets the CPU's fused multiply-add inline.
+/// It uses no vectors. It is a task only so that it is compiled with fused multiply-adds.
 impl<B: ScalarBall> Task for Advance<'_, B> {
     type Output = Orbit<B>;
 
@@ -147,7 +149,7 @@ impl Pass<'_> {
         by_balls.or_else(|| Fraction::of(self.c).is_past_two_at(orbit.n))
     }
 
-    fn try_periods(&mut self, waiting: &mut Vec<u64>) -> Result<Option<Cycle>, Stopped> {
+    fn try_periods(&mut self, waiting: &mut Vec<u64>) -> Result<Option<ProvenCycle>, Stopped> {
         for period in waiting.drain(..) {
             *self.tried = period;
             if let Some(cycle) = cycle::search(self.c, period, self.precision, self.watch)? {

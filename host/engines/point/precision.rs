@@ -1,10 +1,10 @@
-//! The ladder of precisions, and the choice of a ball for each rung.
+//! The rising precisions in which an orbit is tried, and the kind of ball for each.
 
 use super::Parameter;
 use super::exact::Fraction;
 use crate::numerics::scalar_ball::{DoubleDoubleBall, LongBall, ScalarBall, UnfusedBall};
 
-/// The top rung: about four times the bits of a parameter with 10,000 digits.
+/// The highest precision: about four times the bits of a parameter with 10,000 digits.
 pub(crate) const MAX_BITS: usize = 1 << 17;
 
 /// The bits of a midpoint.
@@ -21,8 +21,9 @@ impl Precision {
     pub(super) const DOUBLE: Self = Self(53);
     const DOUBLE_DOUBLE: Self = Self(106);
 
-    /// The next rung. Doubling keeps the failed attempts cheaper than the last. A rung a little
-    /// above the bits of c is most often the one needed, so the ladder does not step over it.
+    /// The next precision to try. The bits double, so all failed attempts together cost less than
+    /// the one that succeeds. But a little more than the bits of c is most often what is needed, so
+    /// the sequence is bent to pass through that.
     pub(super) fn raised(self, c: &Parameter) -> Option<Self> {
         let likely = c.bits() + 128;
         match self {
@@ -33,7 +34,7 @@ impl Precision {
         }
     }
 
-    /// Steps that take some milliseconds.
+    /// So many steps take some milliseconds in this precision.
     pub(super) fn steps_between_reports(self) -> u64 {
         match self <= Self::DOUBLE_DOUBLE {
             true => 1 << 18,

@@ -3,9 +3,10 @@
 use super::context::Context;
 use super::devices::Device;
 use super::driver;
-use super::launch::Kernel;
-use super::memory::{Allocations, Pinned};
+use super::memory::{Allocations, Pinned, span};
 use crate::error::{Error, Result};
+use cust::function::Function;
+use cust::memory::AsyncCopyDestination;
 use cust::stream::{Stream, StreamFlags};
 use gpu_kernels::launch::{Array, Ends};
 use std::cell::{Cell, RefCell, RefMut};
@@ -27,6 +28,12 @@ enum Newer {
     Neither,
     Host,
     Device,
+}
+
+/// A kernel that a stream has launched before.
+pub(super) struct Kernel {
+    pub name: &'static str,
+    pub function: Function<'static>,
 }
 
 /// A thread's connection to a GPU. After an error it is of no further use.
@@ -91,6 +98,25 @@ impl Gpu {
             self.context.begin_work();
         }
         &self.stream
+    }
+
+    /// Queues a copy to the device.
+    ///
+    /// # Safety
+    /// `from` must be page-locked, and stay untouched until the next wait. As many words at `to`
+    /// must lie in a buffer of this stream.
+    pub(super) unsafe fn upload(&self, from: &[u64], to: u64) -> Result<()> {
+        // SAFETY: the caller's promise.
+        Ok(unsafe { span(to, from.len()).async_copy_from(from, self.busy_stream()) }?)
+    }
+
+    /// Queues a copy to the host.
+    ///
+    /// # Safety
+    /// As for [`Self::upload`].
+    pub(super) unsafe fn download(&self, from: u64, to: &mut [u64]) -> Result<()> {
+        // SAFETY: the caller's promise.
+        Ok(unsafe { span(from, to.len()).async_copy_to(to, self.busy_stream()) }?)
     }
 
     /// The first of `count` lines of counters for the bands of a new, empty list.

@@ -1,20 +1,13 @@
 //! Queuing kernels.
 
-use super::gpu::{Gpu, LINE_WORDS};
+use super::gpu::{Gpu, Kernel, LINE_WORDS};
 use crate::error::Result;
-use cust::function::Function;
 use gpu_kernels::launch::{Job, Slice, WARP};
 use std::time::Duration;
 
 const BLOCK_THREADS: usize = 128;
 /// Sixteen warps hide the latency of double precision. More would only need more work in flight.
 const BLOCKS_PER_MULTIPROCESSOR: usize = 4;
-
-/// A kernel that a stream has launched before.
-pub(super) struct Kernel {
-    pub name: &'static str,
-    function: Function<'static>,
-}
 
 impl Gpu {
     /// A warp starts nothing new after this long at the GPU's full clock rate. Even a throttled GPU

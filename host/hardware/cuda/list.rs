@@ -1,7 +1,7 @@
 //! Lists in a GPU's memory. The host knows their lengths as of its last wait.
 
+use super::array::{AnyBits, DeviceArray};
 use super::gpu::{Gpu, LINE_WORDS};
-use super::memory::{AnyBits, DeviceArray};
 use super::pace::Pace;
 use crate::error::Result;
 use gpu_kernels::launch::{Input, Lengths, Output, Pause, Ring};

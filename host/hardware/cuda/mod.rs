@@ -6,6 +6,8 @@
 #[cfg(not(feature = "cuda"))]
 mod absent;
 #[cfg(feature = "cuda")]
+mod array;
+#[cfg(feature = "cuda")]
 mod bare;
 #[cfg(feature = "cuda")]
 mod context;
@@ -28,13 +30,13 @@ mod pace;
 #[cfg(not(feature = "cuda"))]
 pub(crate) use absent::{bare_rate, try_out};
 #[cfg(feature = "cuda")]
+pub(crate) use array::{AnyBits, DeviceArray};
+#[cfg(feature = "cuda")]
 pub(crate) use bare::{BareLoop, bare_rate};
 pub(crate) use devices::{Device, Installation, Usage};
 #[cfg(feature = "cuda")]
 pub(crate) use gpu::Gpu;
 #[cfg(feature = "cuda")]
 pub(crate) use list::{List, PausedLanes};
-#[cfg(feature = "cuda")]
-pub(crate) use memory::{AnyBits, DeviceArray};
 #[cfg(feature = "cuda")]
 pub(crate) use pace::Pace;

@@ -12,7 +12,7 @@ use crate::error::{Result, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
-use crate::schedule::{Group, Queue, Settings, Tally, Total, Versions};
+use crate::schedule::{CutVersion, Group, Queue, Settings, Tally, Total, Versions};
 use crate::store::{Counters, counters};
 use serde::{Deserialize, Serialize};
 
@@ -46,7 +46,7 @@ impl Plan {
 
     /// The tree of a run under rules 1.
     fn koebe_tree(&self) -> Option<Tree> {
-        (self.versions.rules == 1).then_some(Tree { depth: self.depth, cut: self.versions.cut })
+        (self.versions.rules == 1).then_some(Tree { depth: self.depth, cut: self.versions.cut() })
     }
 
     /// The level of the squares that are the lower bound's units. Smaller squares balance the shards
@@ -89,7 +89,7 @@ pub(super) fn billionths(area: u128) -> u128 {
 
 impl Settings for Plan {
     const NAME: &'static str = "certify";
-    const NEWEST: Versions = Versions { rules: 2, cut: 2 };
+    const NEWEST: Versions = Versions::new(2, CutVersion::Balanced);
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {

@@ -1,7 +1,7 @@
 //! From the rounds' tallies to the area and its error budget.
 
 use super::plan::Plan;
-use super::tail::{TAIL_DOUBT, beyond_the_deepest_level};
+use super::tail::{TAIL_UNCERTAINTY, beyond_the_deepest_level};
 use super::weighing::Rounds;
 use crate::error::{Error, Result};
 use crate::schedule::Total;
@@ -73,7 +73,7 @@ pub struct Row {
     pub tail_error: f64,
     /// For the components that are too small for doubles to place or to outline.
     pub rounding_error: f64,
-    /// The weighted area that failed runs of Newton's method left in doubt.
+    /// The weighted area that failed runs of Newton's method may have got wrong.
     pub failure_error: f64,
     /// The number of those runs.
     pub failures: u64,
@@ -131,7 +131,7 @@ impl Row {
         let both = main.plus(islands);
         let tail = beyond_the_deepest_level(&levels.each_ref().map(|it| (it.area, it.islands)));
         let is_first_edition = rounds.0.iter().any(|round| round.edition == Edition::First);
-        let tail_error = if is_first_edition { tail } else { TAIL_DOUBT * tail };
+        let tail_error = if is_first_edition { tail } else { TAIL_UNCERTAINTY * tail };
         let truncation_error = rounds.area(|it| it.truncation);
         let rounding_error = rounds.area(|it| it.rounding);
         let failure_error = rounds.area(|it| it.failed_area);
@@ -139,7 +139,7 @@ impl Row {
         let (area, ci95) =
             (main.sum + (islands.sum + tail), both.error() + shared_error + tail_error);
 
-        // The tail has no moment, so all of it is in doubt there.
+        // The tail has no moment, so all of it counts as an error of the moment.
         let moment = rounds.estimate(|it| &it.moment);
         let (moment_error, offset) =
             (moment.error() + FARTHEST * (shared_error + tail), moment.sum / area);

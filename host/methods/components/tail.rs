@@ -7,7 +7,7 @@ use gpu_kernels::components::sums::{BAND_LEVELS, BANDS};
 
 /// The share of the tail by which it may be wrong. The test `the_area_found_keeps_its_ratio` finds the
 /// last levels within a third of the law, and the islands past the longest period may add a little.
-pub(super) const TAIL_DOUBT: f64 = 0.5;
+pub(super) const TAIL_UNCERTAINTY: f64 = 0.5;
 /// With this many islands, the area of a band is known to about a tenth.
 const ENOUGH_ISLANDS: u64 = 1000;
 /// A fit whose share from level to level lies outside this range is noise.

@@ -5,6 +5,7 @@
 //! would wait for it if the rest were cut as finely. So blocks are small near the boundary, and large
 //! elsewhere. Any cut gives the same area; a poor one only costs time.
 
+use crate::schedule::CutVersion;
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::MAX_SIDE;
 use gpu_kernels::pixels::orbit::is_bounded;
@@ -12,6 +13,10 @@ use gpu_kernels::shapes::in_shape;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+/// The side of the square that a raster covers, before its random stretch.
+pub(super) const SPAN: f64 = 2.6;
+/// Its lower left corner, before the random shift.
+pub(super) const CORNER: [f64; 2] = [-2.05, -1.3];
 /// Smaller rasters are over at once, and larger ones have enough blocks of the largest side.
 const GRADED_SIZES: Range<u64> = 4097..1 << 19;
 /// Cells along a side of [`NEAR_BOUNDARY`].
@@ -21,9 +26,9 @@ const STEPS: u32 = 24;
 
 /// A coarse picture of a raster with the mean stretch, by rows.
 static NEAR_BOUNDARY: LazyLock<Vec<bool>> = LazyLock::new(|| {
-    let along = |cell: u64| super::plan::SPAN * 1.015 * (cell as f64 + 0.5) / CELLS as f64;
+    let along = |cell: u64| SPAN * 1.015 * (cell as f64 + 0.5) / CELLS as f64;
     let is_near = |cell: u64| {
-        let [re, im] = super::plan::CORNER;
+        let [re, im] = CORNER;
         let c = Complex::new(re + along(cell % CELLS), im + along(cell / CELLS));
         let orbit = std::iter::successors(Some(c), |z| Some(z.step(c)));
         !in_shape(c) && orbit.take(STEPS as usize).all(is_bounded)
@@ -43,10 +48,10 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// The layout under a version of the cut. Version 1 has equal blocks at every size.
-    pub fn new(size: u64, cut: u32) -> Self {
+    /// The layout under a version of the cut. The coarse cut has equal blocks at every size.
+    pub fn new(size: u64, cut: CutVersion) -> Self {
         let largest = u64::from(MAX_SIDE);
-        if cut == 1 || !GRADED_SIZES.contains(&size) {
+        if cut == CutVersion::Coarse || !GRADED_SIZES.contains(&size) {
             let side = (size / 64).next_power_of_two().clamp(64, largest);
             return Self::Even { side, across: size.div_ceil(side) };
         }
@@ -99,7 +104,7 @@ mod tests {
     use super::*;
     use gpu_kernels::hash::hash;
 
-    fn squares(size: u64, cut: u32) -> Vec<Square> {
+    fn squares(size: u64, cut: CutVersion) -> Vec<Square> {
         let layout = Layout::new(size, cut);
         (0..layout.blocks()).map(|index| layout.square(index)).collect()
     }
@@ -107,7 +112,7 @@ mod tests {
     #[test]
     fn every_pixel_lies_in_exactly_one_block() {
         for size in [16_u64, 100, 4096, 4097, 5000, 16_384, 50_001, 65_536] {
-            for cut in [1, 2] {
+            for cut in [CutVersion::Coarse, CutVersion::Balanced] {
                 // Blocks are made of whole squares of 64 × 64 pixels.
                 let across = size.div_ceil(64);
                 let mut covered = vec![0; (across * across) as usize];
@@ -118,7 +123,7 @@ mod tests {
                         columns.clone().for_each(|at| covered[(row * across + at) as usize] += 1);
                     }
                 }
-                assert!(covered.iter().all(|&count| count == 1), "size {size}, cut {cut}");
+                assert!(covered.iter().all(|&count| count == 1), "size {size}, {cut:?}");
             }
         }
     }
@@ -131,7 +136,13 @@ mod tests {
             let words = squares.iter().flat_map(|&([i, j], side)| [i, j, side]);
             (squares.len(), words.fold(0, hash) as u32)
         };
-        let found = [pin(16_384, 1), pin(8192, 2), pin(16_384, 2), pin(65_536, 2), pin(300_000, 2)];
+        let found = [
+            pin(16_384, CutVersion::Coarse),
+            pin(8192, CutVersion::Balanced),
+            pin(16_384, CutVersion::Balanced),
+            pin(65_536, CutVersion::Balanced),
+            pin(300_000, CutVersion::Balanced),
+        ];
         assert_eq!(
             found,
             [

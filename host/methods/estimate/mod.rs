@@ -7,6 +7,9 @@ mod summary;
 pub(crate) use plan::{Lattice, Plan};
 pub use summary::{Estimate, Raster, Row};
 
+use crate::engines::pixels;
+use crate::execute::{self, Method};
+use crate::schedule::{Queue, Total};
 use crate::{Outcome, Result, Session};
 
 /// What to count. Start from `Config::default()`.
@@ -33,5 +36,18 @@ impl Default for Config {
 
 /// Estimates the area, with a 95 % interval, for each size.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Estimate>> {
-    crate::execute::run(Plan::new(config)?, session)
+    execute::run(Plan::new(config)?, session)
+}
+
+impl Method for Plan {
+    type Output = Estimate;
+
+    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
+        session.note(format!("seed {}", self.seed.value));
+        pixels::compute(self, queue, session).map(drop)
+    }
+
+    fn summarize(&self, totals: &[Total]) -> Estimate {
+        Estimate::new(self, totals)
+    }
 }

@@ -1,17 +1,15 @@
 //! The rasters of a run, and their blocks.
 
-use super::layout::Layout;
-use super::{Config, Estimate};
+use super::Config;
+use super::layout::{CORNER, Layout, SPAN};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
-use crate::engines::pixels::{self, Counted, Pixels};
+use crate::engines::pixels::{Counted, Pixels};
 use crate::error::{Error, Result, check_range};
-use crate::execute::Method;
-use crate::execute::session::Session;
 use crate::schedule::{
-    Group, Mismatch, Queue, Seed, Settings, Tally, Total, Unit, Versions, same_settings,
+    CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, same_settings,
 };
 use gpu_kernels::pixels::block::Block;
-use gpu_kernels::pixels::rules::{self, MAX_LIMIT, Rules, level};
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule, level};
 use gpu_kernels::pixels::tile;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -20,13 +18,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
 /// Each part of each raster is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
-/// The side of the square that a raster covers, before its random stretch.
-pub(super) const SPAN: f64 = 2.6;
-/// Its lower left corner, before the random shift.
-pub(super) const CORNER: [f64; 2] = [-2.05, -1.3];
-
 /// The layouts that have been asked for, by size and version of the cut.
-type Layouts = HashMap<(u64, u32), Arc<Layout>>;
+type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -68,7 +61,7 @@ impl Plan {
 
     fn layout(&self, size: u64) -> Arc<Layout> {
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
-        let cut = self.versions.cut;
+        let cut = self.versions.cut();
         Arc::clone(layouts.entry((size, cut)).or_insert_with(|| Arc::new(Layout::new(size, cut))))
     }
 
@@ -93,7 +86,7 @@ impl Plan {
         Rules {
             resolution: if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 },
             list_undecided: true,
-            ..Rules::plain(self.limit(size)).of_version(self.versions.rules)
+            ..Rules::plain(self.limit(size)).tested(Schedule::of_version(self.versions.rules))
         }
     }
 
@@ -113,7 +106,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "estimate";
-    const NEWEST: Versions = Versions { rules: rules::NEWEST, cut: 2 };
+    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
     const EXTENSIBLE: &'static [&'static str] = &["sizes", "rasters"];
     type Counters = Census;
 
@@ -138,7 +131,7 @@ impl Settings for Plan {
             let (blocks, cost) = (self.layout(size).blocks(), per_pixel * (size * size) as f64);
             Group::new(format!("{size}/{raster}"), blocks, self.parts(size), cost)
                 .repeat(raster)
-                .dealt_by(self.versions.cut)
+                .dealt_by(self.versions.cut())
         };
         (0..self.sizes.len() * self.rasters as usize).map(group).collect()
     }
@@ -157,19 +150,6 @@ impl Settings for Plan {
             return Err(Mismatch::new("--rasters", self.rasters, stored.rasters));
         }
         same_settings(&self, stored).map(|()| self)
-    }
-}
-
-impl Method for Plan {
-    type Output = Estimate;
-
-    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        session.note(format!("seed {}", self.seed.value));
-        pixels::compute(self, queue, session).map(drop)
-    }
-
-    fn summarize(&self, totals: &[Total]) -> Estimate {
-        Estimate::new(self, totals)
     }
 }
 

@@ -6,14 +6,14 @@ use super::{Goal, Row};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
-use crate::schedule::{Seed, Versions};
+use crate::schedule::{CutVersion, Seed, Versions};
 use serde::{Deserialize, Serialize};
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
 const STREAMS: [u64; 2] = [1000, 1001];
 /// A pilot is never sharded, and the large strata of this cut are the cheapest.
-const PILOT_CUT: u32 = 1;
+const PILOT_CUT: CutVersion = CutVersion::Coarse;
 const COARSEST: f64 = 4096.0;
 const FINEST: f64 = 65536.0;
 /// A shorter round mostly measures fixed costs, such as its deepest orbit, and does not show how
@@ -113,9 +113,9 @@ pub(super) fn plan(
     let round = match goal {
         Goal::Time(time) if shards > 1.0 => {
             let nominal = (shards * time.as_secs_f64() * NOMINAL_POINTS_PER_SECOND / 4.0).sqrt();
-            Round::elastic(nominal.max(LEAST_RESOLUTION), resolution, limit, versions.cut)
+            Round::elastic(nominal.max(LEAST_RESOLUTION), resolution, limit, versions.cut())
         }
-        _ => Round::new(0, resolution, limit, versions.cut),
+        _ => Round::new(0, resolution, limit, versions.cut()),
     };
     let seconds = pilot.row.seconds * round.points() / pilot.round.points() / shards;
     let time = humantime::format_duration(in_round_units(seconds));

@@ -8,10 +8,10 @@ use crate::error::{Error, Result};
 use crate::execute::Method;
 use crate::execute::session::Session;
 use crate::schedule::{
-    Group, Mismatch, Queue, Seed, Settings, Tally, Total, Unit, Versions, same_settings,
+    CutVersion, Group, Mismatch, Queue, Seed, Settings, Tally, Total, Unit, Versions, same_settings,
 };
 use gpu_kernels::pixels::block::Block;
-use gpu_kernels::pixels::rules::{self, Rules};
+use gpu_kernels::pixels::rules::{Rules, Schedule};
 use serde::{Deserialize, Serialize};
 
 /// The sampling error falls as resolution^−ORDER. It is measured. A wrong value would cost work, but
@@ -96,7 +96,7 @@ impl Plan {
         let stream = self.first.stream + 1 + self.later.len() as u64;
         let limit = self.later.iter().map(|round| round.limit).fold(limit, u64::max);
         let resolution = weight.powf(0.5 / ORDER);
-        self.later.push(Round::new(stream, resolution, limit as f64, self.versions.cut));
+        self.later.push(Round::new(stream, resolution, limit as f64, self.versions.cut()));
         self
     }
 
@@ -124,7 +124,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "refine";
-    const NEWEST: Versions = Versions { rules: rules::NEWEST, cut: 2 };
+    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
     const EXTENSIBLE: &'static [&'static str] =
         &["error", "time", "plan", "alternatives", "top_ups", "pilot"];
     type Counters = Strata;
@@ -144,7 +144,7 @@ impl Settings for Plan {
 
     fn groups(&self) -> Vec<Group> {
         let group = |(place, round): (usize, &Round)| {
-            let group = round.group(self.versions.cut);
+            let group = round.group(self.versions.cut());
             if (1..=self.alternatives.len()).contains(&place) { group.alternative() } else { group }
         };
         self.rounds().enumerate().map(group).collect()
@@ -217,7 +217,7 @@ impl Method for Plan {
 
 impl Pixels for Plan {
     fn rules(&self, group: usize) -> Rules {
-        self.round(group).rules(self.seed).of_version(self.versions.rules)
+        self.round(group).rules(self.seed).tested(Schedule::of_version(self.versions.rules))
     }
 
     fn blocks(&self, unit: Unit) -> Vec<Block> {
@@ -238,7 +238,7 @@ mod tests {
 
     fn too_coarse() -> Plan {
         let (seed, versions) = (Seed::given_or_drawn(Some(3)), Plan::NEWEST);
-        Plan::new(seed, Goal::Error(ERROR), Round::new(0, 1024.0, 1e6, versions.cut), versions)
+        Plan::new(seed, Goal::Error(ERROR), Round::new(0, 1024.0, 1e6, versions.cut()), versions)
     }
 
     fn session(dir: &tempfile::TempDir, shard: Shard) -> Session {

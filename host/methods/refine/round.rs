@@ -3,7 +3,7 @@
 use crate::engines::pixels::Counted;
 use crate::engines::pixels::census::Census;
 use crate::methods::tail::{tail, tail_level};
-use crate::schedule::{Group, Seed, Tally, Total};
+use crate::schedule::{CutVersion, Group, Seed, Tally, Total};
 use crate::store::counters;
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, MAX_SIDE, Pattern};
@@ -62,23 +62,23 @@ pub(super) struct Measure {
 
 impl Round {
     /// A round with at least `resolution` cells from bottom to top, in the strata of this cut.
-    pub fn new(stream: u64, resolution: f64, limit: f64, cut: u32) -> Self {
+    pub fn new(stream: u64, resolution: f64, limit: f64, cut: CutVersion) -> Self {
         Self::with_rows(stream, Self::rows_for(resolution, cut), resolution, limit)
     }
 
     /// A round whose strata are chosen for the `nominal` resolution, whatever its own.
-    pub fn elastic(nominal: f64, resolution: f64, limit: f64, cut: u32) -> Self {
+    pub fn elastic(nominal: f64, resolution: f64, limit: f64, cut: CutVersion) -> Self {
         // A node full of GPUs may be a thousand times as fast as the nominal machine.
         let rows = Self::rows_for(nominal, cut).max((nominal / 64.0) as u64).min(MAX_ROWS);
         let resolution = resolution.min((rows * u64::from(MAX_SIDE)) as f64);
         Self { is_elastic: true, ..Self::with_rows(0, rows, resolution, limit) }
     }
 
-    fn rows_for(resolution: f64, cut: u32) -> u64 {
+    fn rows_for(resolution: f64, cut: CutVersion) -> u64 {
         let resolution = resolution.ceil() as u64;
         let least = ROWS.min(resolution.div_ceil(4));
         match cut {
-            1 => resolution.div_ceil(MAX_SIDE.into()).max(least),
+            CutVersion::Coarse => resolution.div_ceil(MAX_SIDE.into()).max(least),
             // Shards balance only if thousands of strata lie on the boundary. But each stratum has a
             // fixed cost, which shows on a CPU below 48² cells, and on a GPU far sooner.
             _ => resolution.div_ceil(1024).max((resolution / 48).min(512)).max(least),
@@ -127,10 +127,10 @@ impl Round {
     }
 
     /// The name holds all that the counts depend on, so that no record passes for another round's.
-    pub fn group(&self, cut: u32) -> Group {
+    pub fn group(&self, cut: CutVersion) -> Group {
         let Self { stream, rows, side, limit, thin_from, .. } = self;
         let name = match cut {
-            1 => format!("round {stream}"),
+            CutVersion::Coarse => format!("round {stream}"),
             _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
         };
         Group::new(name, 2 * rows.pow(2), PARTS, 8.0 * self.points()).dealt_by(cut)

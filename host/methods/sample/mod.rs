@@ -7,6 +7,9 @@ mod summary;
 pub(crate) use plan::Plan;
 pub use summary::{Comparison, Row};
 
+use crate::engines::pixels;
+use crate::execute::{self, Method};
+use crate::schedule::{Queue, Total};
 use crate::{Outcome, Result, Session};
 use serde::{Deserialize, Serialize};
 
@@ -88,5 +91,18 @@ impl Default for Config {
 
 /// Estimates the area of the set within the regions, once for each design.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Comparison>> {
-    crate::execute::run(Plan::new(config)?, session)
+    execute::run(Plan::new(config)?, session)
+}
+
+impl Method for Plan {
+    type Output = Comparison;
+
+    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
+        session.note(format!("seed {}", self.seed.value));
+        pixels::compute(self, queue, session).map(drop)
+    }
+
+    fn summarize(&self, totals: &[Total]) -> Comparison {
+        Comparison::new(self, totals)
+    }
 }

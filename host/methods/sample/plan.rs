@@ -1,19 +1,17 @@
 //! The point sets of a run: one for each precision, design, repeat and region.
 
 use super::names::{PrecisionName, read_designs, write_designs};
-use super::{Comparison, Config, Design, Precision};
+use super::{Config, Design, Precision};
 use crate::engines::pixels::census::Census;
-use crate::engines::pixels::{self, Counted, Pixels};
+use crate::engines::pixels::{Counted, Pixels};
 use crate::error::{Error, Result, check_range};
-use crate::execute::Method;
-use crate::execute::session::Session;
 use crate::schedule::{
-    Group, Mismatch, Queue, Seed, Settings, Tally, Total, Unit, Versions, same_settings,
+    CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, same_settings,
 };
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::design::{self, Sampler};
-use gpu_kernels::pixels::rules::{self, MAX_LIMIT, Rules};
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
 use serde::{Deserialize, Serialize};
 
 const MAX_POINTS: u64 = 1 << 40;
@@ -145,7 +143,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "sample";
-    const NEWEST: Versions = Versions { rules: rules::NEWEST, cut: 2 };
+    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
     type Counters = Census;
 
     fn versions(&mut self) -> &mut Versions {
@@ -170,7 +168,7 @@ impl Settings for Plan {
             let units = count.div_ceil(SIDE * SIDE);
             Group::new(format!("set {group}"), units, self.parts(), 100.0 * count as f64)
                 .repeat(group as u64)
-                .dealt_by(self.versions.cut)
+                .dealt_by(self.versions.cut())
         };
         (0..sets).map(group).collect()
     }
@@ -186,26 +184,16 @@ impl Settings for Plan {
     }
 }
 
-impl Method for Plan {
-    type Output = Comparison;
-
-    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        session.note(format!("seed {}", self.seed.value));
-        pixels::compute(self, queue, session).map(drop)
-    }
-
-    fn summarize(&self, totals: &[Total]) -> Comparison {
-        Comparison::new(self, totals)
-    }
-}
-
 impl Pixels for Plan {
     fn rules(&self, group: usize) -> Rules {
         let precision = match self.set_of(group).precision {
             Precision::F32 => gpu_kernels::Precision::Single,
             Precision::F64 => gpu_kernels::Precision::Double,
         };
-        Rules { precision, ..Rules::plain(self.max_iter).of_version(self.versions.rules) }
+        Rules {
+            precision,
+            ..Rules::plain(self.max_iter).tested(Schedule::of_version(self.versions.rules))
+        }
     }
 
     /// Whole rows, and one short row where the points run out.

@@ -1,7 +1,7 @@
 //! Smooth escape-time colouring.
 
 use super::{Picture, Rgb};
-use gpu_kernels::pixels::rules::{is_checkpoint, window};
+use gpu_kernels::pixels::rules::{Rules, window};
 use gpu_kernels::shapes::in_shape;
 use gpu_kernels::{Complex, Precision, cycle};
 
@@ -36,9 +36,10 @@ fn escape_time(c: Complex<f64>, limit: u64) -> Option<f64> {
     if in_shape(c) {
         return None;
     }
-    let (mut z, mut n) = (c, 1);
+    let (rules, mut z, mut n) = (Rules::plain(limit), c, 1);
     while z.norm() < BAILOUT {
-        let settled = is_checkpoint(n) && cycle::test(c, z, window(n), Precision::Double).found;
+        let settled =
+            rules.is_checkpoint(n) && cycle::test(c, z, window(n), Precision::Double).found;
         if settled || (n >= limit && z.norm() <= 4.0) {
             return None;
         }

@@ -2,7 +2,7 @@
 
 use super::{Picture, Rgb};
 use gpu_kernels::distance::{Trace, exterior, interior};
-use gpu_kernels::pixels::rules::{is_checkpoint, window};
+use gpu_kernels::pixels::rules::{Rules, window};
 use gpu_kernels::shapes::{in_cardioid, in_disc};
 use gpu_kernels::{Complex, Precision, cycle};
 
@@ -17,15 +17,15 @@ pub(super) fn paint(picture: &Picture, c: Complex<f64>) -> Rgb {
     } else if in_disc(c) {
         return colour(2.0);
     }
-    let mut trace = Trace::start();
-    for n in 1..=picture.limit() {
+    let (rules, mut trace) = (Rules::plain(picture.limit()), Trace::start());
+    for n in 1..=rules.limit {
         trace = trace.step(c);
         if trace.is_far() {
             // The filaments have no width, and show only as the pixels that they pass through.
             let is_clear = exterior(c, trace, n).0 > picture.pixel().re / 16.0;
             return if is_clear { OUTSIDE } else { BOUNDARY };
         }
-        if is_checkpoint(n) {
+        if rules.is_checkpoint(n) {
             let cycle = cycle::test(c, trace.z, window(n), Precision::Double);
             if cycle.found {
                 return colour(interior(c, cycle.point, cycle.period).period);

@@ -1,7 +1,7 @@
 //! Newton's method.
 //!
-//! The end of a round costs as much as several steps, and most periods are short. So a warp takes
-//! its candidates from one band of periods at a time, and their rounds end together.
+//! The end of an update costs as much as several steps, and most periods are short. So a warp takes
+//! its candidates from one band of periods at a time, and their updates end together.
 
 use super::{ItemOf, Subject};
 use crate::Complex;
@@ -11,10 +11,10 @@ use crate::device::refill::{self, LOOK_EVERY, Stage};
 use crate::device::timer::Timer;
 use crate::device::warp::{self, LaneSet};
 use crate::launch::Slice;
-use crate::newton::{Newton, Round, step_with_derivative};
+use crate::newton::{Newton, Updated, step_with_derivative};
 
-/// Long rounds cannot end together. They are run in pieces of this many steps, or a sixteenth of
-/// the period, so that a lane whose round has ended does not wait long.
+/// Long updates cannot end together. They are run in pieces of this many steps, or a sixteenth of
+/// the period, so that a lane whose update has ended does not wait long.
 const PIECE: u32 = 48;
 const ONE: Complex<f64> = Complex { re: 1.0, im: 0.0 };
 
@@ -25,20 +25,20 @@ impl<T> Confirming<T> {
         Self { left: candidate.period, candidate, newton, image: z, multiplier: ONE }
     }
 
-    /// Takes up to `most` steps, and begins the next round if this one ends with them.
+    /// Takes up to `most` steps, and begins the next update if this one ends with them.
     #[inline(always)]
-    fn advance(&mut self, c: Complex<f64>, most: u32) -> Round<f64> {
+    fn advance(&mut self, c: Complex<f64>, most: u32) -> Updated<f64> {
         let Self { candidate, newton, image, multiplier, left } = self;
         for _ in 0..most.min(*left) {
             (*image, *multiplier) = step_with_derivative(c, *image, *multiplier);
         }
         *left = left.saturating_sub(most);
         if *left != 0 {
-            return Round { found: false, going: true };
+            return Updated { found: false, going: true };
         }
-        let round = newton.correct(*image, *multiplier);
+        let update = newton.update(*image, *multiplier);
         (*image, *multiplier, *left) = (newton.point, ONE, candidate.period);
-        round
+        update
     }
 }
 
@@ -110,19 +110,19 @@ impl<S: Subject> Stage for Confirmer<'_, S> {
         let shortest = warp::min(if *is_busy { period } else { u32::MAX });
         let piece = (shortest + shortest / 2).min((shortest / 16).clamp(PIECE, 2 * LOOK_EVERY));
         let enough = warp::count_of(*is_busy).saturating_sub(job.refill);
-        let (mut round, mut steps) = (Round { found: false, going: *is_busy }, 0);
-        while steps < LOOK_EVERY && warp::count_of(round.going) > enough {
-            if round.going {
-                round = own.advance(c, piece);
+        let (mut update, mut steps) = (Updated { found: false, going: *is_busy }, 0);
+        while steps < LOOK_EVERY && warp::count_of(update.going) > enough {
+            if update.going {
+                update = own.advance(c, piece);
             }
             steps += piece;
         }
 
-        let has_ended = *is_busy && !round.going;
+        let has_ended = *is_busy && !update.going;
         if has_ended {
             self.subject.spend(&item, own.newton.iterations() as u32);
         }
-        let is_retried = has_ended && !round.found && fallback != 0;
+        let is_retried = has_ended && !update.found && fallback != 0;
         let retry = Candidate { item, period: fallback, fallback: 0 };
         *is_busy &= !has_ended;
         if self.may_sort_retries {
@@ -131,7 +131,7 @@ impl<S: Subject> Stage for Confirmer<'_, S> {
         } else if is_retried {
             (*own, *is_busy) = (Confirming::new(retry, z), true);
         }
-        let found = round.found.then_some((own.newton.point, period));
+        let found = update.found.then_some((own.newton.point, period));
         self.subject.conclude(&job.exits, has_ended && !is_retried, found, item);
         steps
     }

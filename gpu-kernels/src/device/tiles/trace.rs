@@ -9,8 +9,9 @@ use crate::device::refill::{self, LOOK_EVERY, Stage};
 use crate::device::timer::Timer;
 use crate::device::warp;
 use crate::launch::Slice;
-use crate::pixels::rules::{is_checkpoint, window};
+use crate::pixels::rules::window;
 use crate::tiles::STRIDE;
+use crate::tiles::is_cycle_test_due;
 use crate::tiles::job::{Attracted, Follow, Open, TileExits, Tracing};
 use crate::tiles::published::Watch;
 
@@ -33,7 +34,7 @@ impl Tracing {
         (open.z, open.dz, open.n) = (trace.z, trace.dz, open.n + STRIDE);
         if trace.is_far() {
             Status::Ended
-        } else if is_checkpoint(open.n.into()) || open.n == open.limit {
+        } else if is_cycle_test_due(open.n) || open.n == open.limit {
             Status::Due
         } else {
             Status::Running
@@ -119,7 +120,7 @@ impl Subject for Centres {
 
     #[inline(always)]
     fn window(_: &TileExits, open: &Open) -> u32 {
-        if is_checkpoint(open.n.into()) { window(open.n.into()) } else { 0 }
+        if is_cycle_test_due(open.n) { window(open.n.into()) } else { 0 }
     }
 
     #[inline(always)]

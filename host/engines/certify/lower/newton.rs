@@ -4,7 +4,7 @@ use super::periods::Periods;
 use crate::hardware::simd::{Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
 use gpu_kernels::Complex;
 
-const MOST_ROUNDS: u32 = 10;
+const MOST_UPDATES: u32 = 10;
 /// The method has converged when the square of its step is below this share of |a₁|². The step
 /// alone says nothing, since every step is small in a small component.
 const CONVERGED: f64 = 1e-9;
@@ -46,7 +46,7 @@ impl Task for Newton<'_> {
             let reach = V::load(&reach);
             let (mut c, mut going) = (start, first_lanes(group.len()));
             let mut earlier = V::splat(0.0);
-            for _ in 0..MOST_ROUNDS {
+            for _ in 0..MOST_UPDATES {
                 let (step, sharpness) = step(c, &periods);
                 c = c - step;
                 going &= V::bits((c - start).norm().lt(reach * reach));

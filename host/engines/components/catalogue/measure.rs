@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::execute::session::Session;
 use gpu_kernels::components::Job;
 use gpu_kernels::components::draw::Draw;
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::sums::Mass;
 
@@ -16,8 +16,8 @@ use gpu_kernels::components::sums::Mass;
 const LEAST_IN_DOUBLES: f64 = 1.5e-11;
 /// The outlines' tolerance, for an error estimate that is itself generous.
 const AREA_TOLERANCE: f64 = 3e-11;
-/// A satellite is measured if its forecast is in doubt by about this share of the whole molecule.
-const MOLECULE_DOUBT: f64 = 8e-6;
+/// A satellite is measured if its forecast may be off by about this share of the whole molecule.
+const MOLECULE_SCATTER: f64 = 8e-6;
 /// Components larger than this are few, so they can afford a smaller share.
 const COMMON_AREA: f64 = 1e-9;
 
@@ -42,33 +42,33 @@ pub(crate) fn measure(mut listed: Vec<Listed>, session: &Session) -> Result<Vec<
     })
 }
 
-fn threshold(Listed { member, .. }: &Listed) -> f64 {
-    let steps = f64::from(member.component.period) + 30.0;
-    let area = member.rough_area();
-    let share = MOLECULE_DOUBT * (COMMON_AREA / area).min(1.0).sqrt().sqrt();
-    share * member.copies * area / steps.sqrt()
+fn threshold(Listed { drawn, .. }: &Listed) -> f64 {
+    let steps = f64::from(drawn.component.period) + 30.0;
+    let area = drawn.rough_area();
+    let share = MOLECULE_SCATTER * (COMMON_AREA / area).min(1.0).sqrt().sqrt();
+    share * drawn.copies * area / steps.sqrt()
 }
 
-fn labelled(member: Member, place: usize) -> Member {
-    Member { draw: Draw { group: place as u32, ..Draw::root(0) }, ..member }
+fn labelled(drawn: Drawn, place: usize) -> Drawn {
+    Drawn { draw: Draw { group: place as u32, ..Draw::root(0) }, ..drawn }
 }
 
 fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
     let mut lists = Lists { by_label: vec![0.0; batch.len()], ..Lists::default() };
     let mut measured = Vec::new();
     for (place, &(mut listed)) in batch.iter().enumerate() {
-        let (member, mut area) = (labelled(listed.member, place), listed.member.rough_area());
-        if member.component.a1.norm() >= LEAST_IN_DOUBLES {
-            lists.jobs.push(Job::Outline(Outline::new(member, AREA_TOLERANCE)));
+        let (drawn, mut area) = (labelled(listed.drawn, place), listed.drawn.rough_area());
+        if drawn.component.a1.norm() >= LEAST_IN_DOUBLES {
+            lists.jobs.push(Job::Outline(Outline::new(drawn, AREA_TOLERANCE)));
         } else if !session.is_stopped() {
-            let precise = session.simd().run(PreciseArea(member.component));
-            (listed.member.component, area) = precise.ok_or_else(newton_failed)?;
+            let precise = session.simd().run(PreciseArea(drawn.component));
+            (listed.drawn.component, area) = precise.ok_or_else(newton_failed)?;
         }
         measured.push(Measured { listed, area, molecule_area: area });
     }
     work_off(&mut lists, NO_SAMPLING, session)?;
     for (measured, correction) in measured.iter_mut().zip(lists.by_label) {
-        measured.area += correction / measured.listed.member.copies;
+        measured.area += correction / measured.listed.drawn.copies;
     }
     Ok(measured)
 }
@@ -80,14 +80,14 @@ fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     let mut lists =
         Lists { least_merit: 1.0, by_label: vec![0.0; batch.len()], ..Lists::default() };
     for (place, measured) in batch.iter().enumerate() {
-        labelled(measured.listed.member, place).enter(Mass::default(), &rules, &mut lists);
+        labelled(measured.listed.drawn, place).enter(Mass::default(), &rules, &mut lists);
     }
     // These are the outlines of the listed components themselves, which are known.
     lists.jobs.clear();
     work_off(&mut lists, threshold, session)?;
     for (measured, sum) in batch.iter_mut().zip(lists.by_label) {
-        let member = &measured.listed.member;
-        measured.molecule_area = sum / member.copies - member.rough_area() + measured.area;
+        let drawn = &measured.listed.drawn;
+        measured.molecule_area = sum / drawn.copies - drawn.rough_area() + measured.area;
     }
     Ok(())
 }

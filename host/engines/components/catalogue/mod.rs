@@ -18,7 +18,7 @@ use crate::execute::for_each;
 use crate::execute::session::Session;
 use gpu_kernels::components::Item;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::sums::Sum;
 use std::sync::OnceLock;
@@ -32,7 +32,7 @@ pub(super) const THOROUGHNESS: f64 = 2000.0;
 /// A component. Of two mirror images, either may stand for both.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Listed {
-    pub member: Member,
+    pub drawn: Drawn,
     /// `None` for a cardioid.
     pub parent_period: Option<u32>,
 }
@@ -47,9 +47,9 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
-    fn admits(&self, member: &Member) -> bool {
-        member.component.period <= self.max_period
-            && ROUGH_MARGIN * member.rough_area() >= self.min_area
+    fn admits(&self, drawn: &Drawn) -> bool {
+        drawn.component.period <= self.max_period
+            && ROUGH_MARGIN * drawn.rough_area() >= self.min_area
     }
 }
 
@@ -60,10 +60,9 @@ pub(crate) fn list(wanted: Wanted, session: &Session) -> Result<Vec<Listed>> {
         true => periods::islands_up_to(wanted.max_period, session)?,
         false => islands_above(wanted.min_area, THOROUGHNESS, session)?,
     };
-    let cardioids = [Member::main_cardioid(0)].into_iter().chain(islands);
-    let cardioids = cardioids.filter(|member| wanted.admits(member));
-    let mut listed: Vec<_> =
-        cardioids.map(|member| Listed { member, parent_period: None }).collect();
+    let cardioids = [Drawn::main_cardioid(0)].into_iter().chain(islands);
+    let cardioids = cardioids.filter(|drawn| wanted.admits(drawn));
+    let mut listed: Vec<_> = cardioids.map(|drawn| Listed { drawn, parent_period: None }).collect();
     let mut parents = 0..listed.len();
     while !(wanted.cardioids_only || parents.is_empty()) {
         let children = satellites::of(&listed[parents], wanted, session)?;
@@ -74,20 +73,16 @@ pub(crate) fn list(wanted: Wanted, session: &Session) -> Result<Vec<Listed>> {
 }
 
 /// The quad tree of the area's sum, cut off where that would start to sample.
-pub(super) fn islands_above(
-    area: f64,
-    thoroughness: f64,
-    session: &Session,
-) -> Result<Vec<Member>> {
+pub(super) fn islands_above(area: f64, thoroughness: f64, session: &Session) -> Result<Vec<Drawn>> {
     let search = |items: &[Item], threshold: f64, declined| -> Result<_> {
         let least_merit = (threshold / NO_SAMPLING) as f32;
         let mut lists =
-            Lists { least_merit, declined, members: Some(Vec::new()), ..Lists::default() };
+            Lists { least_merit, declined, entered: Some(Vec::new()), ..Lists::default() };
         items.iter().for_each(|&item| lists.push(item));
         work_off(&mut lists, NO_SAMPLING, session)?;
         let is_wanted =
-            |it: &Member| it.kind == Kind::Cardioid && ROUGH_MARGIN * it.rough_area() >= area;
-        let islands: Vec<_> = lists.members.into_iter().flatten().filter(is_wanted).collect();
+            |it: &Drawn| it.kind == Kind::Cardioid && ROUGH_MARGIN * it.rough_area() >= area;
+        let islands: Vec<_> = lists.entered.into_iter().flatten().filter(is_wanted).collect();
         Ok((islands, lists.declined.unwrap_or_default()))
     };
     let threshold = (area / thoroughness).min(1e-10);

@@ -12,7 +12,7 @@ use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::math::{Point, ZERO, gcd};
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::{Component, Halley, Kind};
 use gpu_kernels::components::sums::Part;
 
@@ -40,7 +40,7 @@ fn proper_divisors(n: u32) -> impl Iterator<Item = u32> {
     (1..n).filter(move |&d| n.is_multiple_of(d))
 }
 
-pub(super) fn islands_up_to(max_period: u32, session: &Session) -> Result<Vec<Member>> {
+pub(super) fn islands_up_to(max_period: u32, session: &Session) -> Result<Vec<Drawn>> {
     let mut islands = Vec::new();
     for period in 3..=max_period {
         islands.extend(islands_of(period, session)?);
@@ -48,7 +48,7 @@ pub(super) fn islands_up_to(max_period: u32, session: &Session) -> Result<Vec<Me
     Ok(islands)
 }
 
-fn islands_of(period: u32, session: &Session) -> Result<Vec<Member>> {
+fn islands_of(period: u32, session: &Session) -> Result<Vec<Drawn>> {
     let centre = |index: u32| f64::from(2 * index + 1) * HALF;
     let grid: Vec<Point> =
         (0..200).map(|index| Complex::new(centre(index % 20) - 2.0, centre(index / 20))).collect();
@@ -73,10 +73,10 @@ struct Roots {
 }
 
 impl Task for Roots {
-    type Output = Vec<Member>;
+    type Output = Vec<Drawn>;
 
     #[inline(always)]
-    fn run<V: Vector>(self) -> Vec<Member> {
+    fn run<V: Vector>(self) -> Vec<Drawn> {
         let (mut islands, mut squares) = (Vec::new(), vec![(self.centre, HALF)]);
         while let Some((centre, half)) = squares.pop() {
             let Some(variation) = variation_near_a_root(centre, half, self.period) else {
@@ -90,7 +90,7 @@ impl Task for Roots {
                 // |a₂ / a₁| is near ½ or near 0, and a wrong guess would show in the count.
                 && found.a2.norm() > 0.09 * found.a1.norm()
             {
-                islands.push(Member::new(found, Kind::Cardioid, Part::Islands, Draw::root(0)));
+                islands.push(Drawn::new(found, Kind::Cardioid, Part::Islands, Draw::root(0)));
             }
         }
         islands
@@ -119,7 +119,7 @@ fn variation_near_a_root(centre: Point, half: f64, period: u32) -> Option<f64> {
 fn nucleus_in(square: &Cell, period: u32) -> Option<Component> {
     let mut halley = Halley::new(square.centre, period);
     loop {
-        let approach = halley.round(&halley.pass().finish())?;
+        let approach = halley.update(&halley.pass().finish())?;
         if (halley.c - square.centre).norm() > 2.0 * square.radius_squared() {
             return None;
         }

@@ -8,7 +8,7 @@ use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::components::jet::Pass;
 use gpu_kernels::components::nucleus::{Approach, Component};
 use gpu_kernels::components::outline::multiplier;
-use gpu_kernels::components::path::Cycle;
+use gpu_kernels::components::path::CyclePoint;
 use gpu_kernels::{Complex, Lanes};
 use std::f64::consts::PI;
 
@@ -16,7 +16,7 @@ use std::f64::consts::PI;
 const MISS: f64 = 1e-23;
 /// The share by which the rule on every other point may differ. The rule itself is far better.
 const COARSE_ERROR: f64 = 1e-8;
-const MOST_ROUNDS: u32 = 64;
+const MOST_UPDATES: u32 = 64;
 
 /// Gives the component with all the digits that doubles hold, and its area.
 pub(in super::super) struct PreciseArea(pub Component);
@@ -47,7 +47,7 @@ impl Task for PreciseArea {
 #[inline(always)]
 fn polished(component: &Component) -> Option<Component<DoubleDouble<f64>>> {
     let (mut c, period) = (DoubleDouble::widen(component.c), component.period);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MOST_UPDATES {
         let approach = Approach::new(c, period, &Pass::of_critical_orbit(c, period).finish());
         if approach.step.high < 1e-12 * approach.component.a1.norm().high {
             return Some(approach.component);
@@ -66,8 +66,8 @@ fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: 
     }
     let target = DoubleDouble::widen(Complex::new(V::load(&re), V::load(&im)));
     let centre = Complex::new(spread::<V>(nucleus.c.re), spread(nucleus.c.im));
-    let mut at = Cycle { z: Complex::splat(0.0, 0.0), c: centre };
-    for _ in 0..MOST_ROUNDS {
+    let mut at = CyclePoint { z: Complex::splat(0.0, 0.0), c: centre };
+    for _ in 0..MOST_UPDATES {
         let stride = at.toward(target, &Pass::of_cycle(at.z, at.c, nucleus.period).finish());
         at = stride.to;
         if !V::any(!stride.miss.lt(DoubleDouble::splat(MISS))) {

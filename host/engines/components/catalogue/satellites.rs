@@ -9,7 +9,7 @@ use crate::execute::session::Session;
 use gpu_kernels::components::Job;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::math::{gcd, turn};
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::satellite::Satellite;
 
 /// No satellite is larger than this many times the forecast for its whole molecule, once a tenth of
@@ -20,16 +20,16 @@ const LARGEST: f64 = 8.0;
 
 pub(super) fn of(parents: &[Listed], wanted: Wanted, session: &Session) -> Result<Vec<Listed>> {
     let mut fractions = Vec::new();
-    for (place, Listed { member, .. }) in parents.iter().enumerate() {
-        let (component, area) = (&member.component, member.rough_area());
+    for (place, Listed { drawn, .. }) in parents.iter().enumerate() {
+        let (component, area) = (&drawn.component, drawn.rough_area());
         let share = |q: u32| area / f64::from(q).powi(4);
         let denominators = 2..=wanted.max_period / component.period;
         for q in denominators.take_while(|&q| LARGEST * share(q) >= wanted.min_area) {
             // The two halves of a real component mirror each other.
-            let numerators = 1..=if member.copies == 1.0 { q / 2 } else { q - 1 };
+            let numerators = 1..=if drawn.copies == 1.0 { q / 2 } else { q - 1 };
             for a in numerators.filter(|&a| gcd(a, q) == 1) {
                 let root = turn(f64::from(a) / f64::from(q));
-                let forecast = forecasts()[member.kind as usize].area(component, root, a, q);
+                let forecast = forecasts()[drawn.kind as usize].area(component, root, a, q);
                 if FORECAST_MARGIN * (forecast + 0.1 * share(q)) >= wanted.min_area {
                     fractions.push((place as u32, root, q));
                 }
@@ -37,18 +37,18 @@ pub(super) fn of(parents: &[Listed], wanted: Wanted, session: &Session) -> Resul
         }
     }
     in_parallel(&fractions.chunks(1024).collect::<Vec<_>>(), session, |&fractions| {
-        let members = Some(Vec::new());
-        let mut lists = Lists { least_merit: f32::INFINITY, members, ..Lists::default() };
+        let entered = Some(Vec::new());
+        let mut lists = Lists { least_merit: f32::INFINITY, entered, ..Lists::default() };
         for &(place, root, q) in fractions {
             let draw = Draw { group: place, ..Draw::root(0) };
-            let parent = Member { draw, ..parents[place as usize].member };
+            let parent = Drawn { draw, ..parents[place as usize].drawn };
             lists.jobs.push(Job::Satellite(Satellite::new(parent, root, q, 0.0)));
         }
         work_off(&mut lists, NO_SAMPLING, session)?;
-        let listed = |member: Member| Listed {
-            member,
-            parent_period: Some(parents[member.draw.group as usize].member.component.period),
+        let listed = |drawn: Drawn| Listed {
+            drawn,
+            parent_period: Some(parents[drawn.draw.group as usize].drawn.component.period),
         };
-        Ok(lists.members.into_iter().flatten().filter(|it| wanted.admits(it)).map(listed).collect())
+        Ok(lists.entered.into_iter().flatten().filter(|it| wanted.admits(it)).map(listed).collect())
     })
 }

@@ -1,7 +1,7 @@
 //! The engine's side of the supervisor's contract for GPUs.
 
 use super::super::Components;
-use super::{Summer, self_test};
+use super::{Pipeline, self_test};
 use crate::error::Result;
 use crate::execute::{GpuEngine, Worker};
 use crate::hardware::cuda::{Device, Gpu};
@@ -11,8 +11,8 @@ use crate::schedule::{Tally, Unit};
 /// Whether a GPU has the memory for so many pipelines, and gives right answers.
 pub(crate) fn try_out(device: &Device, pipelines: usize, simd: Simd) -> Result<()> {
     let gpus = (0..pipelines).map(|_| Gpu::open(device)).collect::<Result<Vec<_>>>()?;
-    let summers = gpus.iter().map(|gpu| Summer::<()>::new(gpu, gpu.threads()));
-    let _held = summers.collect::<Result<Vec<_>>>()?;
+    let pipelines = gpus.iter().map(|gpu| Pipeline::<()>::new(gpu, gpu.threads()));
+    let _held = pipelines.collect::<Result<Vec<_>>>()?;
     self_test(&Gpu::open(device)?, simd)?()
 }
 
@@ -24,26 +24,30 @@ impl GpuEngine for Components<'_> {
     }
 
     fn on_gpu(&self, gpu: &Gpu, worker: Worker) -> Result<()> {
-        let mut summer = Summer::new(gpu, gpu.threads())?;
+        let mut pipeline = Pipeline::new(gpu, gpu.threads())?;
         // A unit of another group has another threshold, and waits until the GPU is empty.
         let (mut group, mut next) = (0, None);
         while !worker.is_halted() {
-            while summer.wants_units()
+            while pipeline.wants_units()
                 && let Some(lease) = next.take().or_else(|| worker.take())
             {
-                if lease.unit.group != group && !summer.is_empty() {
+                if lease.unit.group != group && !pipeline.is_empty() {
                     next = Some(lease);
                     break;
                 }
                 let index = lease.unit.index;
                 group = lease.unit.group;
                 let (crown, sampling) = (self.crown(group), &self.samplings[group]);
-                summer.accept(lease, crown.unit(sampling, index), crown.items_in_a_unit(sampling));
+                pipeline.accept(
+                    lease,
+                    crown.unit(sampling, index),
+                    crown.items_in_a_unit(sampling),
+                );
             }
-            if summer.is_empty() {
+            if pipeline.is_empty() {
                 break;
             }
-            for (lease, totals) in summer.advance(&self.samplings[group].rules())? {
+            for (lease, totals) in pipeline.advance(&self.samplings[group].rules())? {
                 let finished = self.finished(lease.unit, &totals);
                 worker.finish(lease, finished);
             }

@@ -1,8 +1,8 @@
 //! The component sum on a GPU. The host sends the few items with which a unit begins, and reads its
 //! sums back. It does nothing for each cell or satellite.
 
-mod circuit;
 mod engine;
+mod lists;
 
 pub(super) use engine::try_out;
 
@@ -11,21 +11,21 @@ use super::lists::{Lists, Totals};
 use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Gpu, Pace};
 use crate::hardware::simd::Simd;
-use circuit::Circuit;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::launches::Waiting;
 use gpu_kernels::components::{Item, Rules};
+use lists::DeviceLists;
 
 /// How often a batch of launches takes the items through all kernels.
-const ROUNDS: usize = 8;
+const LAPS: usize = 8;
 /// A unit is under way until its longest orbit ends, so there must be room for many.
 const MOST_UNITS: usize = 256;
 /// A batch takes on units with about this many items for each slot, which is what it can finish.
 const ITEMS_PER_SLOT: f64 = 4.0;
 
 /// A unit under way. `label` is whatever the caller knows it by.
-struct Tenant<L> {
+struct OpenUnit<L> {
     label: L,
     /// Its sums before the GPU began, and the number of items that it began with.
     totals: Totals,
@@ -33,80 +33,80 @@ struct Tenant<L> {
 }
 
 /// Many units at a time on one stream. They all have the same threshold.
-struct Summer<'a, L> {
-    circuit: Circuit<'a>,
+struct Pipeline<'a, L> {
+    device: DeviceLists<'a>,
     pace: Pace,
-    tenants: Vec<Option<Tenant<L>>>,
+    open: Vec<Option<OpenUnit<L>>>,
     /// Items that are not yet on the device, and about how many will descend from them.
     unsent: Vec<Waiting>,
     expected: f64,
 }
 
-impl<'a, L> Summer<'a, L> {
+impl<'a, L> Pipeline<'a, L> {
     /// For launches of up to so many threads, a multiple of 128.
     pub fn new(gpu: &'a Gpu, threads: usize) -> Result<Self> {
         Ok(Self {
-            circuit: Circuit::new(gpu, threads, MOST_UNITS)?,
+            device: DeviceLists::new(gpu, threads, MOST_UNITS)?,
             pace: Pace::flowing(threads),
-            tenants: std::iter::repeat_with(|| None).take(MOST_UNITS).collect(),
+            open: std::iter::repeat_with(|| None).take(MOST_UNITS).collect(),
             unsent: Vec::new(),
             expected: 0.0,
         })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.tenants.iter().all(Option::is_none)
+        self.open.iter().all(Option::is_none)
     }
 
     pub fn wants_units(&self) -> bool {
-        let slots = self.circuit.slots();
-        self.tenants.iter().any(Option::is_none)
-            && self.circuit.stack.len() + self.unsent.len() < slots
+        let slots = self.device.slots();
+        self.open.iter().any(Option::is_none)
+            && self.device.stack.len() + self.unsent.len() < slots
             && self.expected < ITEMS_PER_SLOT * slots as f64
     }
 
     /// Takes on a unit, of which it must want one, and which will come to about so many items.
     pub fn accept(&mut self, label: L, lists: Lists, expected: f64) {
-        let place = self.tenants.iter().position(Option::is_none).expect("a place is free");
+        let place = self.open.iter().position(Option::is_none).expect("a place is free");
         let items = (lists.cells.into_iter().map(Item::Cell))
             .chain(lists.branches.into_iter().map(Item::Branch))
             .chain(lists.jobs.into_iter().map(Item::Job));
         let before = self.unsent.len();
         self.unsent.extend(items.map(|item| Waiting { item, unit: place as u64 }));
         let roots = (self.unsent.len() - before) as u64;
-        self.tenants[place] = Some(Tenant { label, totals: lists.totals, roots });
+        self.open[place] = Some(OpenUnit { label, totals: lists.totals, roots });
         self.expected += expected;
     }
 
     /// Runs one batch, and gives the units that it completed.
     pub fn advance(&mut self, rules: &Rules) -> Result<Vec<(L, Totals)>> {
-        let circuit = &mut self.circuit;
-        let count = circuit.slots().saturating_sub(circuit.stack.len()).min(self.unsent.len());
-        circuit.stack.push(&self.unsent.split_off(self.unsent.len() - count))?;
+        let device = &mut self.device;
+        let count = device.slots().saturating_sub(device.stack.len()).min(self.unsent.len());
+        device.stack.push(&self.unsent.split_off(self.unsent.len() - count))?;
         self.expected = 0.0;
         // New units must not wait for launches that have grown long for the sake of old ones.
-        let (threads, flowing) = (circuit.threads, Pace::flowing(circuit.threads));
-        self.pace = match circuit.len() >= circuit.slots() {
+        let (threads, flowing) = (device.threads, Pace::flowing(device.threads));
+        self.pace = match device.len() >= device.slots() {
             true => flowing,
-            false if count > 0 => flowing.finishing(threads, &circuit.in_loops()),
-            false => self.pace.finishing(threads, &circuit.in_loops()),
+            false if count > 0 => flowing.finishing(threads, &device.in_loops()),
+            false => self.pace.finishing(threads, &device.in_loops()),
         };
-        (0..ROUNDS).try_for_each(|_| circuit.circulate(rules, &self.pace))?;
+        (0..LAPS).try_for_each(|_| device.circulate(rules, &self.pace))?;
 
-        let end = self.tenants.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let end = self.open.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let mut complete = Vec::new();
-        for (place, copies) in circuit.units.read(0..end)?.iter().enumerate() {
+        for (place, copies) in device.units.read(0..end)?.iter().enumerate() {
             let done = copies.iter().fold(0, |sum, copy| copy.done_less_made.wrapping_add(sum));
-            let Some(mut unit) = self.tenants[place].take_if(|it| it.roots == done) else {
+            let Some(mut unit) = self.open[place].take_if(|it| it.roots == done) else {
                 continue;
             };
             for (total, &sum) in copies.iter().flat_map(|copy| (0..).zip(&copy.sums)) {
                 unit.totals.0[total] = unit.totals.0[total].wrapping_add(sum as i64);
             }
-            circuit.units.clear(place..place + 1)?;
+            device.units.clear(place..place + 1)?;
             complete.push((unit.label, unit.totals));
         }
-        match (circuit.len() + self.unsent.len() == 0) == self.is_empty() {
+        match (device.len() + self.unsent.len() == 0) == self.is_empty() {
             true => Ok(complete),
             false => Err(Error::Device("it did not finish each item exactly once".into())),
         }
@@ -121,13 +121,13 @@ fn self_test(gpu: &Gpu, simd: Simd) -> Result<impl FnMut() -> Result<()>> {
     let unit = move || Lists { cells: vec![square], ..Lists::default() };
     let mut answer = unit();
     drain(&mut answer, &rules, simd, &mut || true);
-    let (mut summer, mut bare) = (Summer::new(gpu, 128)?, BareLoop::new(gpu)?);
+    let (mut pipeline, mut bare) = (Pipeline::new(gpu, 128)?, BareLoop::new(gpu)?);
     Ok(move || {
         bare.check()?;
-        summer.accept((), unit(), 0.0);
+        pipeline.accept((), unit(), 0.0);
         // A faulty GPU might make new items without end. A sound one needs a tenth of these batches.
         for _ in 0..400 {
-            if let Some(((), totals)) = summer.advance(&rules)?.pop() {
+            if let Some(((), totals)) = pipeline.advance(&rules)?.pop() {
                 if totals == answer.totals {
                     return Ok(());
                 }

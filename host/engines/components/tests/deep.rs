@@ -9,7 +9,7 @@ use super::super::rules;
 use crate::hardware::simd::Simd;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, Mass, Part, QUANTUM, Sum};
@@ -29,14 +29,14 @@ fn of_the_quad_tree(item: &Item) -> bool {
     matches!(item, Item::Cell(_) | Item::Job(Job::Find(_)))
 }
 
-/// What one walk has met. Each member and job carries its weight.
+/// What one walk has met. Each component and job carries its weight.
 #[derive(Default)]
 struct Walk {
     totals: Totals,
-    members: Vec<Member>,
+    entered: Vec<Drawn>,
     /// Σ forecast and Σ (measurement − forecast), over the satellites too small to outline.
     forecasts: f64,
-    corrections: f64,
+    updates: f64,
 }
 
 impl Walk {
@@ -44,7 +44,7 @@ impl Walk {
         let (mut walk, mut threshold) = (Self::default(), 1e-12);
         let mut lists =
             Lists { least_merit: f32::INFINITY, declined: Some(Vec::new()), ..Lists::default() };
-        Member::main_cardioid(hash(seed, 0)).enter(Mass::default(), &rules(threshold), &mut lists);
+        Drawn::main_cardioid(hash(seed, 0)).enter(Mass::default(), &rules(threshold), &mut lists);
         let mut items = lists.declined.unwrap();
         items.push(Item::Cell(Cell::upper_half(hash(seed, 1))));
         // An item's size is its merit times the threshold. None of the quad tree is below the last.
@@ -67,7 +67,7 @@ impl Walk {
         let [mut tiny, mut others] = [f32::INFINITY, least_merit].map(|least_merit| Lists {
             least_merit,
             declined: Some(Vec::new()),
-            members: Some(Vec::new()),
+            entered: Some(Vec::new()),
             ..Lists::default()
         });
         let mut next = Vec::new();
@@ -85,11 +85,11 @@ impl Walk {
         for lists in [&mut tiny, &mut others] {
             drain(lists, &rules(threshold), Simd::best(), &mut || true);
             self.totals.0.iter_mut().zip(lists.totals.0).for_each(|(sum, more)| *sum += more);
-            self.members.append(lists.members.as_mut().unwrap());
+            self.entered.append(lists.entered.as_mut().unwrap());
             next.append(lists.declined.as_mut().unwrap());
         }
         let parts = [Part::MainMolecule, Part::Islands].map(|part| tiny.totals[Sum::Area(part)]);
-        self.corrections += (parts[0] + parts[1]) as f64 * QUANTUM;
+        self.updates += (parts[0] + parts[1]) as f64 * QUANTUM;
         next
     }
 
@@ -97,24 +97,24 @@ impl Walk {
         self.totals[sum] as f64 * QUANTUM
     }
 
-    /// About so many of the members whose |a₁|² is in this range, with weights that stand for all.
+    /// About so many of the components whose |a₁|² is in this range, with weights that stand for all.
     /// Long periods are slow to check, so they get less chance, and the very longest none.
-    fn sample(&self, sizes: Range<f64>, count: f64) -> Vec<Member> {
+    fn sample(&self, sizes: Range<f64>, count: f64) -> Vec<Drawn> {
         let is_within =
-            |it: &&Member| sizes.contains(&it.component.a1.norm()) && it.component.period < 1 << 19;
-        let merit = |it: &Member| weighted_area(it) / f64::from(it.component.period);
-        let all: f64 = self.members.iter().filter(is_within).map(merit).sum();
-        let draw = |it: &Member| {
+            |it: &&Drawn| sizes.contains(&it.component.a1.norm()) && it.component.period < 1 << 19;
+        let merit = |it: &Drawn| weighted_area(it) / f64::from(it.component.period);
+        let all: f64 = self.entered.iter().filter(is_within).map(merit).sum();
+        let draw = |it: &Drawn| {
             let chance = (count * merit(it) / all).min(1.0);
             let draw = Draw { weight: it.draw.weight / chance, ..it.draw };
-            (fraction(hash(draw.key, u64::MAX)) < chance).then_some(Member { draw, ..*it })
+            (fraction(hash(draw.key, u64::MAX)) < chance).then_some(Drawn { draw, ..*it })
         };
-        self.members.iter().filter(is_within).filter_map(draw).collect()
+        self.entered.iter().filter(is_within).filter_map(draw).collect()
     }
 }
 
-fn weighted_area(member: &Member) -> f64 {
-    member.draw.weight * member.copies * member.rough_area()
+fn weighted_area(drawn: &Drawn) -> f64 {
+    drawn.draw.weight * drawn.copies * drawn.rough_area()
 }
 
 /// The mean of each figure over independent walks, and its standard error.
@@ -135,26 +135,26 @@ fn over_walks<const N: usize>(
     })
 }
 
-/// By what share the members' areas, as `estimate` gives them, exceed those in pairs of doubles.
-fn bias(members: &[Member], estimate: impl Fn(&Member) -> f64) -> f64 {
+/// By what share the components' areas, as `estimate` gives them, exceed those in pairs of doubles.
+fn bias(entered: &[Drawn], estimate: impl Fn(&Drawn) -> f64) -> f64 {
     let (mut excess, mut all) = (0.0, 0.0);
-    for member in members {
-        let (_, exact) = Simd::best().run(PreciseArea(member.component)).unwrap();
-        excess += member.draw.weight * member.copies * (estimate(member) - exact);
-        all += member.draw.weight * member.copies * exact;
+    for drawn in entered {
+        let (_, exact) = Simd::best().run(PreciseArea(drawn.component)).unwrap();
+        excess += drawn.draw.weight * drawn.copies * (estimate(drawn) - exact);
+        all += drawn.draw.weight * drawn.copies * exact;
     }
     excess / all
 }
 
 /// The area from an outline, and the allowance that it makes for truncation.
-fn outlined(member: &Member, tolerance: f64) -> (f64, f64) {
+fn outlined(drawn: &Drawn, tolerance: f64) -> (f64, f64) {
     // This weight makes the sums, which are in quanta, shares of the rough area.
-    let draw = Draw { weight: 1.0 / member.rough_area(), ..member.draw };
+    let draw = Draw { weight: 1.0 / drawn.rough_area(), ..drawn.draw };
     let mut lists = Lists::default();
-    lists.jobs.push(Job::Outline(Outline::new(Member { draw, copies: 1.0, ..*member }, tolerance)));
+    lists.jobs.push(Job::Outline(Outline::new(Drawn { draw, copies: 1.0, ..*drawn }, tolerance)));
     drain(&mut lists, &rules(1.0), Simd::best(), &mut || true);
-    let area = |sum| lists.totals[sum] as f64 * QUANTUM * member.rough_area();
-    (member.rough_area() + area(Sum::Area(member.part)), area(Sum::Truncation))
+    let area = |sum| lists.totals[sum] as f64 * QUANTUM * drawn.rough_area();
+    (drawn.rough_area() + area(Sum::Area(drawn.part)), area(Sum::Truncation))
 }
 
 #[test]
@@ -181,17 +181,17 @@ fn what_doubles_cannot_check_is_off_by_less_than_is_allowed_for() {
         over_walks(6000.0, of_molecules_too, |walk| {
             let islands_from = |period: u32| -> f64 {
                 let is_long =
-                    |it: &&Member| it.kind == Kind::Cardioid && it.component.period >= period;
-                walk.members.iter().filter(is_long).map(weighted_area).sum()
+                    |it: &&Drawn| it.kind == Kind::Cardioid && it.component.period >= period;
+                walk.entered.iter().filter(is_long).map(weighted_area).sum()
             };
             let barely_outlined = walk.sample(LEAST_OUTLINED..4.0 * LEAST_OUTLINED, 10.0);
             [
                 walk.area(Sum::Rounding),
                 islands_from(MAX_PERIOD >> 14),
                 islands_from(MAX_PERIOD >> 7),
-                -walk.corrections / walk.forecasts,
-                bias(&walk.sample(0.0..LEAST_OUTLINED, 30.0), Member::rough_area),
-                bias(&barely_outlined, |member| outlined(member, 0.0).0),
+                -walk.updates / walk.forecasts,
+                bias(&walk.sample(0.0..LEAST_OUTLINED, 30.0), Drawn::rough_area),
+                bias(&barely_outlined, |drawn| outlined(drawn, 0.0).0),
             ]
         });
     println!("the allowance for rounding: {:.2e} ± {:.1e}", allowed.0, allowed.1);
@@ -211,10 +211,10 @@ fn what_doubles_cannot_check_is_off_by_less_than_is_allowed_for() {
 
 #[test]
 fn outlines_are_off_by_less_than_they_allow_for() {
-    let members = Walk::new(0, 30.0, of_molecules_too).sample(1e-14..1e-6, 60.0);
+    let entered = Walk::new(0, 30.0, of_molecules_too).sample(1e-14..1e-6, 60.0);
     for tolerance in [1e-3, 1e-5, 1e-7] {
-        let off = bias(&members, |member| outlined(member, tolerance).0);
-        let allowed = 1.0 + bias(&members, |member| outlined(member, tolerance).1);
+        let off = bias(&entered, |drawn| outlined(drawn, tolerance).0);
+        let allowed = 1.0 + bias(&entered, |drawn| outlined(drawn, tolerance).1);
         println!("asked for {tolerance:e}, they are off by {off:.1e} and allow {allowed:.1e}");
         assert!(off != 0.0 && off.abs() < allowed / 2.0);
     }

@@ -14,8 +14,8 @@ use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::island::Find;
-use gpu_kernels::components::molecule::Member;
-use gpu_kernels::components::nucleus::{Component, Kind, Round};
+use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::nucleus::{Component, Convergence, Kind};
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::search::{Need, Search};
 use gpu_kernels::components::sums::{Mass, Part, QUANTUM, Sum, Sums};
@@ -111,13 +111,13 @@ fn a_drain_ends_when_it_is_told_to() {
 fn a_measurement_that_fails_is_counted_with_its_weight() {
     let nowhere = Component { c: Complex::new(3.0, 3.0), period: 40, ..Component::MAIN_CARDIOID };
     let draw = Draw { weight: 8.0, ..Draw::root(0) };
-    let member = Member::new(nowhere, Kind::Cardioid, Part::Islands, draw);
+    let drawn = Drawn::new(nowhere, Kind::Cardioid, Part::Islands, draw);
     let mut lists = Lists::default();
-    lists.push(Item::Job(Job::Outline(Outline::new(member, 1e-9))));
+    lists.push(Item::Job(Job::Outline(Outline::new(drawn, 1e-9))));
     let totals = totals(lists, &rules(1e-9), Simd::best());
     assert_eq!((totals[Sum::Failures], area(&totals, Part::Islands)), (1, 0.0));
-    let doubt = totals[Sum::FailedArea] as f64 * QUANTUM;
-    assert!((doubt / (8.0 * 2.0 * 0.01 * member.rough_area()) - 1.0).abs() < 1e-12);
+    let failed = totals[Sum::FailedArea] as f64 * QUANTUM;
+    assert!((failed / (8.0 * 2.0 * 0.01 * drawn.rough_area()) - 1.0).abs() < 1e-12);
 }
 
 fn listed(min_area: f64) -> Vec<catalogue::Listed> {
@@ -128,16 +128,16 @@ fn listed(min_area: f64) -> Vec<catalogue::Listed> {
 /// The list knows its discs as the satellites of other components, and not by their shape.
 #[test]
 fn the_path_to_the_cusp_tells_cardioids_from_discs() {
-    for catalogue::Listed { member, parent_period } in listed(3e-8) {
-        let mut find = Find::new(member, 0);
+    for catalogue::Listed { drawn, parent_period } in listed(3e-8) {
+        let mut find = Find::new(drawn, 0);
         let kind = loop {
-            match find.round(&find.pass().finish()) {
-                Round::Again => {}
-                Round::Done(kind) => break kind,
-                Round::Failed => panic!("{member:?}"),
+            match find.update(&find.pass().finish()) {
+                Convergence::Again => {}
+                Convergence::Done(kind) => break kind,
+                Convergence::Failed => panic!("{drawn:?}"),
             }
         };
-        assert_eq!(kind == Kind::Cardioid, parent_period.is_none(), "{member:?}");
+        assert_eq!(kind == Kind::Cardioid, parent_period.is_none(), "{drawn:?}");
     }
 }
 
@@ -146,12 +146,12 @@ fn listed_molecules_are_good_to_three_digits() {
     let some = listed(1e-9).into_iter().step_by(211).collect();
     let mut worst = 0.0_f64;
     for it in catalogue::measure(some, &Session::default()).unwrap() {
-        let member = Member { draw: Draw::root(1), part: Part::Islands, ..it.listed.member };
+        let drawn = Drawn { draw: Draw::root(1), part: Part::Islands, ..it.listed.drawn };
         // The sums are in quanta, so a molecule of this size still has nine digits.
         let rules = rules(2e-8 * it.area);
         let mut lists = Lists::default();
-        member.enter(Mass::default(), &rules, &mut lists);
-        let sampled = area(&totals(lists, &rules, Simd::best()), Part::Islands) / member.copies;
+        drawn.enter(Mass::default(), &rules, &mut lists);
+        let sampled = area(&totals(lists, &rules, Simd::best()), Part::Islands) / drawn.copies;
         worst = worst.max((it.molecule_area / sampled - 1.0).abs());
     }
     assert!(worst > 0.0 && worst < 5e-4, "{worst}");

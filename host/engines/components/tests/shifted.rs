@@ -9,7 +9,7 @@ use super::super::rules;
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::molecule::Member;
+use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::{Item, Job};
 use gpu_kernels::hash::hash;
@@ -21,17 +21,17 @@ struct Trail {
     finds: u32,
 }
 
-fn islands(threshold: f64, key: u64) -> Vec<Member> {
-    let mut lists = Lists { members: Some(Vec::new()), ..Lists::default() };
+fn islands(threshold: f64, key: u64) -> Vec<Drawn> {
+    let mut lists = Lists { entered: Some(Vec::new()), ..Lists::default() };
     lists.cells.push(Cell::upper_half(key));
     drain(&mut lists, &rules(threshold), Simd::best(), &mut || true);
     // Now and then a search stumbles on an island that is too small for the deepest level.
-    let is_island = |it: &Member| it.kind == Kind::Cardioid && it.component.a1.norm() > 1e-27;
-    lists.members.unwrap().into_iter().filter(is_island).collect()
+    let is_island = |it: &Drawn| it.kind == Kind::Cardioid && it.component.a1.norm() > 1e-27;
+    lists.entered.unwrap().into_iter().filter(is_island).collect()
 }
 
 /// Follows the cells that hold each island, until they are pruned. A cell's group says which island it is for.
-fn follow(islands: &[Member], root: Cell, threshold: f64) -> Vec<Trail> {
+fn follow(islands: &[Drawn], root: Cell, threshold: f64) -> Vec<Trail> {
     let rules = rules(NO_SAMPLING);
     let mut trails = vec![Trail { chance: 1.0, finds: 0 }; islands.len()];
     let mut lists = Lists { least_merit: f32::INFINITY, ..Lists::default() };
@@ -40,9 +40,9 @@ fn follow(islands: &[Member], root: Cell, threshold: f64) -> Vec<Trail> {
         lists.cells[group as usize].draw.group = group;
     }
     while !(lists.cells.is_empty() && lists.jobs.is_empty()) {
-        (lists.members, lists.declined) = (Some(Vec::new()), Some(Vec::new()));
+        (lists.entered, lists.declined) = (Some(Vec::new()), Some(Vec::new()));
         drain(&mut lists, &rules, Simd::best(), &mut || true);
-        for Member { component: found, draw, .. } in lists.members.take().unwrap() {
+        for Drawn { component: found, draw, .. } in lists.entered.take().unwrap() {
             let island = islands[draw.group as usize].component;
             let is_near = (found.c - island.c).norm() < (1e-3 * island.a1.norm()).max(1e-29);
             trails[draw.group as usize].finds +=

@@ -1,14 +1,14 @@
 //! Newton's method for many cycles at once.
 //!
-//! A vector's round lasts as long as its longest period, so the list is sorted by period, and it is
-//! compacted after each round. Each step of a round must wait for the one before, so several vectors
+//! A vector's update lasts as long as its longest period, so the list is sorted by period, and it is
+//! compacted after each update. Each step of an update must wait for the one before, so several vectors
 //! run side by side.
 
 use super::advance::{C, Z};
 use super::cycles::{PeriodRow, Tested};
 use crate::hardware::simd::{Columns, Vector, View, WIDTH, first_lanes, lanes_in};
 use gpu_kernels::Complex;
-use gpu_kernels::newton::{Newton, Round, step_with_derivative};
+use gpu_kernels::newton::{Newton, Updated, step_with_derivative};
 
 /// A row of the list starts with c and the point, as an orbit's does.
 const MULTIPLIER: usize = 4;
@@ -35,19 +35,19 @@ pub(super) fn solve<V: Vector>(
         view.set(PERIOD, at, trial.period().into());
         view.set(NAME, at, f64::from_bits(trial.0));
     }
-    let mut pass = Pass { view, results, rows: trials.len(), read: 0, kept: 0, rounds: 0 };
+    let mut pass = Pass { view, results, rows: trials.len(), read: 0, kept: 0, updates: 0 };
     while pass.rows > 0 {
         while pass.read < pass.rows {
             match pass.rows - pass.read > WIDTH {
-                true if const { V::CHAINS >= 4 } => pass.round::<V, 3>(),
-                _ => pass.round::<V, 1>(),
+                true if const { V::CHAINS >= 4 } => pass.iterate::<V, 3>(),
+                _ => pass.iterate::<V, 1>(),
             }
         }
-        pass = Pass { rows: pass.kept, read: 0, kept: 0, rounds: pass.rounds + 1, ..pass };
+        pass = Pass { rows: pass.kept, read: 0, kept: 0, updates: pass.updates + 1, ..pass };
     }
 }
 
-/// One round for the whole list.
+/// One update for the whole list.
 struct Pass<'a> {
     view: View<'a, 9>,
     results: &'a mut [Tested],
@@ -55,13 +55,13 @@ struct Pass<'a> {
     read: usize,
     kept: usize,
     /// Those before this one.
-    rounds: u32,
+    updates: u32,
 }
 
 impl Pass<'_> {
-    /// The round of the next `K` vectors.
+    /// The update of the next `K` vectors.
     #[inline(always)]
-    fn round<V: Vector, const K: usize>(&mut self) {
+    fn iterate<V: Vector, const K: usize>(&mut self) {
         let (from, end) = (self.read, self.rows.min(self.read + K * WIDTH));
         let [shortest, longest] = [from, end - 1].map(|row| self.view.get(PERIOD, row) as u32);
         let mut c = [Complex::<V>::splat(1.0, 0.0); K];
@@ -89,7 +89,7 @@ impl Pass<'_> {
         self.read = end;
     }
 
-    /// Ends the round of the vector at `row`, and keeps the lanes that go on.
+    /// Ends the update of the vector at `row`, and keeps the lanes that go on.
     #[inline(always)]
     fn conclude<V: Vector>(
         &mut self,
@@ -100,17 +100,17 @@ impl Pass<'_> {
     ) {
         let (view, present) = (&mut self.view, first_lanes(self.rows.saturating_sub(row)));
         let mut newton = Newton::start(view.load_complex(Z, row), view.load(PERIOD, row));
-        if self.rounds > 0 {
+        if self.updates > 0 {
             newton.multiplier = view.load_complex(MULTIPLIER, row);
-            (newton.step, newton.rounds) = (view.load(STEP, row), V::splat(self.rounds.into()));
+            (newton.step, newton.updates) = (view.load(STEP, row), V::splat(self.updates.into()));
         }
-        let Round { found, going } = newton.correct(image, multiplier);
+        let Updated { found, going } = newton.update(image, multiplier);
         let (found, keep) = (V::bits(found), V::bits(going) & present);
         for lane in lanes_in(present & !keep) {
             let trial = PeriodRow(view.get(NAME, row + lane).to_bits());
             let result = &mut self.results[trial.row()];
             result.member = found >> lane & 1 == 1;
-            result.iterations += (self.rounds + 1) * trial.period();
+            result.iterations += (self.updates + 1) * trial.period();
         }
         let names: V = view.load(NAME, row);
         view.pack_complex(C, self.kept, c, keep);

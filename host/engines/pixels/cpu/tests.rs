@@ -4,6 +4,7 @@ use super::*;
 use gpu_kernels::hash::{fraction, hash};
 use gpu_kernels::pixels::block::Pattern;
 use gpu_kernels::pixels::counts::{Counts, Verdict};
+use gpu_kernels::pixels::rules::Schedule;
 use gpu_kernels::pixels::tile::{self, Coverage, LEAF, PixelTile};
 use gpu_kernels::shapes::in_shape;
 use gpu_kernels::{Complex, Precision};
@@ -90,7 +91,7 @@ fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
             resolution: if case % 5 == 4 { 0 } else { 1000 },
             thin_from: if case % 4 == 1 { 512 } else { u64::MAX },
             precision,
-            ..Rules::plain(limit).of_version(1 + case as u32 / 2 % 2)
+            ..Rules::plain(limit).tested(Schedule::of_version(1 + case as u32 / 2 % 2))
         };
         let block = boundary_block(case, 1e-3);
         let mut expected = Counts::ZERO;

@@ -13,7 +13,7 @@ use gpu_kernels::pixels::tile::{LEAF, root_side};
 use std::collections::VecDeque;
 
 /// How often a batch takes the orbits through `add`, the tests and `shift`.
-const ROUNDS: usize = 4;
+const LAPS: usize = 4;
 /// More blocks are loaded when there are fewer leaves than this for each thread: about a batch's.
 const FEW_LEAVES: usize = 12;
 /// An orbit this deep will probably go much deeper, and is worth a place on the CPU.
@@ -127,7 +127,7 @@ impl<'a> Pipeline<'a> {
 
     fn queue_with_new_pixels(&mut self, room: HandOverRoom) -> Result<()> {
         self.pace = Pace::flowing(self.lists.threads);
-        for _ in 0..ROUNDS {
+        for _ in 0..LAPS {
             self.lists.add()?;
             self.lists.circulate(&self.pace, deep(room))?;
         }
@@ -140,7 +140,7 @@ impl<'a> Pipeline<'a> {
         // Few orbits run fastest in few warps, spread over all multiprocessors.
         self.pace = self.pace.finishing(self.lists.threads.min(open), &orbits);
         let leaving = if open <= room.whole { (0, open) } else { deep(room) };
-        (0..ROUNDS).try_for_each(|_| self.lists.circulate(&self.pace, leaving))
+        (0..LAPS).try_for_each(|_| self.lists.circulate(&self.pace, leaving))
     }
 
     fn collect(&mut self) -> Result<(Settled, Vec<Orbit>)> {

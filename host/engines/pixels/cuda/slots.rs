@@ -7,15 +7,15 @@ use gpu_kernels::pixels::orbit::Tag;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-struct Tenant {
+struct OpenBlock {
     ticket: u64,
     /// The block's pixels, less those that have gone to the CPU.
     pixels: u64,
 }
 
 pub(super) struct Slots {
-    tenants: Vec<Option<Tenant>>,
-    /// The free slots among `tenants`.
+    blocks: Vec<Option<OpenBlock>>,
+    /// The free slots among `blocks`.
     free: BinaryHeap<Reverse<usize>>,
     capacity: usize,
 }
@@ -26,7 +26,7 @@ pub(super) fn miscount() -> Error {
 
 impl Slots {
     pub fn new(capacity: usize) -> Self {
-        Self { tenants: Vec::new(), free: BinaryHeap::new(), capacity }
+        Self { blocks: Vec::new(), free: BinaryHeap::new(), capacity }
     }
 
     pub fn capacity(&self) -> usize {
@@ -35,48 +35,48 @@ impl Slots {
 
     /// All slots from this one on are free.
     pub fn end(&self) -> usize {
-        self.tenants.len()
+        self.blocks.len()
     }
 
     pub fn room(&self) -> usize {
-        self.capacity - self.tenants.len() + self.free.len()
+        self.capacity - self.blocks.len() + self.free.len()
     }
 
     /// The lowest free slot is taken, which keeps the scan for finished blocks short.
     pub fn occupy(&mut self, ticket: u64, pixels: u64) -> Option<u64> {
-        if self.free.is_empty() && self.tenants.len() < self.capacity {
-            self.free.push(Reverse(self.tenants.len()));
-            self.tenants.push(None);
+        if self.free.is_empty() && self.blocks.len() < self.capacity {
+            self.free.push(Reverse(self.blocks.len()));
+            self.blocks.push(None);
         }
         let Reverse(slot) = self.free.pop()?;
-        self.tenants[slot] = Some(Tenant { ticket, pixels });
+        self.blocks[slot] = Some(OpenBlock { ticket, pixels });
         Some(slot as u64)
     }
 
-    fn tenant(&mut self, slot: u64) -> Result<&mut Tenant> {
-        self.tenants.get_mut(slot as usize).and_then(Option::as_mut).ok_or_else(miscount)
+    fn block(&mut self, slot: u64) -> Result<&mut OpenBlock> {
+        self.blocks.get_mut(slot as usize).and_then(Option::as_mut).ok_or_else(miscount)
     }
 
     /// The tag with its block's ticket in place of the slot.
     pub fn translate(&mut self, tag: Tag) -> Result<Tag> {
         let (i, j) = tag.indices();
-        Ok(Tag::new(self.tenant(tag.ticket())?.ticket, i, j))
+        Ok(Tag::new(self.block(tag.ticket())?.ticket, i, j))
     }
 
     /// As [`Self::translate`], for a pixel that leaves the device with no verdict.
     pub fn hand_over(&mut self, tag: Tag) -> Result<Tag> {
-        let pixels = &mut self.tenant(tag.ticket())?.pixels;
+        let pixels = &mut self.block(tag.ticket())?.pixels;
         *pixels = pixels.checked_sub(1).ok_or_else(miscount)?;
         self.translate(tag)
     }
 
     /// Frees a slot whose block has these counts from the GPU, and gives its ticket.
     pub fn vacate(&mut self, slot: u64, counts: &Counts) -> Result<u64> {
-        let Tenant { ticket, pixels } = *self.tenant(slot)?;
+        let OpenBlock { ticket, pixels } = *self.block(slot)?;
         if counts.settled() != pixels {
             return Err(miscount());
         }
-        self.tenants[slot as usize] = None;
+        self.blocks[slot as usize] = None;
         self.free.push(Reverse(slot as usize));
         Ok(ticket)
     }

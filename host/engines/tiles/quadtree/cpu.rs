@@ -2,8 +2,8 @@
 
 use gpu_kernels::Complex;
 use gpu_kernels::distance::Trace;
-use gpu_kernels::pixels::rules::is_checkpoint;
 use gpu_kernels::shapes::in_shape;
+use gpu_kernels::tiles::is_cycle_test_due;
 use gpu_kernels::tiles::published::{Watch, when_ended};
 use gpu_kernels::tiles::{Classified, Criteria, STRIDE, attraction};
 
@@ -69,7 +69,7 @@ impl Task for Classify<'_> {
                 self.advance::<V, true>(n, end);
             } else {
                 self.advance::<V, false>(n, end);
-                if is_checkpoint(end.into()) {
+                if is_cycle_test_due(end) {
                     self.test_cycles::<V>(end);
                 }
             }

@@ -6,7 +6,7 @@
 //! over the units, each with all that lies under it.
 
 use super::{Batch, Tile, descend};
-use crate::schedule::Group;
+use crate::schedule::{CutVersion, Group};
 use gpu_kernels::hash::hash;
 
 const ROOT: Tile = Tile { i: 0, j: 0 };
@@ -15,7 +15,7 @@ const ROOT: Tile = Tile { i: 0, j: 0 };
 #[derive(Clone, Copy)]
 pub(crate) struct Tree {
     pub depth: u32,
-    pub cut: u32,
+    pub cut: CutVersion,
 }
 
 /// A tree that is ready to be walked unit by unit.
@@ -30,7 +30,7 @@ impl Tree {
     pub fn root_depth(self) -> u32 {
         let depth = self.depth;
         match self.cut {
-            1 => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
+            CutVersion::Coarse => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
             // Six more depths make the crown a two-thousandth of the work, and 14 fit in 30 MB.
             _ => depth.saturating_sub(2).min(9).max(depth.saturating_sub(6)).min(14),
         }
@@ -38,7 +38,7 @@ impl Tree {
 
     fn unit_count(self) -> u64 {
         match self.cut {
-            1 => 1 << (2 * self.root_depth()),
+            CutVersion::Coarse => 1 << (2 * self.root_depth()),
             // A unit of a deep tree must still be short, since a stop loses those under way.
             _ => 1 << (self.root_depth() + 2 * self.depth.saturating_sub(20)).min(20),
         }
@@ -61,7 +61,7 @@ impl Tree {
         batch_size: usize,
         mut judge: impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<Units, E> {
-        let last = if self.cut == 1 { 0 } else { self.root_depth() };
+        let last = if self.cut == CutVersion::Coarse { 0 } else { self.root_depth() };
         let mut roots = if last == 0 { vec![ROOT] } else { Vec::new() };
         descend(vec![ROOT], 0, last, batch_size, |batch| {
             let Batch { depth, tiles, open, .. } = batch;
@@ -93,7 +93,7 @@ impl Units {
     ) -> Result<Vec<Tile>, E> {
         let first = |unit| self.roots.partition_point(|&tile| self.tree.unit_of(tile) < unit);
         match self.tree.cut {
-            1 => self.ancestors(unit, judge),
+            CutVersion::Coarse => self.ancestors(unit, judge),
             _ => Ok(self.roots[first(unit)..first(unit + 1)].to_vec()),
         }
     }
@@ -138,14 +138,14 @@ mod tests {
                 let area = 1_u128 << (2 * (depth - at));
                 expected.extend(level.iter().map(|tile| ((at, tile.i, tile.j), area)));
             }
-            for cut in [1, 2] {
+            for cut in [CutVersion::Coarse, CutVersion::Balanced] {
                 let (tree, mut seen) = (Tree { depth, cut }, HashMap::new());
                 let mut judge = |batch: Batch| {
                     for tile in batch.tiles {
                         *seen.entry((batch.depth, tile.i, tile.j)).or_default() += batch.weight;
                     }
                     batch.open.extend(batch.tiles.iter().filter(unsettled));
-                    let in_crown = cut == 2 && batch.depth == tree.root_depth();
+                    let in_crown = cut == CutVersion::Balanced && batch.depth == tree.root_depth();
                     assert!(in_crown || batch.open.len() <= batch_size + batch_size / 4);
                     Ok::<(), std::convert::Infallible>(())
                 };
@@ -153,7 +153,7 @@ mod tests {
                 for unit in 0..tree.group().units {
                     let Ok(()) = units.walk(unit, batch_size, &mut judge);
                 }
-                assert_eq!(seen, expected, "depth {depth}, cut {cut}");
+                assert_eq!(seen, expected, "depth {depth}, {cut:?}");
             }
         }
     }

@@ -14,7 +14,7 @@ use gpu_kernels::tiles::{Class, Classified};
 use std::collections::{BTreeMap, VecDeque};
 
 /// How often a batch takes the tiles through all kernels.
-const ROUNDS: usize = 4;
+const LAPS: usize = 4;
 const SLOTS: usize = 256;
 /// A tile has about this many unsettled children.
 const GROWTH: f64 = 3.4;
@@ -22,7 +22,7 @@ const GROWTH: f64 = 3.4;
 const TILES_AHEAD: f64 = 128.0;
 
 /// A unit under way. `label` is whatever the caller knows it by.
-struct Tenant<L> {
+struct OpenUnit<L> {
     label: L,
     roots: u64,
 }
@@ -32,7 +32,7 @@ pub(crate) struct Walker<'a, L> {
     root_depth: u32,
     lists: Lists<'a>,
     pace: Pace,
-    slots: Vec<Option<Tenant<L>>>,
+    slots: Vec<Option<OpenUnit<L>>>,
     /// Roots that are not yet on the device.
     pending: VecDeque<Node>,
     cpu: (cpu::Lists, Simd),
@@ -89,7 +89,7 @@ impl<'a, L> Walker<'a, L> {
             let node = |root: &Tile| Node { centre: root.centre(side), depth, slot: slot as u32 };
             self.pending.extend(roots.iter().map(node));
         }
-        self.slots[slot] = Some(Tenant { label, roots: roots.len() as u64 });
+        self.slots[slot] = Some(OpenUnit { label, roots: roots.len() as u64 });
     }
 
     /// Runs one batch. Gives the units that it completed, each with its areas below the roots and
@@ -103,14 +103,14 @@ impl<'a, L> Walker<'a, L> {
         let room = self.lists.parents.capacity() - self.lists.parents.len_of(0);
         let roots: Vec<Node> = self.pending.drain(..room.min(self.pending.len())).collect();
         self.lists.parents.push(&roots)?;
-        (0..ROUNDS).try_for_each(|_| self.lists.circulate(&self.pace))?;
+        (0..LAPS).try_for_each(|_| self.lists.circulate(&self.pace))?;
 
         let samples = self.lists.samples.pop_all()?;
         self.check(&samples)?;
         let end = self.slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let mut complete = Vec::new();
         for (slot, counts) in self.lists.tallies.read(0..end)?.iter().enumerate() {
-            let Some(Tenant { roots, .. }) = self.slots[slot] else { continue };
+            let Some(OpenUnit { roots, .. }) = self.slots[slot] else { continue };
             if let Some(tiles) = self.tiles_if_complete(roots, counts)? {
                 let areas = Areas::of_tiles(counts, self.rules.depth);
                 complete.extend(self.slots[slot].take().map(|unit| (unit.label, areas, tiles)));

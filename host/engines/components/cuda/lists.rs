@@ -42,7 +42,7 @@ impl<'a, T: Copy> LoopLists<'a, T> {
     }
 }
 
-pub(super) struct Circuit<'a> {
+pub(super) struct DeviceLists<'a> {
     gpu: &'a Gpu,
     pub threads: usize,
     pub units: DeviceArray<'a, [UnitSums; COPIES]>,
@@ -56,12 +56,12 @@ pub(super) struct Circuit<'a> {
     passes: LoopLists<'a, Pass<f64>>,
 }
 
-impl<'a> Circuit<'a> {
+impl<'a> DeviceLists<'a> {
     /// For launches of up to so many threads, a multiple of 128, and for so many units at once.
     pub fn new(gpu: &'a Gpu, threads: usize, units: usize) -> Result<Self> {
         // A list's capacity is a power of two, and rounding up could double the memory.
         let slots = SLOTS_PER_THREAD << threads.ilog2();
-        let circuit = Self {
+        let device = Self {
             gpu,
             threads,
             units: DeviceArray::zeroed(gpu, units)?,
@@ -74,8 +74,8 @@ impl<'a> Circuit<'a> {
             scans: LoopLists::new(gpu, threads, slots)?,
             passes: LoopLists::new(gpu, threads, slots)?,
         };
-        circuit.free.push(&(0..slots as u64).collect::<Vec<_>>())?;
-        Ok(circuit)
+        device.free.push(&(0..slots as u64).collect::<Vec<_>>())?;
+        Ok(device)
     }
 
     pub fn slots(&self) -> usize {
