@@ -1,6 +1,8 @@
 //! What can go wrong.
 
+use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 /// Why a method gave no result. The text says what is wrong and what to do.
 #[derive(Debug, thiserror::Error)]
@@ -52,9 +54,33 @@ impl Error {
     }
 }
 
-/// Refuses a value of `option` that lies outside `range`.
-pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(
-    option: &str,
+/// A setting that a message names, by its field in a `Config` or in the `Session`.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a>(pub &'a str);
+
+/// Messages are plain text by the time that they reach the command line, and hold users' own words.
+/// So it cannot look for settings in them, and says beforehand how they are to be spelled.
+static SPELLING: OnceLock<fn(&str) -> String> = OnceLock::new();
+
+impl Setting<'_> {
+    /// From now on every message of this process names a setting as `spelling` does.
+    pub fn spell_as(spelling: fn(&str) -> String) {
+        SPELLING.get_or_init(|| spelling);
+    }
+}
+
+impl Display for Setting<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match SPELLING.get() {
+            Some(spelling) => f.write_str(&spelling(self.0)),
+            None => write!(f, "`{}`", self.0),
+        }
+    }
+}
+
+/// Refuses a value of `setting` that lies outside `range`.
+pub(crate) fn check_range<T: PartialOrd + Display>(
+    setting: impl Display,
     value: T,
     range: std::ops::RangeInclusive<T>,
 ) -> Result<()> {
@@ -63,6 +89,6 @@ pub(crate) fn check_range<T: PartialOrd + std::fmt::Display>(
     }
     let (least, most) = range.into_inner();
     Err(Error::Invalid(format!(
-        "{option} {value} is out of range; give a value from {least} to {most}"
+        "{setting} {value} is out of range; give a value from {least} to {most}"
     )))
 }

@@ -9,7 +9,8 @@ mod parse;
 mod progress;
 mod signals;
 
-use crate::error::Error;
+use crate::error::{Error, Setting};
+use crate::present::origin::flag;
 use clap::{ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser};
 use std::process::ExitCode;
 
@@ -48,6 +49,8 @@ fn definition() -> clap::Command {
 
 /// Runs the `mandelarea` program on this process's arguments.
 pub fn command_line() -> ExitCode {
+    Setting::spell_as(flag);
+    signals::survive_file_size_limit();
     let parsed = definition().try_get_matches().inspect(say_how_commas_were_read);
     let cli = match parsed.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::execute::session::{Backend, Session};
 use crate::execute::{Outcome, Status};
 use crate::hardware::simd::Simd;
-use crate::store::{Shard, holds_run};
+use crate::present::origin::quoted;
+use crate::store::{Shard, holds_run, pilot_in};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -70,6 +71,7 @@ impl HardwareOptions {
             simd: self.cpu.simd,
             observer: Arc::new(move |event| observer.show(event)),
             command: command_line(),
+            abandon: Some(signals::abandon),
             ..Session::default()
         };
         session.validate()?;
@@ -88,17 +90,8 @@ pub(crate) fn warnings_only() -> Session {
 
 /// The arguments, quoted so that a shell reads them back as the same text.
 fn command_line() -> String {
-    let given = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-    // Quoted, the range 2^10..2^13 would read 2'^10..2''^13'.
-    let is_count = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_digit())
-            && word.chars().all(|c| c.is_ascii_digit() || "^.".contains(c))
-    };
-    let quote = |word: String| match is_count(&word) {
-        true => word,
-        false => shlex::try_quote(&word).expect("an argument holds no NUL byte").into_owned(),
-    };
-    std::iter::once("mandelarea".to_owned()).chain(given.map(quote)).collect::<Vec<_>>().join(" ")
+    let given = std::env::args_os().skip(1).map(|argument| quoted(&argument.to_string_lossy()));
+    std::iter::once("mandelarea".to_owned()).chain(given).collect::<Vec<_>>().join(" ")
 }
 
 #[derive(clap::Args, Clone)]
@@ -154,7 +147,7 @@ impl StoreOptions {
         // Printed first, and stored even if printing fails: neither may cost the other.
         let printed = output::print(format, command, &outcome);
         let whole = shard == Shard::WHOLE || outcome.status == Status::Complete;
-        if let Some(dir) = self.out.as_ref().filter(|dir| whole && holds_run(dir)) {
+        if let Some(dir) = self.out.as_ref().filter(|_| whole && outcome.origin.is_some()) {
             output::store(dir, command, &outcome)?;
         }
         match printed {
@@ -168,9 +161,11 @@ impl StoreOptions {
                 say(&format!("shard {shard} is done; `mandelarea merge` joins the shards"));
                 return Ok(Exit::Done);
             }
-            (_, Some(dir)) if !holds_run(dir) => say("stopped before there was work to save"),
+            (_, Some(dir)) if !holds_run(dir) && !pilot_in(dir, shard).exists() => {
+                say("stopped before there was work to save")
+            }
             (_, Some(dir)) => say(&format!(
-                "stopped; the work is saved in {}, and the same command resumes it",
+                "stopped; all finished work is saved in {}, and the same command resumes it",
                 dir.display()
             )),
             (_, None) => say("stopped; without --out DIR nothing was saved"),

@@ -1,5 +1,7 @@
 //! Signals that ask a run to save and stop.
 
+use super::Exit;
+use super::progress::say;
 use crate::execute::session::Session;
 use signal_hook::consts::*;
 use std::sync::Arc;
@@ -11,7 +13,18 @@ pub(super) fn stop_on_them(session: &Session) {
             session.warn(format!("signal {signal} will end the run without saving: {error}"));
         }
     }
-    // Caught, so that a limit on file size shows as a write error instead of killing the run.
+}
+
+/// Ends a stopped program whose work does not return. The usual exit might wait for a GPU's driver too.
+pub(super) fn abandon() -> ! {
+    say(
+        "stopped, without waiting for work that does not answer; with --out, all finished work is saved",
+    );
+    signal_hook::low_level::exit(Exit::Stopped as i32)
+}
+
+/// Makes a limit on the size of files show as an error of the write, instead of killing the program.
+pub(super) fn survive_file_size_limit() {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }

@@ -7,6 +7,7 @@
 use super::dispatch::{Dispatcher, Finished};
 use super::engine::GpuEngine;
 use crate::error::{Error, Result};
+use crate::hardware::cuda::GRACE;
 use crate::schedule::Unit;
 use rand::seq::IndexedRandom;
 use std::time::{Duration, Instant};
@@ -14,8 +15,6 @@ use std::time::{Duration, Instant};
 const PAUSE: Duration = Duration::from_secs(1);
 /// A unit of more iterations is not chosen: one orbit of it could hold the others up for minutes.
 const MOST_ITERATIONS: u64 = 1 << 28;
-/// How long a stopped run waits for its last audit.
-const GRACE: Duration = Duration::from_secs(2);
 
 /// Each iteration is as likely to be checked as any other.
 fn choose(units: &[(Unit, Finished)]) -> Option<&(Unit, Finished)> {

@@ -2,7 +2,7 @@
 
 use super::session::{Backend, Session};
 use super::threads::side_by_side;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use crate::hardware::cuda::{Device, Installation};
 
 /// Tries whether a GPU has the memory for so many pipelines, and gives right answers.
@@ -22,15 +22,17 @@ pub(super) fn choose(session: &Session, trial: Trial) -> Result<Vec<Device>> {
             session.note(format!("using {}", describe(&gpus, session)));
             Ok(gpus)
         }
+        Err(Error::Device(_)) if session.is_stopped() => Ok(Vec::new()),
         // Whoever names GPUs wants them, and would not expect the CPU to stand in.
         Err(Error::Device(why))
             if session.backend == Backend::Auto && session.devices.is_none() =>
         {
             none(format!(" ({why})"))
         }
-        Err(Error::Device(why)) => {
-            Err(Error::Device(format!("{why}\nTo run without a GPU, give --backend cpu.")))
-        }
+        Err(Error::Device(why)) => Err(Error::Device(format!(
+            "{why}\nTo run without a GPU, give {} cpu.",
+            Setting("backend")
+        ))),
         Err(error) => Err(error),
     }
 }
@@ -44,7 +46,7 @@ pub(super) fn describe(gpus: &[Device], session: &Session) -> String {
 }
 
 fn usable(session: &Session, trial: Trial) -> Result<Vec<Device>> {
-    let devices = select(Installation::find()?.devices, session)?;
+    let devices = select(Installation::find(&session.stop)?.devices, session)?;
     let count = devices.len();
     // Side by side, because the driver takes seconds to compile the PTX for a new GPU.
     let trials = side_by_side(count, |place| {
@@ -62,14 +64,15 @@ fn usable(session: &Session, trial: Trial) -> Result<Vec<Device>> {
     last.map_or(Ok(usable), |why| Err(Error::Device(why)))
 }
 
-/// Those of `--devices`, or all. Tasks on one node share them out.
+/// Those that the session names, or all. Tasks on one node share them out.
 fn select(mut devices: Vec<Device>, session: &Session) -> Result<Vec<Device>> {
     if let Some(numbers) = &session.devices {
         let count = devices.len();
         if let Some(missing) = numbers.iter().find(|&&number| number as usize >= count) {
             return Err(Error::Invalid(format!(
-                "--devices names GPU {missing}, but the driver shows {count}, numbered from 0; \
-                 `mandelarea devices` lists them"
+                "{} names GPU {missing}, but the driver shows {count}, numbered from 0; \
+                 `mandelarea devices` lists them",
+                Setting("devices")
             )));
         }
         devices.retain(|device| numbers.contains(&device.number));

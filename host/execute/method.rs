@@ -3,7 +3,10 @@
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::schedule::{Queue, Settings, Total};
+use crate::store::Provenance;
 use serde::Serialize;
+use serde_json::{Map, Value};
+use std::path::{Path, PathBuf};
 
 pub(crate) trait Method: Settings {
     type Output;
@@ -17,6 +20,11 @@ pub(crate) trait Method: Settings {
     /// Settings with further groups at the end, if the finished work falls short of the aim.
     fn top_up(&self, _totals: &[Total]) -> Option<Self> {
         None
+    }
+
+    /// Why a job may end with no unit finished, as a sentence.
+    fn why_units_are_long(&self) -> String {
+        "At this size the start-up and one unit take longer than that".into()
     }
 
     /// One result from finished runs, which should be independent of each other.
@@ -50,4 +58,32 @@ pub struct Outcome<T> {
     /// What the finished work supports.
     #[serde(flatten)]
     pub result: T,
+    /// `None` if no single run lies behind the result.
+    #[serde(skip)]
+    pub(crate) origin: Option<Origin>,
+}
+
+impl<T> Outcome<T> {
+    pub(crate) fn new(status: Status, result: T) -> Self {
+        Self { status, result, origin: None }
+    }
+}
+
+/// How a result came about.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub method: &'static str,
+    /// See [`Settings::requests`].
+    pub requests: Vec<Map<String, Value>>,
+    pub dir: Option<PathBuf>,
+    pub history: Vec<Provenance>,
+}
+
+impl Origin {
+    pub fn of<S: Settings>(settings: &S, dir: Option<&Path>, history: Vec<Provenance>) -> Self {
+        // No request starts a run under the rules or the cut of an earlier release.
+        let is_current = *settings.clone().versions() == S::NEWEST;
+        let requests = if is_current { settings.requests() } else { Vec::new() };
+        Self { method: S::NAME, requests, dir: dir.map(Path::to_owned), history }
+    }
 }

@@ -16,7 +16,7 @@ mod watch;
 
 pub(crate) use dispatch::{Finished, Lease, Worker};
 pub(crate) use engine::{Engine, GpuEngine, each_unit};
-pub(crate) use method::Method;
+pub(crate) use method::{Method, Origin};
 pub use method::{Outcome, Status};
 pub(crate) use run::run;
 pub(crate) use supervisor::{Supervisor, on_cpu};

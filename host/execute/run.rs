@@ -1,11 +1,11 @@
 //! Runs a method from start to end: resumes it, saves it, and adds work if it falls short.
 
-use super::method::{Method, Outcome, Status};
+use super::method::{Method, Origin, Outcome, Status};
 use super::session::Session;
 use super::watch::watch;
 use crate::error::Result;
-use crate::schedule::{Cut, Merged, Queue, Resumed, Total, describe};
-use crate::store::{Provenance, Run, Shard, ShardFile, Store};
+use crate::schedule::{Cut, Merged, Queue, Resumed, Total, declare};
+use crate::store::{Provenance, Shard, ShardFile, Store};
 use std::time::Instant;
 
 pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::Output>> {
@@ -17,22 +17,27 @@ pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::
         Some(store) => Resumed::load(method, store, warn)?,
         None => Resumed::fresh(method),
     };
+    let mut has_advanced = false;
     loop {
         let session = &session.after(start.elapsed());
         let cut = Cut::new(state.settings.groups()).with_claims(&state.claims, shard.count);
         let queue = Queue::new(&cut, shard, std::mem::take(&mut state.own), &state.inherited);
+        let units_left = queue.units_left();
         match &store {
             Some(store) => watch_and_save(&state, &queue, session, store)?,
             None => watch(&state.settings, &queue, session, None)?,
         }
-        state.own = queue.records();
-        let mut method = state.settings.clone();
+        has_advanced |= queue.units_left() < units_left;
+        (state.own, state.history) = (queue.records(), history(&state, &queue, session));
+        let (mut method, mut history) = (state.settings.clone(), state.history.clone());
         let mut totals = cut.totals(&method, state.own.iter().chain(&state.inherited))?;
         let mut status = if queue.is_finished() { Status::ShardComplete } else { Status::Stopped };
         if let Some(unfinished) = totals.iter_mut().find(|total| !total.is_complete()) {
             match (status, &store) {
                 (Status::ShardComplete, Some(store)) => match whole_run(store, session) {
-                    Ok(Some(whole)) => (method, totals) = whole,
+                    Ok(Some((whole, sums))) => {
+                        (method, history, totals) = (whole.settings, whole.history, sums);
+                    }
                     // Asking to be started again makes sure that some shard sees the whole run.
                     Ok(None) if session.is_stopped() => status = Status::Stopped,
                     Ok(None) => {}
@@ -46,21 +51,35 @@ pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::
         if totals.iter().all(Total::is_complete) {
             status = Status::Complete;
             if let Some(more) = method.top_up(&totals) {
-                if take_on(&more, &mut state, store.as_ref(), session)? {
+                if take_on(&more, &method, &mut state, store.as_ref(), session)? {
                     continue;
                 }
                 status = Status::ShardComplete;
             }
         }
-        return Ok(Outcome { status, result: method.summarize(&totals) });
+        match &store {
+            Some(store) if status == Status::Complete => store.sweep(),
+            Some(_) if !has_advanced && !queue.is_finished() => session.warn(format!(
+                "this job has saved nothing new: only finished units of work are stored, and none was \
+                 finished in its {:.1} s. {}; give each job more time",
+                start.elapsed().as_secs_f64(),
+                method.why_units_are_long()
+            )),
+            _ => {}
+        }
+        let origin = Some(Origin::of(&method, session.out.as_deref(), history));
+        return Ok(Outcome { status, result: method.summarize(&totals), origin });
     }
 }
 
-/// The settings and totals of all shards in the directory, if this one is the last to finish.
+/// The work of all shards in the directory, with its totals, if this one is the last to finish.
 ///
 /// The search ends at the first shard that has work left, and reads one line of each before it. So
 /// of N shards, each opens about ln N files on average, and only the last reads them all.
-fn whole_run<M: Method>(store: &Store, session: &Session) -> Result<Option<(M, Vec<Total>)>> {
+fn whole_run<M: Method>(
+    store: &Store,
+    session: &Session,
+) -> Result<Option<(Merged<M>, Vec<Total>)>> {
     let Shard { index, count } = store.shard;
     for other in (1..count).map(|offset| Shard { index: (index + offset) % count, count }) {
         if session.is_stopped() || ShardFile::is_unfinished(&store.dir, other)? {
@@ -69,21 +88,25 @@ fn whole_run<M: Method>(store: &Store, session: &Session) -> Result<Option<(M, V
     }
     let merged = Merged::<M>::read(std::slice::from_ref(&store.dir))?;
     let totals = merged.totals()?;
-    Ok(Some((merged.settings, totals)))
+    Ok(Some((merged, totals)))
 }
 
-/// Makes a top-up this shard's work. False if another shard has taken it on.
+/// Makes `more`, a top-up of `finished`, this shard's work. False if another shard has taken it on,
+/// or has extended the run.
 ///
 /// The other shards have ended by now, and their jobs with them, so nobody would do their shares.
 fn take_on<M: Method>(
     more: &M,
+    finished: &M,
     state: &mut Resumed<M>,
     store: Option<&Store>,
     session: &Session,
 ) -> Result<bool> {
     let mut alone = "";
     if let Some(store) = store.filter(|store| store.shard != Shard::WHOLE) {
-        for group in &more.groups()[state.settings.groups().len()..] {
+        let done = finished.groups();
+        for group in more.groups().iter().filter(|new| done.iter().all(|old| old.name != new.name))
+        {
             state.claims = store.claim(&group.name)?;
             if state.claims.owner(&group.name, store.shard.count) != Some(store.shard) {
                 return Ok(false);
@@ -92,9 +115,22 @@ fn take_on<M: Method>(
         alone = ", which this shard does alone. To share it out, stop this shard and start the run \
                  with another number of shards";
     }
+    if let Some(store) = store {
+        let Some(run) = declare(more, state.run.id, store)? else { return Ok(false) };
+        state.run = run;
+    }
     session.note(format!("the interval is still too wide; adding work{alone}"));
     (state.settings, state.stored_as_finished) = (more.clone(), false);
     Ok(true)
+}
+
+/// The processes that have worked on the shard. One that has only mended a file is not among them.
+fn history<M>(state: &Resumed<M>, queue: &Queue, session: &Session) -> Vec<Provenance> {
+    let (mut history, hardware) = (state.history.clone(), queue.hardware());
+    if history.is_empty() || !hardware.is_empty() {
+        session.provenance(hardware).join(&mut history);
+    }
+    history
 }
 
 fn watch_and_save<M: Method>(
@@ -103,27 +139,20 @@ fn watch_and_save<M: Method>(
     session: &Session,
     store: &Store,
 ) -> Result<()> {
-    let run = Run { id: state.id, ..describe(&state.settings, store.shard) };
-    store.declare(&run)?;
     let (done, all) = queue.progress();
     if done > 0.0 {
         session.note(format!("resuming: {:.1} % is done", 100.0 * done / all));
     }
-    // A finished shard's file is left as it is, with the command and hardware that made it.
     if queue.is_finished() && state.stored_as_finished {
         return Ok(());
     }
     let save = || {
-        let provenance = Provenance {
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            command: session.command.clone(),
-            // A process that only mends a file computes nothing, and names no hardware of its own.
-            hardware: match queue.hardware() {
-                own if own.is_empty() => state.hardware.clone(),
-                own => own,
-            },
-        };
-        store.save(&run, provenance, queue.is_finished(), &queue.records())
+        store.save(
+            &state.run,
+            history(state, queue, session),
+            queue.is_finished(),
+            &queue.records(),
+        )
     };
     // Saving first finds a directory that cannot be written before any work is at stake.
     save()?;

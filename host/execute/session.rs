@@ -1,8 +1,8 @@
 //! Where and how a method runs. Nothing here changes its counts.
 
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result, Setting, check_range};
 use crate::hardware::simd::Simd;
-use crate::store::Shard;
+use crate::store::{Provenance, Shard};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -76,6 +76,8 @@ pub struct Session {
     pub(crate) command: String,
     /// Work on the side is not meant to be resumed, however long it is.
     pub(crate) is_aside: bool,
+    /// Ends the process, if work does not return soon after a stop. All that it has finished is saved.
+    pub(crate) abandon: Option<fn() -> !>,
 }
 
 impl Default for Session {
@@ -95,26 +97,29 @@ impl Default for Session {
             on_node: None,
             command: String::new(),
             is_aside: false,
+            abandon: None,
         }
     }
 }
 
 impl Session {
     pub(crate) fn validate(&self) -> Result<()> {
-        check_range("--threads", self.threads(), 1..=MAX_THREADS)?;
+        check_range(Setting("threads"), self.threads(), 1..=MAX_THREADS)?;
         let pipelines = self.pipelines.unwrap_or(1);
-        check_range("--pipelines", pipelines, 1..=MAX_PIPELINES)?;
+        check_range(Setting("pipelines"), pipelines, 1..=MAX_PIPELINES)?;
         if !self.simd().is_available() {
             return Err(Error::Invalid(format!(
-                "this CPU has no {}; leave out --simd to use {}",
+                "this CPU has no {}; leave out {} to use {}",
                 self.simd(),
+                Setting("simd"),
                 Simd::best()
             )));
         }
         if self.shard != Shard::WHOLE && self.out.is_none() {
-            return Err(Error::Invalid(
-                "a shard's work is only of use when it is stored; add --out DIR".into(),
-            ));
+            return Err(Error::Invalid(format!(
+                "a shard's work is only of use when it is stored; name a directory with {}",
+                Setting("out")
+            )));
         }
         Ok(())
     }
@@ -173,8 +178,17 @@ impl Session {
         format!("{model}, {} thread{plural}, {}", self.threads(), self.simd())
     }
 
+    /// This process, for a run's history.
+    pub(crate) fn provenance(&self, hardware: String) -> Provenance {
+        Provenance {
+            version: env!("CARGO_PKG_VERSION").into(),
+            command: self.command.clone(),
+            hardware,
+        }
+    }
+
     /// Says how much memory the work needs if that is much, and refuses if it cannot be had.
-    pub(crate) fn require_memory(&self, bytes: u64, advice: &str) -> Result<()> {
+    pub(crate) fn require_memory(&self, bytes: u64, advice: impl std::fmt::Display) -> Result<()> {
         // The program itself and its small buffers come on top.
         let megabytes = (bytes / 1_000_000 + 16).next_multiple_of(10);
         if !crate::hardware::memory::can_have(bytes + 4_000_000) {

@@ -95,7 +95,7 @@ impl<'a> Supervisor<'a> {
         let Some(left) = dispatcher.drop_gpu(device.number) else { return };
         let (session, device) = (self.session, device.with_address());
         session.warn(format!("{device} is dropped, and its unverified work is done again: {why}"));
-        if left == 0 {
+        if left == 0 && !dispatcher.queue.is_stopped() {
             let cpu = session.describe_cpu();
             session.warn(format!("no GPU is left; going on with the CPU: {cpu}"));
         }

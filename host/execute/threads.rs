@@ -1,7 +1,7 @@
 //! The one place that starts threads for computation.
 
 use super::session::Session;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
@@ -31,7 +31,10 @@ pub(super) fn cooperating<T: Send>(
         let threads = (0..count).map(spawn).collect::<std::io::Result<Vec<_>>>();
         let threads = threads.map_err(|error| {
             on_failure();
-            Error::Check(format!("cannot start {count} threads ({error}); lower --threads"))
+            Error::Check(format!(
+                "cannot start {count} threads ({error}); lower {}",
+                Setting("threads")
+            ))
         })?;
         threads.into_iter().map(|thread| thread.join().unwrap_or_else(broken)).collect()
     })

@@ -2,7 +2,7 @@
 
 use super::method::Method;
 use super::session::{Event, Session};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use crate::schedule::Queue;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 /// How often the stop flag is looked at. A launcher may follow its signal with a kill very soon.
 const TICK: Duration = Duration::from_millis(10);
 const REPORT_EVERY: Duration = Duration::from_millis(100);
+/// Work that has not returned so long after a signal is stuck, most likely in a call to a GPU's driver.
+const STUCK: Duration = Duration::from_millis(1500);
 /// A run is long when it is worth this many iterations, or is seen to need this much time.
 const LONG_COST: f64 = 2e12;
 const LONG_TIME: Duration = Duration::from_secs(120);
@@ -25,7 +27,10 @@ pub(super) fn watch<M: Method>(
     let mut unresumable = save.is_none() && !session.is_aside;
     let mut warn_if_long = |long: bool| {
         if long && std::mem::take(&mut unresumable) {
-            session.warn("this is a long run, and without --out DIR it cannot be resumed");
+            session.warn(format!(
+                "this is a long run, and without {} it cannot be resumed",
+                Setting("out")
+            ));
         }
     };
     warn_if_long(all > LONG_COST);
@@ -40,8 +45,10 @@ pub(super) fn watch<M: Method>(
     let mut saved = Ok(());
     let computed = std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        scope.spawn(move || sender.send(method.compute(queue, session)));
-        let (mut last_save, mut last_report) = (start, start);
+        // With the queue's flag, a time limit or a failed save stops the work as a signal does.
+        let inner = Session { stop: queue.stop_flag(), ..session.clone() };
+        scope.spawn(move || sender.send(method.compute(queue, &inner)));
+        let (mut last_save, mut last_report, mut signalled) = (start, start, None);
         loop {
             let overdue = session.time_limit.is_some_and(|limit| start.elapsed() >= limit);
             let stopping =
@@ -58,10 +65,16 @@ pub(super) fn watch<M: Method>(
                 report();
                 last_report = Instant::now();
             }
-            // A GPU's last audit can take seconds, so what is finished is saved without waiting.
+            // A GPU's last audit takes a moment, so what is finished is saved without waiting.
             if saved.is_ok() && (stopping || last_save.elapsed() >= session.save_every) {
                 saved = save();
                 last_save = Instant::now();
+            }
+            if let Some(abandon) = session.abandon.filter(|_| session.is_stopped())
+                && signalled.get_or_insert_with(Instant::now).elapsed() > STUCK
+                && saved.is_ok()
+            {
+                saved = save().map(|()| abandon());
             }
         }
     });

@@ -1,6 +1,7 @@
 //! Lists of hyperbolic components, with their areas. docs/components.md says how they are made.
 
 use crate::engines::components::catalogue::{self, MAX_LISTED_PERIOD, Measured, Wanted};
+use crate::error::Setting;
 use crate::{Error, Outcome, Result, Session, Status};
 use serde::Serialize;
 
@@ -65,19 +66,20 @@ pub struct Row {
 impl Config {
     fn wanted(&self) -> Result<Wanted> {
         let max_period = self.max_period.unwrap_or(u32::MAX);
+        let (by_area, by_period) = (Setting("min_area"), Setting("max_period"));
         let problem = match (self.min_area, self.max_period) {
-            (None, None) => "give --min-area, such as 1e-6, or --max-period, such as 8".into(),
-            (_, Some(0)) => "--max-period is 0; the least period is 1".into(),
+            (None, None) => format!("give {by_area}, such as 1e-6, or {by_period}, such as 8"),
+            (_, Some(0)) => format!("{by_period} is 0; the least period is 1"),
             (Some(area), _) if !(area > 0.0 && area.is_finite()) => {
-                format!("--min-area {area} is not an area; give a positive number, such as 1e-6")
+                format!("{by_area} {area} is not an area; give a positive number, such as 1e-6")
             }
             (None, _) if max_period > MAX_LISTED_PERIOD => format!(
-                "--max-period {max_period} is past the limit of {MAX_LISTED_PERIOD}, since each period \
-                 doubles the list; lower it, or add --min-area"
+                "{by_period} {max_period} is past the limit of {MAX_LISTED_PERIOD}, since each period \
+                 doubles the list; lower it, or add {by_area}"
             ),
             (Some(area), _) if area < LEAST_AREA && max_period > MAX_LISTED_PERIOD => format!(
-                "--min-area {area:e} is past the limit of {LEAST_AREA:e}, where the list has over a \
-                 million rows; raise it, or add a --max-period of at most {MAX_LISTED_PERIOD}"
+                "{by_area} {area:e} is past the limit of {LEAST_AREA:e}, where the list has over a \
+                 million rows; raise it, or add a {by_period} of at most {MAX_LISTED_PERIOD}"
             ),
             (area, _) => {
                 let min_area = area.unwrap_or(0.0);
@@ -96,12 +98,12 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Catalogue>> {
     session.require_memory(BYTES_PER_ROW * listed.len() as u64, "ask for fewer components")?;
     let measured = catalogue::measure(listed, session)?;
     if session.is_stopped() {
-        return Ok(Outcome { status: Status::Stopped, result: Catalogue { rows: Vec::new() } });
+        return Ok(Outcome::new(Status::Stopped, Catalogue { rows: Vec::new() }));
     }
     let mut rows: Vec<_> =
         measured.iter().filter(|it| it.area >= wanted.min_area).map(Row::new).collect();
     rows.sort_by(|a, b| b.area.total_cmp(&a.area).then(a.re.total_cmp(&b.re)));
-    Ok(Outcome { status: Status::Complete, result: Catalogue { rows } })
+    Ok(Outcome::new(Status::Complete, Catalogue { rows }))
 }
 
 impl Row {

@@ -2,7 +2,7 @@
 
 use super::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
 use crate::engines::cell_map::{self, Grid, Searched};
-use crate::error::{Result, check_range};
+use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome};
 use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
@@ -85,7 +85,7 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
-        check_range("--level", self.level, LEVELS)
+        check_range(Setting("level"), self.level, LEVELS)
     }
 
     fn groups(&self) -> Vec<Group> {
@@ -105,7 +105,8 @@ impl Method for Plan {
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
         // A search marks cells of an area of up to π, of the square's 16, at two bits a cell.
         let search = (1_u64 << (2 * self.level - 4)) / 20;
-        session.require_memory(search * session.threads() as u64, "lower --level or --threads")?;
+        let advice = format!("lower {} or {}", Setting("level"), Setting("threads"));
+        session.require_memory(search * session.threads() as u64, advice)?;
         cell_map::compute(self.grid(), queue, session)
     }
 

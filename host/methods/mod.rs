@@ -11,6 +11,7 @@ pub mod estimate;
 pub mod point;
 pub mod quadtree;
 pub mod refine;
+pub(crate) mod rounds;
 pub mod sample;
 pub mod series;
 mod statistics;

@@ -4,7 +4,7 @@ use super::bound::BoundKind;
 use crate::engines::tiles::quadtree::areas::{Areas, LISTED_PERIODS};
 use crate::engines::tiles::quadtree::{self, Quadtree};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
-use crate::error::{Result, check_range};
+use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome};
 use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
@@ -126,8 +126,8 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
-        check_range("--depth", self.depth, 0..=MAX_DEPTH)?;
-        check_range("--alpha", self.alpha, 1..=2)
+        check_range(Setting("depth"), self.depth, 0..=MAX_DEPTH)?;
+        check_range(Setting("alpha"), self.alpha, 1..=2)
     }
 
     fn groups(&self) -> Vec<Group> {

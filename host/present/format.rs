@@ -1,6 +1,6 @@
 //! Results as a table, CSV or JSON.
 
-use crate::execute::{Outcome, Status};
+use crate::execute::{Origin, Outcome, Status};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -18,6 +18,10 @@ pub(crate) enum Format {
 pub(crate) trait Present {
     /// The text of `--format table`.
     fn table(&self) -> String;
+
+    fn origin(&self) -> Option<&Origin> {
+        None
+    }
 }
 
 impl<T: Present> Present for Outcome<T> {
@@ -28,6 +32,10 @@ impl<T: Present> Present for Outcome<T> {
         };
         self.result.table() + caveat
     }
+
+    fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
+    }
 }
 
 fn to_object(command: &str, result: &(impl Present + Serialize)) -> Map<String, Value> {
@@ -36,6 +44,11 @@ fn to_object(command: &str, result: &(impl Present + Serialize)) -> Map<String, 
     object.insert("version".into(), env!("CARGO_PKG_VERSION").into());
     if let Value::Object(fields) = serde_json::to_value(result).expect("results are plain data") {
         object.extend(fields);
+    }
+    if let Some(origin) = result.origin() {
+        object.insert("commands".into(), origin.commands().into());
+        object.insert("hardware".into(), origin.distinct(|made| &made.hardware).into());
+        object.insert("versions".into(), origin.distinct(|made| &made.version).into());
     }
     object
 }

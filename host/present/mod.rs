@@ -7,6 +7,7 @@ mod certify;
 mod components;
 pub(crate) mod estimate;
 pub(crate) mod format;
+pub(crate) mod origin;
 pub(crate) mod picture;
 pub(crate) mod point;
 mod quadtree;

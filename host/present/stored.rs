@@ -3,6 +3,7 @@
 use super::format::Present;
 use super::report::Reported;
 use super::text::{Table, seconds};
+use crate::execute::Origin;
 use crate::methods::stored::{AnyResult, CheckedRecord, Progress, ShardProgress, Verification};
 
 impl AnyResult {
@@ -35,6 +36,10 @@ impl Present for Progress {
         let shards = Table::new(&["shard", "done", "time", "left"], self.shards.iter().map(cells));
         let (method, done) = (self.method, percent(self.done));
         format!("{method}: {done} done\n\n{shards}\n{}", self.outcome.table())
+    }
+
+    fn origin(&self) -> Option<&Origin> {
+        self.outcome.origin()
     }
 }
 

@@ -41,7 +41,7 @@ impl Cut {
 
     /// The cut with each claimed group dealt to its owner among so many shards.
     pub fn with_claims(mut self, claims: &Claims, shards: u32) -> Self {
-        for group in &mut self.groups {
+        for group in self.groups.iter_mut().filter(|group| group.dealing != Dealing::Superseded) {
             if let Some(owner) = claims.owner(&group.name, shards) {
                 group.dealing = Dealing::Claimed(owner);
             }
@@ -92,7 +92,8 @@ impl Cut {
             *left = left.checked_sub(record.units_done()).ok_or_else(|| impossible(place))?;
         }
         for (place, total) in totals.iter_mut().enumerate() {
-            total.units_left = left[self.original(place)];
+            let is_needed = self.groups[place].dealing != Dealing::Superseded;
+            total.units_left = if is_needed { left[self.original(place)] } else { 0 };
             if !settings.is_possible(place, &total.tally.read()) {
                 return Err(impossible(place));
             }

@@ -36,6 +36,8 @@ pub(super) enum Dealing {
     /// None: the group is another way to do the units of the one before it, and each position is
     /// done in only one of the two.
     Alternative,
+    /// None: the run no longer needs the group, and only keeps what was done of it.
+    Superseded,
 }
 
 impl Group {
@@ -78,6 +80,11 @@ impl Group {
     /// Marks the group as another way to do the one before it, which must have the same units.
     pub fn alternative(self) -> Self {
         Self { dealing: Dealing::Alternative, ..self }
+    }
+
+    /// Marks the group as one that need not be finished.
+    pub fn superseded(self) -> Self {
+        Self { dealing: Dealing::Superseded, ..self }
     }
 
     pub(super) fn positions(&self, part: u64) -> Range<u64> {
@@ -132,7 +139,7 @@ impl Group {
                 whole.chain(std::iter::once(edge(seat)..edge(seat + 1))).collect()
             }
             Dealing::Claimed(owner) if owner == shard => std::iter::once(0..self.units).collect(),
-            Dealing::Claimed(_) | Dealing::Alternative => Vec::new(),
+            Dealing::Claimed(_) | Dealing::Alternative | Dealing::Superseded => Vec::new(),
         }
     }
 }

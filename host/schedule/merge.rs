@@ -1,7 +1,7 @@
 //! Stored work put together, from any number of directories and shards.
 
 use super::cut::{Cut, Part, Total};
-use super::settings::{parse, run_in, widen, wider};
+use super::settings::{different_run, parse, run_in, wider, with_extensions};
 use super::{Settings, disjoint};
 use crate::error::{Error, Result};
 use crate::store::{Claims, Provenance, Record, Shard, ShardFile, shards_in};
@@ -19,7 +19,7 @@ pub(crate) struct ShardProgress {
 pub(crate) struct Merged<S> {
     pub settings: S,
     pub cut: Cut,
-    pub provenance: Vec<Provenance>,
+    pub history: Vec<Provenance>,
     /// A line for each damaged file.
     pub damage: Vec<String>,
     shards: u32,
@@ -41,19 +41,16 @@ impl<S: Settings> Merged<S> {
         let (mut files, mut damage, mut shards) = (Vec::new(), Vec::new(), 1);
         for dir in dirs {
             let (run, damaged) = run_in(dir)?;
-            settings = widen(settings, &run, dir, first)?;
             damage.extend(damaged.then(|| format!("{}: run.conf is damaged", dir.display())));
             let present = shards_in(dir)?;
             let stated = run.shards.filter(|&count| Shard::new(0, count).is_ok());
             let count = stated.or(present.iter().map(|shard| shard.count).max());
             shards = shards.max(count.unwrap_or(1));
-            for shard in present {
-                let file = ShardFile::read(dir, shard, &run)?;
-                if let Some(header) = &file.header {
-                    settings = widen(settings, &header.run, &file.path, first)?;
-                }
-                files.push(file);
-            }
+            let own = present.into_iter().map(|shard| ShardFile::read(dir, shard, &run));
+            let own: Vec<_> = own.collect::<Result<_>>()?;
+            settings = wider(settings, with_extensions(&run, &own, dir)?)
+                .map_err(|mismatch| different_run(dir, first, mismatch))?;
+            files.extend(own);
         }
 
         let cut = Cut::new(settings.groups()).with_claims(&Claims::read(first)?, shards);
@@ -66,9 +63,8 @@ impl<S: Settings> Merged<S> {
             (part, disjoint::fullest(&found).iter().map(|one| one.record.clone()).collect())
         });
         let records = chosen.collect();
-        let provenance =
-            files.into_iter().filter_map(|file| Some(file.header?.provenance)).collect();
-        Ok(Self { settings, cut, provenance, damage, shards, records })
+        let history = files.iter().flat_map(ShardFile::history).collect();
+        Ok(Self { settings, cut, history, damage, shards, records })
     }
 
     pub fn records(&self) -> impl Iterator<Item = &Record> {

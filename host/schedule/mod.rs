@@ -22,4 +22,6 @@ pub(crate) use merge::{Merged, ShardProgress, same_run};
 pub(crate) use queue::{Queue, Unit};
 pub(crate) use resume::Resumed;
 pub(crate) use seed::Seed;
-pub(crate) use settings::{Mismatch, Settings, describe, method_in, same_settings, stored};
+pub(crate) use settings::{
+    Mismatch, Settings, declare, holds_every_shard, method_in, same_settings, stored,
+};

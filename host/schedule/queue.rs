@@ -7,7 +7,7 @@ use rangemap::RangeSet;
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 /// A piece of work. It must be finished or put back, unless the queue is stopped.
@@ -42,7 +42,7 @@ pub(crate) struct Queue {
     groups: Vec<Group>,
     cost: f64,
     state: Mutex<State>,
-    stop: AtomicBool,
+    stop: Arc<AtomicBool>,
 }
 
 impl Queue {
@@ -110,7 +110,7 @@ impl Queue {
                 hardware: String::new(),
             }),
             groups,
-            stop: AtomicBool::new(false),
+            stop: Arc::default(),
         }
     }
 
@@ -178,6 +178,11 @@ impl Queue {
         self.stop.store(true, Relaxed);
     }
 
+    /// The flag that [`Self::stop`] sets.
+    pub fn stop_flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.stop)
+    }
+
     /// Names what does the work, for the run directory.
     pub fn set_hardware(&self, hardware: String) {
         self.state().hardware = hardware;
@@ -187,8 +192,12 @@ impl Queue {
         self.state().hardware.clone()
     }
 
+    pub fn units_left(&self) -> u64 {
+        self.state().units_left
+    }
+
     pub fn is_finished(&self) -> bool {
-        self.state().units_left == 0
+        self.units_left() == 0
     }
 
     /// The cost of what is done, and of all.

@@ -7,16 +7,20 @@
 use super::Settings;
 use super::cut::Cut;
 use super::disjoint::{self, Found};
-use super::settings::{describe, parse, widen};
+use super::group::{Dealing, Group};
+use super::settings::{declare, describe, with_extensions};
 use crate::error::{Error, Result};
-use crate::store::{Claims, Record, Run, ShardFile, Store, shards_in};
+use crate::store::{Claims, Provenance, Record, Run, Shard, ShardFile, Store, shards_in};
 use rangemap::RangeSet;
+
+/// An attempt fails only when another process extends the run, which few will do at once.
+const ATTEMPTS: usize = 16;
 
 pub(crate) struct Resumed<S> {
     /// The given settings, continuing the stored ones under their versions.
     pub settings: S,
-    /// The stored run's, which the settings may have outgrown.
-    pub id: u32,
+    /// The line that stores them.
+    pub run: Run,
     pub claims: Claims,
     /// This shard's records. None overlaps another, here or in `inherited`.
     pub own: Vec<Record>,
@@ -24,51 +28,58 @@ pub(crate) struct Resumed<S> {
     pub inherited: Vec<Record>,
     /// Whether this shard's file is sound, and does not say that work is left.
     pub stored_as_finished: bool,
-    /// The hardware that this shard's file names.
-    pub hardware: String,
+    /// The processes that made those records.
+    pub history: Vec<Provenance>,
 }
 
 impl<S: Settings> Resumed<S> {
     /// A run with nothing stored.
     pub fn fresh(settings: S) -> Self {
-        let (own, inherited, claims) = (Vec::new(), Vec::new(), Claims::default());
         Self {
+            run: describe(&settings, Shard::WHOLE),
             settings,
-            id: 0,
-            claims,
-            own,
-            inherited,
+            claims: Claims::default(),
+            own: Vec::new(),
+            inherited: Vec::new(),
             stored_as_finished: false,
-            hardware: String::new(),
+            history: Vec::new(),
         }
     }
 
-    /// Damaged files are copied aside and mended.
-    pub fn load(mut given: S, store: &Store, warn: impl Fn(String)) -> Result<Self> {
-        let (dir, shard) = (&store.dir, store.shard);
-        let run = store.join(&describe(&given, shard), &warn)?;
-        let mut stored: S = parse(&run, dir)?;
-        let mut files = read_files(store, &run, &warn)?;
-        for file in &files {
-            if let Some(header) = &file.header {
-                stored = widen(stored, &header.run, &file.path, dir)?;
+    /// Stores an extension of the run at once. Damaged files are copied aside and mended.
+    pub fn load(given: S, store: &Store, warn: impl Fn(String)) -> Result<Self> {
+        for _ in 0..ATTEMPTS {
+            if let Some(resumed) = Self::attempt(given.clone(), store, &warn)? {
+                return Ok(resumed);
             }
         }
-        *given.versions() = run.versions;
+        let dir = store.dir.display();
+        Err(Error::Store(format!("other processes keep extending {dir}; try again")))
+    }
+
+    /// `None` if another process has extended the run meanwhile. Nothing is changed then.
+    fn attempt(mut given: S, store: &Store, warn: impl Fn(String)) -> Result<Option<Self>> {
+        let (dir, shard) = (&store.dir, store.shard);
+        let found = store.join(&describe(&given, shard), &warn)?;
+        let mut files = read_files(store, &found, &warn)?;
+        let stored: S = with_extensions(&found, &files, dir)?;
+        *given.versions() = found.versions;
         let (settings, claims) = (given.resume(&stored)?, Claims::read(dir)?);
 
         let cut = Cut::new(settings.groups()).with_claims(&claims, shard.count);
         files.iter_mut().try_for_each(|file| disjoint::sift::<S>(file, &cut))?;
         let (own, inherited) = choose(&files, &cut, store)?;
         cut.totals(&settings, own.iter().chain(&inherited))?;
+        let Some(run) = declare(&settings, found.id, store)? else { return Ok(None) };
 
-        let (mut stored_as_finished, mut hardware) = (false, String::new());
+        let (mut stored_as_finished, mut history) = (false, Vec::new());
+        files.sort_by_key(|file| file.shard == shard);
         for file in &mut files {
+            file.history().into_iter().for_each(|process| process.join(&mut history));
             if file.shard == shard {
                 disjoint::keep_only(file, own.clone());
                 let unfinished = file.header.as_ref().is_none_or(|it| it.finished == Some(false));
                 stored_as_finished = file.damage.is_none() && !unfinished;
-                hardware.extend(file.header.iter().map(|it| it.provenance.hardware.as_str()));
             }
             if let Some(damage) = &file.damage {
                 let copy =
@@ -79,7 +90,7 @@ impl<S: Settings> Resumed<S> {
                 ));
             }
         }
-        Ok(Self { settings, id: run.id, claims, own, inherited, stored_as_finished, hardware })
+        Ok(Some(Self { settings, run, claims, own, inherited, stored_as_finished, history }))
     }
 }
 
@@ -104,8 +115,10 @@ fn read_files(store: &Store, run: &Run, warn: impl Fn(String)) -> Result<Vec<Sha
 /// Inherited records win every overlap, because all siblings see them and choose them alike. For
 /// the same reason a shard keeps no record from a sibling's share: the sibling could not see it.
 fn choose(files: &[ShardFile], cut: &Cut, store: &Store) -> Result<(Vec<Record>, Vec<Record>)> {
-    let share =
-        |group: &super::Group| group.share(store.shard).into_iter().map(|piece| piece.1).collect();
+    let share = |group: &Group| match group.dealing {
+        Dealing::Superseded => std::iter::once(0..group.units).collect(),
+        _ => group.share(store.shard).into_iter().map(|piece| piece.1).collect(),
+    };
     let shares: Vec<RangeSet<u64>> = cut.groups.iter().map(share).collect();
     let is_inherited = |one: Found| one.file.shard != store.shard;
     let (mut own, mut inherited) = (Vec::new(), Vec::new());

@@ -1,16 +1,18 @@
 //! A run's settings, as its directory stores them, and when two of them are the same run.
 
 use super::Group;
-use crate::error::{Error, Result};
-use crate::store::{Counters, FORMAT_VERSION, Run, RunFile, Shard, Versions};
+use crate::error::{Error, Result, Setting};
+use crate::store::{
+    Counters, FORMAT_VERSION, Run, RunFile, Shard, ShardFile, Store, Versions, shards_in,
+};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use std::path::Path;
 
 /// All that decides a run's counts. The type must be private, so that the library's interface and
-/// the stored runs can change apart. Name each field after its option (`max_iter` for
-/// `--max-iter`): a mismatch is reported by that name.
+/// the stored runs can change apart. Name each field as the `Config` does: a mismatch is reported by
+/// that name, and the command that repeats the run is made from it.
 pub(crate) trait Settings: Clone + Serialize + DeserializeOwned + Sync {
     /// The command's name.
     const NAME: &'static str;
@@ -33,24 +35,34 @@ pub(crate) trait Settings: Clone + Serialize + DeserializeOwned + Sync {
     /// any arithmetic is done with them, so this must rule out whatever would overflow.
     fn is_possible(&self, group: usize, counters: &Self::Counters) -> bool;
 
-    /// The settings that continue `stored`, or the option that is in the way.
+    /// The settings that continue `stored`, or the one that is in the way.
     fn resume(self, stored: &Self) -> std::result::Result<Self, Mismatch> {
         same_settings(&self, stored).map(|()| self)
     }
+
+    /// Settings that continue both of two extensions of one run, of which neither continues the other.
+    fn reconcile(self, _other: &Self) -> Option<Self> {
+        None
+    }
+
+    /// What to ask for, in order, to get the same counts in a new directory.
+    fn requests(&self) -> Vec<Map<String, Value>> {
+        vec![fields(self)]
+    }
 }
 
-/// An option whose value differs from that of a stored run.
+/// A setting whose value differs from that of a stored run.
 #[derive(Debug, thiserror::Error)]
-#[error("{option} is {given} here and {stored} in the stored run")]
+#[error("{setting} is {given} here and {stored} in the stored run")]
 pub(crate) struct Mismatch {
-    option: String,
+    setting: String,
     given: String,
     stored: String,
 }
 
 impl Mismatch {
-    pub fn new(option: &str, given: impl ToString, stored: impl ToString) -> Self {
-        Self { option: option.into(), given: given.to_string(), stored: stored.to_string() }
+    pub fn new(setting: impl ToString, given: impl ToString, stored: impl ToString) -> Self {
+        Self { setting: setting.to_string(), given: given.to_string(), stored: stored.to_string() }
     }
 }
 
@@ -60,13 +72,16 @@ impl From<Mismatch> for Error {
     }
 }
 
-fn to_json(settings: &impl Settings) -> Value {
-    serde_json::to_value(settings).expect("settings have only string keys")
+fn fields(settings: &impl Settings) -> Map<String, Value> {
+    match serde_json::to_value(settings) {
+        Ok(Value::Object(fields)) => fields,
+        _ => unreachable!("settings are a struct with only string keys"),
+    }
 }
 
 /// The fields that no extension changes.
 fn identity<S: Settings>(settings: &S) -> Map<String, Value> {
-    let mut fields = to_json(settings).as_object().cloned().unwrap_or_default();
+    let mut fields = fields(settings);
     fields.retain(|name, _| !S::EXTENSIBLE.contains(&name.as_str()));
     fields
 }
@@ -85,15 +100,14 @@ pub(crate) fn same_settings<S: Settings>(
     for (name, value) in &identity(given) {
         let before = stored.get(name).unwrap_or(&Value::Null);
         if before != value {
-            let option = format!("--{}", name.replace('_', "-"));
-            return Err(Mismatch::new(&option, show(value), show(before)));
+            return Err(Mismatch::new(Setting(name), show(value), show(before)));
         }
     }
     Ok(())
 }
 
 /// The line that stores these settings in a new run.
-pub(crate) fn describe<S: Settings>(settings: &S, shard: Shard) -> Run {
+pub(super) fn describe<S: Settings>(settings: &S, shard: Shard) -> Run {
     let versions = *settings.clone().versions();
     let Versions { rules, cut } = versions;
     let identity = format!("{} {rules} {cut} {}", S::NAME, Value::Object(identity(settings)));
@@ -102,7 +116,7 @@ pub(crate) fn describe<S: Settings>(settings: &S, shard: Shard) -> Run {
         method: S::NAME.to_owned(),
         versions,
         id: crc32fast::hash(identity.as_bytes()),
-        config: to_json(settings),
+        config: fields(settings).into(),
         shards: Some(shard.count),
     }
 }
@@ -140,12 +154,46 @@ pub(super) fn wider<S: Settings>(mut known: S, mut found: S) -> std::result::Res
     known.clone().resume(&found).or_else(|_| found.resume(&known))
 }
 
-/// As [`wider`], for a line that was read from `place`, where `known` is from `origin`.
-pub(super) fn widen<S: Settings>(known: S, run: &Run, place: &Path, origin: &Path) -> Result<S> {
-    wider(known, parse(run, place)?).map_err(|mismatch| {
-        let (place, origin) = (place.display(), origin.display());
-        Error::Store(format!("{place} is a different run from {origin}: {mismatch}"))
-    })
+/// The error for settings from `place` that do not go with those from `origin`.
+pub(super) fn different_run(place: &Path, origin: &Path, mismatch: Mismatch) -> Error {
+    let (place, origin) = (place.display(), origin.display());
+    Error::Store(format!("{place} is a different run from {origin}: {mismatch}"))
+}
+
+/// The settings of the run in `dir`, with every extension that the headers of these files name.
+pub(super) fn with_extensions<S: Settings>(
+    run: &Run,
+    files: &[ShardFile],
+    dir: &Path,
+) -> Result<S> {
+    let mut known: S = parse(run, dir)?;
+    for (path, header) in files.iter().filter_map(|it| Some((&it.path, it.header.as_ref()?))) {
+        let found: S = parse(&header.run, path)?;
+        known = wider(known.clone(), found.clone()).or_else(|mismatch| {
+            let is_alike =
+                header.run.versions == run.versions && same_settings(&known, &found).is_ok();
+            let both = known.reconcile(&found).filter(|both| is_alike && both.validate().is_ok());
+            both.ok_or_else(|| different_run(path, dir, mismatch))
+        })?;
+    }
+    Ok(known)
+}
+
+/// Stores these settings as those of the run with this `id`, and gives their line. `None` if another
+/// process has meanwhile extended the run in another way.
+pub(crate) fn declare<S: Settings>(settings: &S, id: u32, store: &Store) -> Result<Option<Run>> {
+    let run = Run { id, ..describe(settings, store.shard) };
+    let covers = |stored: &Run| {
+        parse(stored, &store.dir).is_ok_and(|stored| settings.clone().resume(&stored).is_ok())
+    };
+    Ok(store.declare(&run, covers)?.then_some(run))
+}
+
+/// Whether all the shards of some count have stored their work in `dir`.
+pub(crate) fn holds_every_shard(dir: &Path) -> Result<bool> {
+    let shards = shards_in(dir)?;
+    let of_count = |count| shards.iter().filter(|shard| shard.count == count).count();
+    Ok(shards.iter().any(|shard| shard.index == 0 && of_count(shard.count) == shard.count as usize))
 }
 
 /// The run in a directory that must have one.
@@ -154,7 +202,8 @@ pub(super) fn run_in(dir: &Path) -> Result<(Run, bool)> {
     let none = || {
         let dir = dir.display();
         Error::Store(format!(
-            "{dir} holds no readable run; give a directory that was written with --out"
+            "{dir} holds no readable run; give a directory that was written with {}",
+            Setting("out")
         ))
     };
     Ok((run.ok_or_else(none)?, damaged))

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Result;
-use crate::store::{Provenance, Run, Shard, Store};
+use crate::store::{Shard, Store};
 use gpu_kernels::hash::hash;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -51,12 +51,11 @@ fn mock(seed: u64) -> Mock {
 /// Starts a shard, does up to `most` units, and saves. Gives the units that it did.
 fn work(mock: &Mock, dir: &Path, shard: Shard, most: usize) -> Result<Vec<u64>> {
     let store = Store::open(dir, shard, drop)?;
-    let Resumed { settings, id, own, inherited, .. } = Resumed::load(mock.clone(), &store, drop)?;
+    let Resumed { settings, run, own, inherited, .. } = Resumed::load(mock.clone(), &store, drop)?;
     let queue = Queue::new(&Cut::new(settings.groups()), shard, own, &inherited);
     let units: Vec<Unit> = std::iter::from_fn(|| queue.take(|_| true)).take(most).collect();
     units.iter().for_each(|&unit| queue.finish(unit, &Tally::of(&[1 << unit.index, 1])));
-    let run = Run { id, ..describe(&settings, shard) };
-    store.save(&run, Provenance::default(), queue.is_finished(), &queue.records())?;
+    store.save(&run, Vec::new(), queue.is_finished(), &queue.records())?;
     Ok(units.iter().map(|unit| unit.index).collect())
 }
 

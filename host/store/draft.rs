@@ -1,9 +1,12 @@
-//! A file that is too long to hold in memory, and appears whole or not at all.
+//! Writing a file so that a crash or a full disk leaves its last good contents: it is written under
+//! another name, synced, and then renamed.
+//!
+//! A kill leaves such a draft behind. Its writer holds a lock on it, so a later process can tell
+//! that nobody is writing it any more, and remove it.
 
-use super::files::{draft_for, sync_parent, with_suffix};
 use crate::error::{Error, Result};
-use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 /// New contents for a file. Dropped unfinished, it leaves the file as it was.
@@ -15,36 +18,67 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    /// Also removes the drafts of this file that killed processes have left.
     pub fn new(path: &Path) -> Result<Self> {
-        Self::named(path, draft_for)
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let name = target.file_name().unwrap_or_default().to_string_lossy();
+        sweep(folder_of(&target), |draft| target_of(draft) == Some(&name));
+        Self::named(path, None)
     }
 
-    /// A fixed name leaves no litter after a kill, but only a lock keeps a second writer off it.
-    pub(super) fn with_fixed_name(path: &Path) -> Result<Self> {
-        Self::named(path, |target| with_suffix(target, ".draft"))
-    }
-
-    fn named(path: &Path, name: fn(&Path) -> PathBuf) -> Result<Self> {
+    /// Without a `name` one is drawn, since process numbers repeat across nodes. A given one must be
+    /// kept from other writers by a lock.
+    pub(super) fn named(path: &Path, name: Option<PathBuf>) -> Result<Self> {
         // A link keeps pointing at its file.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file());
-        let waiting = (!is_special).then(|| name(&target));
-        let file = File::create(waiting.as_deref().unwrap_or(path));
-        Ok(Self { file: BufWriter::new(file.map_err(Error::io("write", path))?), waiting, target })
+        let drawn = || with_suffix(&target, &format!(".{:08x}.draft", rand::random::<u32>()));
+        loop {
+            let waiting = (!is_special).then(|| name.clone().unwrap_or_else(drawn));
+            let place = waiting.as_deref().unwrap_or(path);
+            let file = File::create(place).map_err(Error::io("write", path))?;
+            // Until it is locked, a new draft looks abandoned, and another process may remove it.
+            let is_swept = !is_special
+                && (matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || !place.exists());
+            if !is_swept || name.is_some() {
+                return Ok(Self { file: BufWriter::new(file), waiting, target });
+            }
+        }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(|error| Error::io("write", &self.target)(error))
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        let finished = self.file.flush().and_then(|()| {
+    pub(super) fn holding(mut self, bytes: &[u8]) -> Result<Self> {
+        self.write(bytes).map(|()| self)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.place(|draft, target| fs::rename(draft, target))
+    }
+
+    /// Leaves the file as it is if it exists. A hard link does that atomically, on NFS too.
+    pub(super) fn finish_if_absent(self) -> Result<()> {
+        self.place(|draft, target| match fs::hard_link(draft, target) {
+            Err(_) if !target.exists() => fs::rename(draft, target),
+            _ => Ok(()),
+        })
+    }
+
+    fn place(mut self, put: fn(&Path, &Path) -> io::Result<()>) -> Result<()> {
+        let placed = self.file.flush().and_then(|()| {
             let Some(waiting) = &self.waiting else { return Ok(()) };
             self.file.get_ref().sync_all()?;
-            fs::rename(waiting, &self.target)?;
-            sync_parent(&self.target)
+            put(waiting, &self.target)?;
+            // This makes the new name durable, on systems that can sync a folder.
+            let Ok(folder) = File::open(folder_of(&self.target)) else { return Ok(()) };
+            folder.sync_all().or_else(|error| match error.kind() {
+                ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+                _ => Err(error),
+            })
         });
-        finished.map_err(Error::io("write", &self.target))
+        placed.map_err(Error::io("write", &self.target))
     }
 }
 
@@ -53,4 +87,51 @@ impl Drop for Draft {
         // After a rename there is nothing left to remove.
         let _ = self.waiting.as_ref().map(fs::remove_file);
     }
+}
+
+/// Gives `path` these contents or, on an error, leaves it as it was.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || Draft::new(path)?.holding(bytes)?.finish();
+    match write() {
+        // Where locks do not reach across nodes, a writer of the same file may remove this draft.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => write(),
+        written => written,
+    }
+}
+
+/// Copies a damaged file to a name made from its contents.
+pub(super) fn set_aside(path: &Path) -> Result<PathBuf> {
+    let bytes = fs::read(path).map_err(Error::io("read", path))?;
+    let copy = with_suffix(path, &format!(".{:08x}.damaged", crc32fast::hash(&bytes)));
+    replace_file(&copy, &bytes).map(|()| copy)
+}
+
+/// Removes the drafts in `dir` that have such a name and no writer. One that cannot be removed does
+/// no harm, and is left.
+pub(super) fn sweep(dir: &Path, is_draft: impl Fn(&str) -> bool) {
+    for entry in fs::read_dir(dir).into_iter().flatten().flatten() {
+        if is_draft(&entry.file_name().to_string_lossy())
+            && entry.file_type().is_ok_and(|kind| kind.is_file())
+            && let Ok(draft) = File::open(entry.path())
+            && draft.try_lock_shared().is_ok()
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// The name of the file that a draft with a drawn name is for.
+pub(super) fn target_of(draft: &str) -> Option<&str> {
+    let (target, drawn) = draft.strip_suffix(".draft")?.rsplit_once('.')?;
+    (drawn.len() == 8 && drawn.bytes().all(|digit| digit.is_ascii_hexdigit())).then_some(target)
+}
+
+pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|dir| !dir.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -1,10 +1,10 @@
-//! Keeps two processes from doing the same work.
+//! Keeps two processes from doing the same work, or from extending a run at the same moment.
 //!
 //! The locks only save effort. Counts stay right without them, because each file is replaced whole
 //! and records that overlap are never added.
 
-use super::Shard;
 use super::read::shards_with;
+use super::{RUN_LOCK, Shard};
 use crate::error::{Error, Result};
 use std::fs::{File, TryLockError};
 use std::path::Path;
@@ -25,6 +25,12 @@ pub(super) fn acquire(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result
             Ok(None)
         }
     }
+}
+
+/// Waits for the right to change the run file, which lasts until this file is closed. Where there are
+/// no locks, two extensions may both be stored, and are reconciled when they are read.
+pub(super) fn wait_for_run_file(dir: &Path) -> Option<File> {
+    File::create(dir.join(RUN_LOCK)).ok().filter(|file| file.lock().is_ok())
 }
 
 /// Shards of another count have shares that overlap this one's, so they must have stopped.

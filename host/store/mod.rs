@@ -1,7 +1,6 @@
 //! The run directory. docs/run-format.md describes its files. Nothing here knows a method.
 
 mod draft;
-mod files;
 mod line;
 mod lock;
 pub(crate) mod numbers;
@@ -13,8 +12,7 @@ mod tally;
 mod tests;
 mod write;
 
-pub(crate) use draft::Draft;
-pub(crate) use files::replace_file;
+pub(crate) use draft::{Draft, replace_file};
 pub(crate) use read::{Claims, RunFile, ShardFile, shards_in};
 pub(crate) use record::Record;
 pub use shard::Shard;
@@ -22,11 +20,12 @@ pub(crate) use tally::{Counters, Overflow, Retired, Tally, counters};
 pub(crate) use write::Store;
 
 use serde::{Deserialize, Serialize};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The version of the files' syntax. What their numbers mean is told by [`Versions`].
 pub(crate) const FORMAT_VERSION: u32 = 2;
 const RUN_FILE: &str = "run.conf";
+const RUN_LOCK: &str = "run.lock";
 pub(crate) const RESULT_FILES: [&str; 2] = ["results.json", "results.csv"];
 
 /// Whether a run has been started in `dir`.
@@ -34,14 +33,19 @@ pub(crate) fn holds_run(dir: &Path) -> bool {
     dir.join(RUN_FILE).exists()
 }
 
+/// The directory in which a shard keeps a long pilot, until that has planned the run in `dir`.
+pub(crate) fn pilot_in(dir: &Path, shard: Shard) -> PathBuf {
+    dir.join(shard.file_name("pilot"))
+}
+
 /// Whether a run in the same folder may keep a file of its own under this name.
 pub(crate) fn is_reserved(name: &str) -> bool {
     // Some file systems take names that differ only in case for the same file.
     let name = name.to_lowercase();
     let of_shard = |kind| Shard::from_file_name(&name, kind).is_some();
-    name == RUN_FILE
+    [RUN_FILE, RUN_LOCK].contains(&name.as_str())
         || RESULT_FILES.contains(&name.as_str())
-        || ["state", "lock", "draft"].into_iter().any(of_shard)
+        || ["state", "lock", "draft", "pilot"].into_iter().any(of_shard)
         || [".claim", ".damaged", ".table", ".table.draft"].iter().any(|end| name.ends_with(end))
 }
 
@@ -111,13 +115,27 @@ pub(crate) struct Provenance {
     pub hardware: String,
 }
 
+impl Provenance {
+    /// Adds this to the end of a history, which names each release and hardware once.
+    pub fn join(self, history: &mut Vec<Self>) {
+        history.retain(|old| {
+            !old.hardware.is_empty()
+                && (&old.version, &old.hardware) != (&self.version, &self.hardware)
+        });
+        history.push(self);
+    }
+}
+
 /// The first line of a shard's file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
     #[serde(flatten)]
     pub run: Run,
     #[serde(flatten)]
-    pub provenance: Provenance,
+    last: Provenance,
+    /// The processes before the last, where their release or hardware was another.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    earlier: Vec<Provenance>,
     /// Whether the shard had done its share. Format 1 does not say.
     pub finished: Option<bool>,
     /// How many lines follow, so that a file cut at the end of a line is noticed.

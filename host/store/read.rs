@@ -1,6 +1,6 @@
 //! Reading a run directory. Files are replaced whole, so this is safe during a run.
 
-use super::{FORMAT_VERSION, Header, RUN_FILE, Record, Run, Shard, line};
+use super::{FORMAT_VERSION, Header, Provenance, RUN_FILE, Record, Run, Shard, line};
 use crate::error::{Error, Result};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -84,6 +84,11 @@ impl ShardFile {
             Some(_) => None,
         };
         Ok(Self { path, shard, header, records, damage })
+    }
+
+    /// The processes that have worked on it, in order.
+    pub fn history(&self) -> Vec<Provenance> {
+        self.header.iter().flat_map(|it| it.earlier.iter().chain([&it.last])).cloned().collect()
     }
 
     /// Whether the shard has work left, as far as the first line of its file tells.

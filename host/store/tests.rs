@@ -32,7 +32,7 @@ fn records_come_back_whole_but_never_under_another_runs_header() {
     let dir = tempfile::tempdir().unwrap();
     let (store, path) = (open(dir.path(), 0, 1).unwrap(), dir.path().join("shard-0-of-1.state"));
     let saved = |id| {
-        store.save(&run(id), Provenance::default(), true, &[record()]).unwrap();
+        store.save(&run(id), Vec::new(), true, &[record()]).unwrap();
         std::fs::read_to_string(&path).unwrap()
     };
     let (other, own) = (saved(1), saved(2));
@@ -56,8 +56,30 @@ fn a_shard_at_work_keeps_out_its_twin_and_every_other_count_but_not_its_siblings
 
 #[test]
 fn writers_without_a_lock_do_not_share_a_draft() {
-    let unlocked = || Store { dir: "run".into(), shard: Shard::WHOLE, lock: None };
-    assert_ne!(unlocked().draft(), unlocked().draft());
+    assert_eq!(Store { dir: "run".into(), shard: Shard::WHOLE, lock: None }.draft(), None);
+}
+
+#[test]
+fn a_new_draft_removes_the_abandoned_ones_of_its_file_and_no_others() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = |name| dir.path().join(name);
+    let names = ["a.csv.0123abcd.draft", "b.csv.0123abcd.draft", "a.csv.my-notes.draft"];
+    let mut live = Draft::new(&path("a.csv")).unwrap();
+    names.iter().for_each(|&name| std::fs::write(path(name), "left").unwrap());
+    replace_file(&path("a.csv"), b"first").unwrap();
+    assert_eq!(names.map(|name| path(name).exists()), [false, true, true]);
+    live.write(b"second").and_then(|()| live.finish()).unwrap();
+    assert_eq!(std::fs::read(path("a.csv")).unwrap(), b"second");
+}
+
+#[test]
+fn a_run_is_declared_only_over_one_that_it_covers() {
+    let dir = tempfile::tempdir().unwrap();
+    let store = open(dir.path(), 0, 2).unwrap();
+    store.join(&run(1), drop).unwrap();
+    let extend = |id| store.declare(&run(id), |stored| *stored == run(1)).unwrap();
+    assert_eq!([extend(2), extend(3), extend(2)], [true, false, true]);
+    assert_eq!(store.join(&run(1), drop).unwrap(), run(2));
 }
 
 #[test]

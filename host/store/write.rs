@@ -1,9 +1,9 @@
 //! Writing a run directory. Each shard has a file of its own, so shards never wait for each other.
 
-use super::files::{create_file, draft_for, replace_file, replace_through, set_aside};
+use super::draft::{self, Draft, replace_file, set_aside};
 use super::read::{Claims, RunFile, ShardFile, shards_in};
 use super::{Header, Provenance, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Setting};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
@@ -22,11 +22,24 @@ impl Store {
             && shards_in(dir)?.is_empty()
         {
             return Err(Error::Invalid(format!(
-                "{} is not a run directory, and its {name} would be overwritten; give another --out",
-                dir.display()
+                "{} is not a run directory, and its {name} would be overwritten; give another {}",
+                dir.display(),
+                Setting("out")
             )));
         }
-        Ok(Self { dir: dir.to_owned(), shard, lock: lock::acquire(dir, shard, warn)? })
+        let store = Self { dir: dir.to_owned(), shard, lock: lock::acquire(dir, shard, warn)? };
+        if shard == Shard::WHOLE {
+            store.sweep();
+        }
+        Ok(store)
+    }
+
+    /// Removes the drafts that killed processes have left. It opens each draft, so only a process that
+    /// has the run to itself, or has just finished it, should do this.
+    pub fn sweep(&self) {
+        draft::sweep(&self.dir, |name| {
+            name.ends_with(".draft") && super::is_reserved(draft::target_of(name).unwrap_or(name))
+        });
     }
 
     /// The stored run. In a new directory `proposed` becomes the run, unless another shard is there
@@ -35,7 +48,7 @@ impl Store {
         let path = self.dir.join(RUN_FILE);
         let mut found = RunFile::read(&self.dir)?;
         if found.run.is_none() && !found.damaged {
-            create_file(&path, &run_line(proposed)).map_err(Error::io("write", &path))?;
+            Draft::named(&path, None)?.holding(&run_line(proposed))?.finish_if_absent()?;
             found = RunFile::read(&self.dir)?;
         }
         if found.damaged {
@@ -45,49 +58,52 @@ impl Store {
         Ok(found.run.unwrap_or_else(|| proposed.clone()))
     }
 
-    /// Makes `run` the stored configuration, after an extension or damage.
-    pub fn declare(&self, run: &Run) -> Result<()> {
+    /// Makes `run` the stored one, after an extension or damage, if it `covers` what is stored by now.
+    /// False if it does not, because another process has just extended the run in another way.
+    pub fn declare(&self, run: &Run, covers: impl Fn(&Run) -> bool) -> Result<bool> {
         let (path, bytes) = (self.dir.join(RUN_FILE), run_line(run));
-        match fs::read(&path) {
-            Ok(stored) if stored == bytes => Ok(()),
-            _ => replace_file(&path, &bytes),
+        let is_stored = || fs::read(&path).is_ok_and(|stored| stored == bytes);
+        if is_stored() {
+            return Ok(true);
         }
+        let _turn = lock::wait_for_run_file(&self.dir);
+        // Of many shards that start together, the first has now written it for all.
+        if is_stored() {
+            return Ok(true);
+        }
+        let is_covered = RunFile::read(&self.dir)?.run.as_ref().is_none_or(covers);
+        if is_covered { replace_file(&path, &bytes).map(|()| true) } else { Ok(false) }
     }
 
     /// `finished` says whether the records hold all that was left of this shard's share.
     pub fn save(
         &self,
         run: &Run,
-        provenance: Provenance,
+        history: Vec<Provenance>,
         finished: bool,
         records: &[Record],
     ) -> Result<()> {
-        let bytes = shard_lines(run, provenance, finished, records);
-        let path = self.dir.join(self.shard.file_name("state"));
-        replace_through(&self.draft(), &path, &bytes)
+        let draft = Draft::named(&self.dir.join(self.shard.file_name("state")), self.draft())?;
+        draft.holding(&shard_lines(run, history, finished, records))?.finish()
     }
 
     /// A fixed name leaves no litter after a kill, but only the lock keeps a second writer off it.
-    pub(super) fn draft(&self) -> PathBuf {
-        match self.lock {
-            Some(_) => self.dir.join(self.shard.file_name("draft")),
-            None => draft_for(&self.dir.join(self.shard.file_name("state"))),
-        }
+    pub(super) fn draft(&self) -> Option<PathBuf> {
+        self.lock.as_ref().map(|_| self.dir.join(self.shard.file_name("draft")))
     }
 
     /// Copies a damaged file aside, and leaves only its sound records in it. Gives the copy's name.
     pub fn mend(&self, file: &ShardFile, run: &Run) -> Result<PathBuf> {
         let copy = set_aside(&file.path)?;
-        let provenance = file.header.as_ref().map(|header| header.provenance.clone());
-        let bytes = shard_lines(run, provenance.unwrap_or_default(), false, &file.records);
-        replace_file(&file.path, &bytes).map(|()| copy)
+        replace_file(&file.path, &shard_lines(run, file.history(), false, &file.records))
+            .map(|()| copy)
     }
 
     /// Takes on the whole of a group, unless another shard has been first. Gives all the claims.
     pub fn claim(&self, group: &str) -> Result<Claims> {
         let path = self.dir.join(Claims::file_name(group, self.shard.count));
         let index = format!("{}\n", self.shard.index);
-        create_file(&path, index.as_bytes()).map_err(Error::io("write", &path))?;
+        Draft::named(&path, None)?.holding(index.as_bytes())?.finish_if_absent()?;
         Claims::read(&self.dir)
     }
 }
@@ -98,9 +114,14 @@ fn run_line(run: &Run) -> Vec<u8> {
     bytes
 }
 
-fn shard_lines(run: &Run, provenance: Provenance, finished: bool, records: &[Record]) -> Vec<u8> {
-    let (run, finished) = (run.clone(), Some(finished));
-    let header = Header { run, provenance, finished, records: records.len() };
+fn shard_lines(
+    run: &Run,
+    mut earlier: Vec<Provenance>,
+    finished: bool,
+    records: &[Record],
+) -> Vec<u8> {
+    let (run, last, finished) = (run.clone(), earlier.pop().unwrap_or_default(), Some(finished));
+    let header = Header { run, last, earlier, finished, records: records.len() };
     let mut bytes = Vec::new();
     line::encode(0, &header, &mut bytes);
     records.iter().for_each(|record| line::encode(header.run.id, record, &mut bytes));

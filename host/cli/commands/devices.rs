@@ -50,7 +50,7 @@ fn row(device: Device) -> Row {
 
 pub(super) fn run(format: Format) -> Result<Exit> {
     let cpu = Session::default().describe_cpu();
-    let listing = match Installation::find() {
+    let listing = match Installation::find(&Default::default()) {
         Ok(Installation { cuda_version, devices, .. }) => Listing {
             cpu,
             cuda_version: Some(cuda_version),

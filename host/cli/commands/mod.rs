@@ -5,14 +5,13 @@ mod catalogue;
 mod cell_map;
 mod certify;
 mod completions;
-mod components;
 mod devices;
 mod estimate;
 mod point;
 mod quadtree;
-mod refine;
 mod render;
 mod report;
+mod rounds;
 mod sample;
 mod series;
 mod stored;
@@ -20,15 +19,16 @@ mod stored;
 use super::Exit;
 use super::output::Format;
 use crate::error::Result;
+use crate::methods::{components, refine};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     /// Estimate the area by counting the pixels of random rasters
     Estimate(estimate::Arguments),
     /// Measure the area to a requested error by summing its components: the fastest way
-    Components(components::Arguments),
+    Components(rounds::Arguments),
     /// Measure the area to a requested error by counting points
-    Refine(refine::Arguments),
+    Refine(rounds::Arguments),
     /// Compare sampling designs, precisions and iteration limits
     Sample(sample::Arguments),
     /// Prove of a parameter, or a file of them: the escape step or period, and the distance
@@ -72,8 +72,8 @@ impl Command {
             Self::CellMap(arguments) => arguments.run(format),
             Self::Series(arguments) => arguments.run(format),
             Self::Catalogue(arguments) => arguments.run(format),
-            Self::Components(arguments) => arguments.run(format),
-            Self::Refine(arguments) => arguments.run(format),
+            Self::Components(arguments) => arguments.run::<components::Round>(format),
+            Self::Refine(arguments) => arguments.run::<refine::Round>(format),
             Self::Sample(arguments) => arguments.run(format),
             Self::Point(arguments) => arguments.run(format),
             Self::Merge(arguments) => arguments.run(format),

@@ -33,6 +33,7 @@ use pool::Pool;
 #[cfg(feature = "cuda")]
 use self_test::{SelfTest, count_on_cpu};
 use stages::StageTimes;
+use std::time::Duration;
 
 /// A block and what became of its points.
 #[derive(Clone)]
@@ -76,6 +77,17 @@ pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Res
         times.add(&engine.in_flight.times());
     }
     Ok(times)
+}
+
+/// Why a unit under this iteration limit may outlast a job.
+pub(crate) fn why_units_are_long(limit: u64) -> String {
+    // Each step of a lone orbit waits for the one before, so no hardware does much better.
+    const STEPS_PER_SECOND: u64 = 400_000_000;
+    let time = Duration::from_secs(limit.div_ceil(STEPS_PER_SECOND));
+    format!(
+        "A block of points waits for its longest orbit, and one of {limit} steps takes about {}",
+        humantime::format_duration(time)
+    )
 }
 
 /// The pipelines of all processors under one set of rules, and what they share.

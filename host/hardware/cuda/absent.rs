@@ -2,6 +2,7 @@
 
 use super::devices::{Device, Installation, Usage};
 use crate::error::{Error, Result};
+use std::sync::{Arc, atomic::AtomicBool};
 use std::time::Duration;
 
 fn no_support<T>() -> Result<T> {
@@ -9,7 +10,7 @@ fn no_support<T>() -> Result<T> {
 }
 
 impl Installation {
-    pub fn find() -> Result<Self> {
+    pub fn find(_: &Arc<AtomicBool>) -> Result<Self> {
         no_support()
     }
 }

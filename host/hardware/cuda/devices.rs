@@ -2,10 +2,32 @@
 
 use crate::error::{Error, Result};
 use std::collections::BTreeMap;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 /// The PTX is for sm_70.
 const LEAST_CAPABILITY: i32 = 7;
+/// How long a stopped run waits for its GPUs, and for their last audit. A scheduler may follow its
+/// signal with a kill after two seconds.
+pub(crate) const GRACE: Duration = Duration::from_millis(750);
+
+/// Ends all waits for GPUs soon after a stop, so that one that hangs cannot hold up the exit.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Deadline {
+    stop: Arc<AtomicBool>,
+    noticed: Arc<OnceLock<Instant>>,
+}
+
+impl Deadline {
+    pub(super) fn after(stop: &Arc<AtomicBool>) -> Self {
+        Self { stop: Arc::clone(stop), noticed: Arc::default() }
+    }
+
+    pub(super) fn has_passed(&self) -> bool {
+        self.stop.load(Relaxed) && self.noticed.get_or_init(Instant::now).elapsed() > GRACE
+    }
+}
 
 #[derive(Clone, Debug, Default, serde::Serialize)]
 pub(crate) struct Device {
@@ -22,6 +44,8 @@ pub(crate) struct Device {
     pub memory: usize,
     /// Whether double precision runs at a quarter of the rate of single precision or more.
     pub has_fast_doubles: bool,
+    #[serde(skip)]
+    pub deadline: Deadline,
 }
 
 impl Device {

@@ -2,7 +2,8 @@
 //!
 //! `cust` calls the `cu*` symbols defined here, and they forward to the library.
 
-use crate::error::Error;
+use super::devices::Deadline;
+use crate::error::{Error, Setting};
 use cust::error::CudaError;
 use cust::stream::Stream;
 use libloading::Library;
@@ -21,6 +22,7 @@ const UNKNOWN_ERROR: u32 = 999;
 /// A batch of launches takes under a second, so one that takes this long will never end.
 const HANG: Duration = Duration::from_secs(30);
 const SHORTEST_NAP: Duration = Duration::from_micros(20);
+const LONGEST_NAP: Duration = Duration::from_millis(20);
 
 type Pointer = *mut c_void;
 
@@ -113,12 +115,17 @@ pub(super) fn check_not_stuck(is_stuck: &AtomicBool) -> Result<(), Error> {
     }
 }
 
-/// Waits until the stream is idle, or until it or another stream of its GPU is taken to be stuck.
+/// Waits until the stream is idle, or it or another stream of its GPU is taken to be stuck, or the
+/// deadline passes.
 ///
 /// The driver's own wait has no time limit, and by default it spins on a core that the CPU's work
 /// needs. Yielding would be worse: with a thread on every core, this one would lose a whole turn
 /// of the scheduler. A thread that sleeps is run again as soon as it wakes.
-pub(super) fn wait(stream: &Stream, is_stuck: &AtomicBool) -> Result<(), Error> {
+pub(super) fn wait(
+    stream: &Stream,
+    is_stuck: &AtomicBool,
+    deadline: &Deadline,
+) -> Result<(), Error> {
     let mut slept = Duration::ZERO;
     // SAFETY: the stream is alive.
     while unsafe { cuStreamQuery(stream.as_inner().cast()) } != 0 {
@@ -129,7 +136,10 @@ pub(super) fn wait(stream: &Stream, is_stuck: &AtomicBool) -> Result<(), Error> 
         // suspended, as a batch system may do for hours.
         is_stuck.fetch_or(slept > HANG, Relaxed);
         check_not_stuck(is_stuck)?;
-        let nap = SHORTEST_NAP.max(slept / 64);
+        if deadline.has_passed() {
+            return Err(Error::Device("it has not answered since the run was stopped".into()));
+        }
+        let nap = (slept / 64).clamp(SHORTEST_NAP, LONGEST_NAP);
         std::thread::sleep(nap);
         slept += nap;
     }
@@ -139,9 +149,9 @@ pub(super) fn wait(stream: &Stream, is_stuck: &AtomicBool) -> Result<(), Error> 
 /// What a `CUresult` means, and what to do about it.
 fn explain(code: u32) -> String {
     match code {
-        2 => "out of memory; close other programs on the GPU, or lower --pipelines".into(),
+        2 => format!("out of memory; close other programs on the GPU, or lower {}", Setting("pipelines")),
         34 => format!("{LIBRARY} is the toolkit's stub, not a driver; take its folder off the library path"),
-        46 => "the GPU is held by another program; wait for it, or choose another with --devices".into(),
+        46 => format!("the GPU is held by another program; wait for it, or choose another with {}", Setting("devices")),
         100 => match std::env::var_os("CUDA_VISIBLE_DEVICES") {
             Some(list) => format!("the NVIDIA driver finds no GPU with CUDA_VISIBLE_DEVICES={list:?}; change or unset it"),
             None => "the NVIDIA driver finds no GPU; check that `nvidia-smi` lists one".into(),

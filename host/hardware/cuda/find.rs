@@ -1,12 +1,13 @@
 //! Asks the driver for the GPUs of this machine.
 
-use super::devices::{Device, Installation};
+use super::devices::{Deadline, Device, Installation};
 use super::driver;
 use crate::error::Result;
 use cust::device::DeviceAttribute;
+use std::sync::{Arc, atomic::AtomicBool};
 
 impl Device {
-    fn query(number: u32) -> Result<Self> {
+    fn query(number: u32, deadline: Deadline) -> Result<Self> {
         let device = cust::device::Device::get_device(number)?;
         let attribute = |name| device.get_attribute(name);
         Ok(Self {
@@ -26,21 +27,25 @@ impl Device {
             kilohertz: attribute(DeviceAttribute::ClockRate)? as u64,
             memory: device.total_memory()?,
             has_fast_doubles: attribute(DeviceAttribute::SingleToDoublePrecisionPerfRatio)? <= 4,
+            deadline,
         })
     }
 }
 
 impl Installation {
-    /// The error says why there is no GPU, and what to do.
-    pub fn find() -> Result<Self> {
+    /// The error says why there is no GPU, and what to do. Waits for these GPUs end soon after `stop`
+    /// is set.
+    pub fn find(stop: &Arc<AtomicBool>) -> Result<Self> {
         let cuda_version = driver::start()?;
-        let numbers = 0..cust::device::Device::num_devices()?;
+        let (numbers, deadline) = (0..cust::device::Device::num_devices()?, Deadline::after(stop));
         let about = std::fs::read_to_string("/proc/driver/nvidia/version").unwrap_or_default();
         let driver = about.lines().next().map(String::from);
         Ok(Self {
             cuda_version,
             driver,
-            devices: numbers.map(Device::query).collect::<Result<_>>()?,
+            devices: numbers
+                .map(|it| Device::query(it, deadline.clone()))
+                .collect::<Result<_>>()?,
         })
     }
 }

@@ -181,7 +181,7 @@ impl Gpu {
             self.newer.set(Newer::Neither);
         }
         if self.is_busy.get() {
-            driver::wait(&self.stream, &self.context.is_stuck)?;
+            driver::wait(&self.stream, &self.context.is_stuck, &self.device.deadline)?;
             self.is_busy.set(false);
             self.context.end_work();
         }

@@ -33,7 +33,7 @@ pub(crate) use absent::{bare_rate, try_out};
 pub(crate) use array::{AnyBits, DeviceArray};
 #[cfg(feature = "cuda")]
 pub(crate) use bare::{BareLoop, bare_rate};
-pub(crate) use devices::{Device, Installation, Usage};
+pub(crate) use devices::{Device, GRACE, Installation, Usage};
 #[cfg(feature = "cuda")]
 pub(crate) use gpu::Gpu;
 #[cfg(feature = "cuda")]

@@ -43,7 +43,7 @@ impl Gpus {
         size: u64,
         start_up: Duration,
     ) -> Result<Self> {
-        let Installation { cuda_version, driver, devices } = Installation::find()?;
+        let Installation { cuda_version, driver, devices } = Installation::find(&session.stop)?;
         let config = estimate::Config {
             sizes: vec![size.min(COMPARED_SIZE)],
             rasters: 2,

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::execute::session::{Backend, Session};
 use crate::execute::{Supervisor, for_each, side_by_side};
 use crate::hardware::cuda;
-use crate::methods::{components, estimate, refine};
+use crate::methods::{components, estimate, refine, rounds};
 use gpus::{Gpus, Shares, with_warnings};
 use profile::profiled;
 use serde::Serialize;
@@ -106,7 +106,7 @@ struct Measured {
 /// Measures each back end that the session allows. A stop leaves the later rows out.
 pub(crate) fn run(config: &Config, session: &Session) -> Result<Benchmark> {
     rasters(config, config.size.unwrap_or(CPU_SIZE), true)?;
-    config.error.map_or(Ok(()), refine::check_error)?;
+    config.error.map_or(Ok(()), rounds::check_error)?;
     let mut benchmark = Benchmark::default();
     let (session, warnings) = with_warnings(session);
     let session = &session;
@@ -119,7 +119,11 @@ pub(crate) fn run(config: &Config, session: &Session) -> Result<Benchmark> {
     if !supervisor.gpus().is_empty() {
         benchmark.hardware.push(supervisor.describe());
         let gpus = Session { backend: Backend::Cuda, ..session.clone() };
-        measure(config, &gpus, supervisor.gpus(), &mut benchmark.rows)?;
+        // A stop ends the wait for a GPU with an error.
+        measure(config, &gpus, supervisor.gpus(), &mut benchmark.rows)
+            .or_else(|error| if session.is_stopped() { Ok(()) } else { Err(error) })?;
+    }
+    if !supervisor.gpus().is_empty() && !session.is_stopped() {
         let (in_use, size) = (supervisor.gpus().len(), config.size.unwrap_or(u64::MAX));
         benchmark.gpus = Some(Gpus::check(session, in_use, size, supervisor.start_up())?);
     }
@@ -222,8 +226,8 @@ fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>
 }
 
 fn refinement(error: f64, session: &Session) -> Result<Option<Measured>> {
-    let config = refine::Config { goal: refine::Goal::Error(error), seed: Some(SEED) };
-    let Some(plan) = refine::plan(&config, session)? else {
+    let goal = rounds::Goal::Error(error);
+    let Some(plan): Option<refine::Plan> = rounds::propose(goal, Some(SEED), &[], session)? else {
         return Ok(None);
     };
     let (result, times) = profiled(plan, session)?;
@@ -239,7 +243,7 @@ fn refinement(error: f64, session: &Session) -> Result<Option<Measured>> {
 }
 
 fn component_sum(error: f64, session: &Session) -> Result<Option<Measured>> {
-    let goal = components::Goal::Error(error.max(components::LEAST_ERROR));
+    let goal = components::Goal::Error(error.max(rounds::LEAST_ERROR));
     let config = components::Config { goal, seed: Some(SEED) };
     let start = Instant::now();
     Ok(components::run(&config, session)?.result.rows.pop().map(|row| Measured {

@@ -8,7 +8,7 @@ use crate::engines::certify::upper::{self, Cleared, ROOT_AREA};
 use crate::engines::legacy::koebe;
 use crate::engines::legacy::koebe::proven::{Proven, all_subtiles};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree};
-use crate::error::{Result, check_range};
+use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
@@ -97,7 +97,7 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
-        check_range("--depth", self.depth, 1..=MAX_DEPTH)
+        check_range(Setting("depth"), self.depth, 1..=MAX_DEPTH)
     }
 
     fn groups(&self) -> Vec<Group> {

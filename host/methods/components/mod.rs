@@ -1,7 +1,7 @@
 //! The area as a sum over hyperbolic components, of which the small ones are sampled.
 //! docs/components.md derives the estimator.
 
-mod plan;
+mod laws;
 mod round;
 mod summary;
 mod tail;
@@ -9,18 +9,20 @@ mod tail;
 mod tests;
 mod weighing;
 
-pub use crate::methods::refine::Goal;
-pub(crate) use plan::Plan;
+pub use crate::methods::rounds::Goal;
+pub(crate) use round::Round;
 pub use summary::{ComponentSum, Levels, Row};
 
+use crate::engines::components;
 use crate::execute;
-use crate::schedule::{self, Seed};
-use crate::{Error, Outcome, Result, Session, Status};
-use round::{Laws, Round};
+use crate::methods::rounds::{self, Estimator, Interval, Pool};
+use crate::schedule::{Queue, Seed, Versions};
+use crate::{Outcome, Result, Session};
+use laws::Laws;
 use std::time::{Duration, Instant};
 
-const LAWS: Laws = Laws::NEWEST;
-pub(crate) const LEAST_ERROR: f64 = LAWS.least_error;
+pub(crate) type Plan = rounds::Plan<Round>;
+
 /// A pilot is long enough to trust once it has taken this share of the time, or this long.
 const PILOT_SHARE: f64 = 0.01;
 const LONGEST_PILOT: Duration = Duration::from_secs(5);
@@ -44,51 +46,61 @@ impl Config {
 
 /// Measures the area. A stored run is extended to a smaller error.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<ComponentSum>> {
-    let start = Instant::now();
-    let round = match config.goal {
-        Goal::Error(error) => Some(LAWS.round_for_error(checked(error)?)),
-        Goal::Time(time) => match schedule::stored::<Plan>(session.out.as_deref())? {
-            Some(stored) => Some(stored.first()),
-            None => round_for_time(time, session)?,
-        },
-    };
-    let Some(round) = round else {
-        let result = ComponentSum::empty(config.seed);
-        return Ok(Outcome { status: Status::Stopped, result });
-    };
-    let plan = Plan::new(Seed::given_or_drawn(config.seed), config.goal, round);
-    execute::run(plan, &session.after(start.elapsed()))
+    rounds::run::<Round>(config.goal, config.seed, &[], session)
 }
 
-fn checked(error: f64) -> Result<f64> {
-    if error > 0.0 && error < LEAST_ERROR {
-        return Err(Error::Invalid(format!(
-            "--error {error:e} is beyond what double precision supports; the least is {LEAST_ERROR:e}"
-        )));
+impl Estimator for Round {
+    type Output = ComponentSum;
+
+    fn plan(goal: Goal, seed: Seed, versions: Versions, session: &Session) -> Result<Option<Plan>> {
+        let round = match goal {
+            Goal::Error(error) => Some(Self::for_error(error, Laws::of(versions))),
+            Goal::Time(time) => round_for_time(time, versions, session)?,
+        };
+        Ok(round.map(|round| Plan::new(seed, goal, round, versions)))
     }
-    if !(LEAST_ERROR..=1.0).contains(&error) {
-        return Err(Error::Invalid(format!(
-            "--error {error} is out of range; give a value from {LEAST_ERROR:e} to 1, such as 1e-8"
-        )));
+
+    fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
+        let laws = Laws::of(plan.versions);
+        let Self { threshold, units, .. } = plan.counted().pop().unwrap_or(plan.first);
+        let error = laws.expected_error(plan.total_weight());
+        session.note(format!(
+            "seed {}; threshold {threshold:.1e}, {units} units; expect ± {error:.1e}",
+            plan.seed.value
+        ));
+        let samplings: Vec<_> = plan.rounds().map(|it| it.sampling(plan.seed, laws)).collect();
+        components::compute(&samplings, queue, session)
     }
-    Ok(error)
+
+    fn summarize(pool: &Pool<Self>) -> ComponentSum {
+        ComponentSum::new(pool)
+    }
+
+    fn interval(sum: &ComponentSum) -> Option<Interval> {
+        sum.rows.first().map(|row| Interval { ci95: row.ci95, sampling: row.sampling_error })
+    }
+
+    fn why_units_are_long(_: &Plan) -> String {
+        "The units of a long run take seconds each, and some far more".into()
+    }
 }
 
 /// Times ever larger pilots, whose sums are thrown away. `None` if one was stopped.
-fn round_for_time(time: Duration, session: &Session) -> Result<Option<Round>> {
-    session.validate()?;
+fn round_for_time(time: Duration, versions: Versions, session: &Session) -> Result<Option<Round>> {
     let (start, enough) = (Instant::now(), time.mul_f64(PILOT_SHARE).min(LONGEST_PILOT));
-    let mut pilot = LAWS.round_for_error(1e-6);
+    let laws = Laws::of(versions);
+    let mut pilot = Round::for_error(1e-6, laws);
     loop {
-        let plan = Plan::new(Seed::given_or_drawn(Some(0)), Goal::Time(time), pilot);
+        let plan = Plan::new(Seed::given_or_drawn(Some(0)), Goal::Time(time), pilot, versions);
         let outcome = execute::run(plan, &session.after(start.elapsed()).aside())?;
         let Some(row) = outcome.result.rows.first() else { return Ok(None) };
+        let done = laws.work(pilot.threshold);
         if row.seconds >= enough.as_secs_f64() {
             let left = time.saturating_sub(start.elapsed()).as_secs_f64();
             let shards = f64::from(session.shard.count);
-            let work = 0.95 * shards * left * LAWS.work(&pilot) / row.seconds;
-            return Ok(Some(LAWS.round_for_time(shards * time.as_secs_f64(), work)));
+            let work = 0.95 * shards * left * done / row.seconds;
+            return Ok(Some(Round::for_time(shards * time.as_secs_f64(), work, laws)));
         }
-        pilot = LAWS.round_for_work(3.0 * LAWS.work(&pilot));
+        pilot = Round::at(laws.threshold_for_work(3.0 * done), laws);
     }
 }

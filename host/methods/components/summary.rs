@@ -1,10 +1,9 @@
 //! From the rounds' tallies to the area and its error budget.
 
-use super::plan::Plan;
+use super::laws::Laws;
+use super::round::Round;
 use super::tail::{TAIL_UNCERTAINTY, beyond_the_deepest_level};
-use super::weighing::Rounds;
-use crate::error::{Error, Result};
-use crate::schedule::Total;
+use crate::methods::rounds::Pool;
 use gpu_kernels::components::Edition;
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, PIVOT};
 use serde::Serialize;
@@ -90,57 +89,43 @@ pub struct Row {
 }
 
 impl ComponentSum {
-    pub(super) fn empty(seed: Option<u64>) -> Self {
-        let (pooled_seeds, rows, levels) = (Vec::new(), Vec::new(), Vec::new());
-        Self { seed, pooled_seeds, requested_error: None, rows, levels }
-    }
-
-    fn of_runs(seed: Option<u64>, runs: &[(&Plan, &[Total])]) -> Self {
-        let rounds = Rounds::finished(runs);
-        if rounds.0.is_empty() {
-            return Self::empty(seed);
+    pub(super) fn new(pool: &Pool<Round>) -> Self {
+        let levels = (!pool.rounds.is_empty()).then(|| {
+            std::array::from_fn(|band| Levels {
+                first: band as u32 * BAND_LEVELS,
+                last: (band as u32 + 1) * BAND_LEVELS - 1,
+                area: pool.area(|it| it.bands[band].area),
+                islands: pool.count(|it| it.bands[band].islands),
+            })
+        });
+        Self {
+            seed: pool.seed,
+            pooled_seeds: pool.pooled_seeds.clone(),
+            requested_error: pool.requested_error,
+            rows: levels.iter().map(|levels| Row::new(pool, levels)).collect(),
+            levels: levels.into_iter().flatten().collect(),
         }
-        let levels = rounds.levels();
-        Self { rows: vec![Row::new(&rounds, &levels)], levels: levels.into(), ..Self::empty(seed) }
-    }
-
-    pub(super) fn new(plan: &Plan, totals: &[Total]) -> Self {
-        let sum = Self::of_runs(Some(plan.seed.value), &[(plan, totals)]);
-        Self { requested_error: plan.error, ..sum }
-    }
-
-    /// The rounds of several runs are weighed just as those of one are.
-    pub(super) fn pooled(runs: &[(Plan, Vec<Total>)]) -> Result<Self> {
-        let runs: Vec<_> = runs.iter().map(|(plan, totals)| (plan, &totals[..])).collect();
-        let mut pooled_seeds: Vec<u64> = runs.iter().map(|(plan, _)| plan.seed.value).collect();
-        pooled_seeds.sort_unstable();
-        if let Some(pair) = pooled_seeds.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(Error::Invalid(format!(
-                "two of these runs have the seed {}, so their errors are not independent; leave one out",
-                pair[0]
-            )));
-        }
-        Ok(Self { pooled_seeds, ..Self::of_runs(None, &runs) })
     }
 }
 
 impl Row {
-    fn new(rounds: &Rounds, levels: &[Levels; BANDS]) -> Self {
-        let main = rounds.estimate(|it| &it.main_molecule);
-        let islands = rounds.estimate(|it| &it.islands);
+    fn new(pool: &Pool<Round>, levels: &[Levels; BANDS]) -> Self {
+        let main = pool.estimate(|it| &it.main_molecule);
+        let islands = pool.estimate(|it| &it.islands);
         let both = main.plus(islands);
         let tail = beyond_the_deepest_level(&levels.each_ref().map(|it| (it.area, it.islands)));
-        let is_first_edition = rounds.0.iter().any(|round| round.edition == Edition::First);
+        let is_first_edition =
+            pool.rounds.iter().any(|it| Laws::of(it.versions).edition == Edition::First);
         let tail_error = if is_first_edition { tail } else { TAIL_UNCERTAINTY * tail };
-        let truncation_error = rounds.area(|it| it.truncation);
-        let rounding_error = rounds.area(|it| it.rounding);
-        let failure_error = rounds.area(|it| it.failed_area);
+        let truncation_error = pool.area(|it| it.truncation);
+        let rounding_error = pool.area(|it| it.rounding);
+        let failure_error = pool.area(|it| it.failed_area);
         let shared_error = truncation_error + rounding_error + failure_error;
         let (area, ci95) =
             (main.sum + (islands.sum + tail), both.error() + shared_error + tail_error);
 
         // The tail has no moment, so all of it counts as an error of the moment.
-        let moment = rounds.estimate(|it| &it.moment);
+        let moment = pool.estimate(|it| &it.moment);
         let (moment_error, offset) =
             (moment.error() + FARTHEST * (shared_error + tail), moment.sum / area);
         let centroid_ci95 = (moment_error + offset.abs() * ci95) / area;
@@ -159,23 +144,12 @@ impl Row {
             tail_error,
             rounding_error,
             failure_error,
-            failures: rounds.count(|it| it.failures),
+            failures: pool.count(|it| it.failures),
             degrees_of_freedom: both.degrees_of_freedom(),
-            components: rounds.count(|it| it.components),
-            cells: rounds.count(|it| it.cells),
-            iterations: rounds.count(|it| it.iterations),
-            seconds: rounds.0.iter().map(|round| round.seconds).sum(),
+            components: pool.count(|it| it.components),
+            cells: pool.count(|it| it.cells),
+            iterations: pool.count(|it| it.iterations),
+            seconds: pool.rounds.iter().map(|it| it.total.seconds).sum(),
         }
-    }
-}
-
-impl Rounds {
-    fn levels(&self) -> [Levels; BANDS] {
-        std::array::from_fn(|band| Levels {
-            first: band as u32 * BAND_LEVELS,
-            last: (band as u32 + 1) * BAND_LEVELS - 1,
-            area: self.area(|it| it.bands[band].area),
-            islands: self.count(|it| it.bands[band].islands),
-        })
     }
 }

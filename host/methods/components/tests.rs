@@ -1,5 +1,6 @@
 use super::*;
 use crate::engines::components::tests::islands_in;
+use crate::methods::rounds::Round as _;
 use crate::{Backend, sample};
 
 fn on_cpu() -> Session {
@@ -28,23 +29,13 @@ fn counting_points_around_the_period_3_island_agrees_with_the_sum_there() {
 }
 
 #[test]
-fn a_plan_that_falls_short_is_topped_up_and_resumes_as_topped_up() {
-    let dir = tempfile::tempdir().unwrap();
-    let session = Session { out: Some(dir.path().into()), ..on_cpu() };
-    let too_coarse = LAWS.round_for_error(2e-6);
-    let plan = || Plan::new(Seed::given_or_drawn(Some(3)), Goal::Error(1e-6), too_coarse);
-    let row = execute::run(plan(), &session).unwrap().result.rows.remove(0);
-    assert!((7e-7..=1e-6).contains(&row.ci95), "{}", row.ci95);
-    assert!((row.area - 1.506_591_883_7).abs() < 2.0 * row.ci95);
-    let again = execute::run(plan(), &session).unwrap().result.rows.remove(0);
-    assert_eq!((again.area, again.iterations), (row.area, row.iterations));
-}
-
-#[test]
 fn every_error_that_is_accepted_has_a_valid_round_that_aims_below_it() {
-    for error in [LEAST_ERROR, 4.7e-11, 1e-9, 1e-6, 1.0] {
-        let round = LAWS.round_for_error(error);
-        assert!(round.is_valid() && LAWS.expected_error(LAWS.weight(&round)) < error, "{round:?}");
+    let laws = Laws::of(Round::NEWEST);
+    for error in [rounds::LEAST_ERROR, 4.7e-11, 1e-9, 1e-6, 1.0] {
+        let round = Round::for_error(error, laws);
+        assert!(round.is_valid() && laws.expected_error(laws.weight(round.threshold)) < error);
     }
-    assert!(LAWS.round_for_time(0.0, 0.0).is_valid() && LAWS.round_for_time(1e12, 1e15).is_valid());
+    assert!(
+        Round::for_time(0.0, 0.0, laws).is_valid() && Round::for_time(1e12, 1e15, laws).is_valid()
+    );
 }

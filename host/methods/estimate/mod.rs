@@ -47,6 +47,10 @@ impl Method for Plan {
         pixels::compute(self, queue, session).map(drop)
     }
 
+    fn why_units_are_long(&self) -> String {
+        pixels::why_units_are_long(self.sizes.last().map_or(0, |&size| self.limit(size)))
+    }
+
     fn summarize(&self, totals: &[Total]) -> Estimate {
         Estimate::new(self, totals)
     }

@@ -4,7 +4,7 @@ use super::Config;
 use super::layout::{CORNER, Layout, SPAN};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::engines::pixels::{Counted, Pixels};
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result, Setting, check_range};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, same_settings,
 };
@@ -12,7 +12,7 @@ use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule, level};
 use gpu_kernels::pixels::tile;
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, PoisonError};
 
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
@@ -116,12 +116,12 @@ impl Settings for Plan {
 
     fn validate(&self) -> Result<()> {
         if self.sizes.is_empty() {
-            return Err(Error::Invalid("give at least one --size".into()));
+            return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
         }
-        self.sizes.iter().try_for_each(|&size| check_range("--size", size, SIZES))?;
+        self.sizes.iter().try_for_each(|&size| check_range(Setting("sizes"), size, SIZES))?;
         let records: u64 = self.sizes.iter().map(|&size| self.parts(size)).sum();
-        check_range("--rasters", self.rasters, 1..=MAX_RECORDS / records)?;
-        check_range("--max-iter", self.max_iter.unwrap_or(1), 1..=MAX_LIMIT)
+        check_range(Setting("rasters"), self.rasters, 1..=MAX_RECORDS / records)?;
+        check_range(Setting("max_iter"), self.max_iter.unwrap_or(1), 1..=MAX_LIMIT)
     }
 
     fn groups(&self) -> Vec<Group> {
@@ -144,12 +144,20 @@ impl Settings for Plan {
         self.seed = self.seed.or_stored(stored.seed);
         if !stored.sizes.iter().all(|size| self.sizes.contains(size)) {
             let list = |plan: &Self| format!("{:?}", plan.sizes);
-            return Err(Mismatch::new("--size", list(&self), list(stored)));
+            return Err(Mismatch::new(Setting("sizes"), list(&self), list(stored)));
         }
         if self.rasters < stored.rasters {
-            return Err(Mismatch::new("--rasters", self.rasters, stored.rasters));
+            return Err(Mismatch::new(Setting("rasters"), self.rasters, stored.rasters));
         }
         same_settings(&self, stored).map(|()| self)
+    }
+
+    fn reconcile(mut self, other: &Self) -> Option<Self> {
+        self.sizes = BTreeSet::from_iter(self.sizes.iter().chain(&other.sizes))
+            .into_iter()
+            .copied()
+            .collect();
+        Some(Self { rasters: self.rasters.max(other.rasters), ..self })
     }
 }
 

@@ -18,7 +18,7 @@ mod text;
 pub use parameter::Parameter;
 
 use crate::engines::point::{self as engine, Finding, Stopped, Watch};
-use crate::error::{Result, check_range};
+use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::numerics::magnitude::Magnitude;
 use gpu_kernels::pixels::rules::MAX_LIMIT;
@@ -100,7 +100,7 @@ pub fn examine(c: &Parameter, max_iter: u64, session: &Session) -> Result<Point>
 }
 
 pub(crate) fn check_limit(max_iter: u64) -> Result<()> {
-    check_range("--max-iter", max_iter, 1..=MAX_LIMIT)
+    check_range(Setting("max_iter"), max_iter, 1..=MAX_LIMIT)
 }
 
 fn watched(Parameter(c): &Parameter, max_iter: u64, watch: &mut dyn Watch) -> Point {

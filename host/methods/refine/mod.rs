@@ -2,30 +2,22 @@
 //! docs/refine.md derives the estimator.
 
 mod pilot;
-mod plan;
 mod round;
+mod row;
 mod summary;
 
-pub(crate) use plan::Plan;
-pub use summary::{Refinement, Row};
+pub use crate::methods::rounds::Goal;
+pub(crate) use round::Round;
+pub use row::{Refinement, Row};
 
-use crate::execute;
-use crate::schedule::{self, Seed, Settings, same_settings};
-use crate::{Error, Outcome, Result, Session, Status};
-use std::time::{Duration, Instant};
+use crate::engines::pixels::{self, Counted, Pixels};
+use crate::methods::rounds::{self, Estimator, Interval, Pool};
+use crate::schedule::{Queue, Seed, Tally, Unit, Versions};
+use crate::{Outcome, Result, Session};
+use gpu_kernels::pixels::block::Block;
+use gpu_kernels::pixels::rules::{Rules, Schedule};
 
-/// Below this the iteration limit would pass 2^40, where rounding has long swamped an orbit.
-const LEAST_ERROR: f64 = 1e-11;
-
-/// When to be content.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// The half-width of the 95 % interval, at least 1e-11.
-    Error(f64),
-    /// As many digits as fit in about this time, on each shard.
-    Time(Duration),
-}
+pub(crate) type Plan = rounds::Plan<Round>;
 
 /// What to aim for. Start from [`Config::new`].
 #[derive(Clone, Debug)]
@@ -46,47 +38,44 @@ impl Config {
 
 /// Runs a pilot, plans the work, and measures the area. A stored run is extended to a smaller error.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Refinement>> {
-    let start = Instant::now();
-    match plan(config, session)? {
-        Some(plan) => execute::run(plan, &session.after(start.elapsed())),
-        None => {
-            let result = Refinement::empty(config.seed);
-            Ok(Outcome { status: Status::Stopped, result })
-        }
+    rounds::run::<Round>(config.goal, config.seed, &[], session)
+}
+
+impl Estimator for Round {
+    type Output = Refinement;
+
+    fn plan(goal: Goal, seed: Seed, versions: Versions, session: &Session) -> Result<Option<Plan>> {
+        pilot::plan(seed, goal, versions, session)
+    }
+
+    fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
+        session.note(format!("seed {}", plan.seed.value));
+        pixels::compute(plan, queue, session).map(drop)
+    }
+
+    fn summarize(pool: &Pool<Self>) -> Refinement {
+        Refinement::new(pool)
+    }
+
+    fn interval(result: &Refinement) -> Option<Interval> {
+        result.rows.first().map(|row| Interval { ci95: row.ci95, sampling: row.sampling_error })
+    }
+
+    fn why_units_are_long(plan: &Plan) -> String {
+        pixels::why_units_are_long(plan.rounds().map(|round| round.limit).fold(0, u64::max))
     }
 }
 
-/// Refuses an error that cannot be aimed at.
-pub(crate) fn check_error(error: f64) -> Result<()> {
-    if error > 0.0 && error < LEAST_ERROR {
-        return Err(Error::Invalid(format!(
-            "--error {error:e} is beyond what double precision supports; the least is {LEAST_ERROR:e}"
-        )));
-    } else if !(LEAST_ERROR..=1.0).contains(&error) {
-        return Err(Error::Invalid(format!(
-            "--error {error} is out of range; give a value from {LEAST_ERROR:e} to 1, such as 1e-6"
-        )));
+impl Pixels for Plan {
+    fn rules(&self, group: usize) -> Rules {
+        self.round(group).rules(self.seed).tested(Schedule::of_version(self.versions.rules))
     }
-    Ok(())
-}
 
-/// The plan that a new run would follow, or the stored one if that meets the goal. `None` if the pilot was stopped.
-pub(crate) fn plan(config: &Config, session: &Session) -> Result<Option<Plan>> {
-    if let Goal::Error(error) = config.goal {
-        check_error(error)?;
+    fn blocks(&self, unit: Unit) -> Vec<Block> {
+        self.round(unit.group).blocks(self.seed, unit.index)
     }
-    session.validate()?;
-    let seed = Seed::given_or_drawn(config.seed);
-    let Some(stored) = schedule::stored::<Plan>(session.out.as_deref())? else {
-        return pilot::plan(seed, config.goal, Plan::NEWEST, session);
-    };
-    let plan = Plan::new(seed.or_stored(stored.seed), config.goal, stored.first(), stored.versions);
-    same_settings(&plan, &stored)?;
-    match config.goal {
-        Goal::Error(error) if stored.falls_short_of(error) => {
-            session.note("extending the stored run; its work is kept, and counts toward this plan");
-            pilot::plan(plan.seed, config.goal, stored.versions, session)
-        }
-        _ => Ok(Some(plan)),
+
+    fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally {
+        self.round(unit.group).tally(self.seed, blocks)
     }
 }

@@ -1,59 +1,38 @@
 //! The pilot: a few coarse rounds that size the real one. Their points are not used again.
 
-use super::plan::{ORDER, Plan};
-use super::round::Round;
-use super::{Goal, Row};
+use super::round::{ORDER, Round};
+use super::row::{PilotResult, Row};
+use super::{Goal, Plan};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
-use crate::schedule::{CutVersion, Seed, Versions};
-use serde::{Deserialize, Serialize};
+use crate::schedule::{self, CutVersion, Seed, Versions};
+use crate::store::pilot_in;
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
 const STREAMS: [u64; 2] = [1000, 1001];
 /// A pilot is never sharded, and the large strata of this cut are the cheapest.
 const PILOT_CUT: CutVersion = CutVersion::Coarse;
+/// The resolution of the first pilot, and the greatest that a plan for an error needs.
 const COARSEST: f64 = 4096.0;
 const FINEST: f64 = 65536.0;
-/// A shorter round mostly measures fixed costs, such as its deepest orbit, and does not show how
-/// fast the hardware is. So a plan by the clock takes ever finer pilots, past [`FINEST`] too.
+/// From this resolution on a pilot takes seconds. It is stored as it goes, so that a stop does not lose it.
+const LEAST_STORED: f64 = 16384.0;
+/// A plan by the clock takes ever finer pilots, past [`FINEST`] too, until one lasts this long. A
+/// shorter one mostly measures fixed costs, such as its longest orbit, and not the hardware's speed.
 const TRUSTED_SECONDS: f64 = 1.0;
 /// The last pilot is this much coarser than the run, so it costs under 2 % of it.
 const RATIO: f64 = 8.0;
-/// The limit leaves a tail of at most this share of the error.
+/// The iteration limit is set so that the area escaping after it is at most this share of the error.
 const TAIL_SHARE: f64 = 0.03;
-/// Below this the strata would be too few to tell their variance.
+/// A coarser round would have too few strata to estimate its variance from.
 const LEAST_RESOLUTION: f64 = 128.0;
 /// The resolution of the least error, with room to spare.
 const MAX_RESOLUTION: f64 = (1u64 << 29) as f64;
 
 /// Shards that plan by the clock all choose their strata for a machine of this speed.
 const NOMINAL_POINTS_PER_SECOND: f64 = 1e9;
-
-/// The pilot's figures, as a run stores them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct PilotResult(#[serde(with = "StoredRow")] pub Row);
-
-/// The stored form of a [`Row`]. The public type is free to change, and this one is not.
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Row")]
-struct StoredRow {
-    area: f64,
-    ci95: f64,
-    sampling_error: f64,
-    tail_error: f64,
-    undecided_error: f64,
-    tail: f64,
-    undecided_area: f64,
-    degrees_of_freedom: f64,
-    points: u64,
-    max_iter: u64,
-    thin_from: u64,
-    iterations: u64,
-    seconds: f64,
-    from_pilot: bool,
-}
 
 struct Pilot {
     round: Round,
@@ -68,9 +47,19 @@ pub(super) fn plan(
 ) -> Result<Option<Plan>> {
     let start = Instant::now();
     let shards = f64::from(session.shard.count);
+    let kept = session.out.as_ref().map(|dir| pilot_in(dir, session.shard));
+    let stopped = schedule::stored::<Plan>(kept.as_deref()).ok().flatten();
+    let seed = stopped.as_ref().map_or(seed, |pilot| seed.or_stored(pilot.seed));
+    let discard = || kept.as_ref().map(std::fs::remove_dir_all);
     let try_out = |round: Round| -> Result<Option<Pilot>> {
         let plan = Plan::new(seed, Goal::Time(Duration::ZERO), round, versions);
-        let mut outcome = execute::run(plan, &session.after(start.elapsed()).aside())?;
+        let out = kept.clone().filter(|_| round.resolution() >= LEAST_STORED);
+        let is_same = |it: &Plan| (it.seed.value, it.first) == (seed.value, round);
+        if out.is_some() && !stopped.as_ref().is_some_and(is_same) {
+            discard();
+        }
+        let mut outcome =
+            execute::run(plan, &Session { out, ..session.after(start.elapsed()).aside() })?;
         let row = outcome.result.rows.pop().filter(|_| outcome.status == Status::Complete);
         Ok(row.map(|row| Pilot { round, row }))
     };
@@ -106,6 +95,8 @@ pub(super) fn plan(
         pilot = Pilot { row: Row { iterations, ..second.row }, ..second };
     }
 
+    discard();
+
     let resolution = resolution(&pilot).clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
     let error = pilot.row.sampling_error * (pilot.round.resolution() / resolution).powf(ORDER);
     let tail_constant = pilot.row.tail * pilot.round.limit as f64;
@@ -132,8 +123,9 @@ pub(super) fn plan(
 }
 
 impl Pilot {
-    /// Aims low by the tail's share, by three standard deviations of the two variance
-    /// estimates, and by a little for each doubling over which the order is trusted.
+    /// The resolution at which the interval will very likely be within `error`. The margin allows for
+    /// the tail, for three standard deviations of the pilot's and the run's estimates of the variance,
+    /// and for [`ORDER`] being a little off over each doubling of the resolution.
     fn resolution_for_error(&self, error: f64) -> f64 {
         let reach = |aim: f64| (self.row.sampling_error / aim).powf(1.0 / ORDER);
         let gain = reach(error);

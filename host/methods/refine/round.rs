@@ -1,21 +1,27 @@
 //! One round: the upper half plane in square strata, each sampled twice.
 
+use super::row::PilotResult;
 use crate::engines::pixels::Counted;
 use crate::engines::pixels::census::Census;
+use crate::methods::rounds;
 use crate::methods::tail::{tail, tail_level};
-use crate::schedule::{CutVersion, Group, Seed, Tally, Total};
+use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
 use crate::store::counters;
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, MAX_SIDE, Pattern};
 use gpu_kernels::pixels::counts::LEVELS;
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
 use serde::{Deserialize, Serialize};
 
 /// The strata cover [−2, −2 + 2 HEIGHT] × [0, HEIGHT], which holds the upper half of the set.
 const HEIGHT: f64 = 1.25;
-/// Enough strata for some hundreds of degrees of freedom.
+/// The sampling error falls as resolution^−ORDER. It is measured. A wrong value would cost work, but
+/// add no bias.
+pub(super) const ORDER: f64 = 1.4;
+/// With this many rows of strata, the variance is estimated with some hundreds of degrees of freedom.
 const ROWS: u64 = 128;
-/// Before this count, thinning adds more variance than its saving could buy back.
+/// No orbit is dropped before this count. Many members are still open until then, and their weights
+/// would add more variance than the saved steps could take away.
 const LEAST_THINNED: u64 = 16384;
 const MAX_ROWS: u64 = 1 << 20;
 const PARTS: u64 = 4096;
@@ -40,9 +46,12 @@ pub(crate) struct Round {
     /// There are `rows` × 2 `rows` strata of `side` × `side` cells.
     pub rows: u64,
     pub side: u32,
+    /// The iteration limit.
     pub limit: u64,
+    /// The count at which the first half of the open orbits is dropped.
     pub thin_from: u64,
-    /// Shards may sample their strata with other values of the last three.
+    /// Whether it was planned by the clock for one of several shards. The others then have the same
+    /// `rows`, but may have chosen another `side`, `limit` and `thin_from` for their own speed.
     #[serde(default)]
     pub is_elastic: bool,
 }
@@ -66,9 +75,11 @@ impl Round {
         Self::with_rows(stream, Self::rows_for(resolution, cut), resolution, limit)
     }
 
-    /// A round whose strata are chosen for the `nominal` resolution, whatever its own.
+    /// A round for one of several timed shards. Its rows follow from the `nominal` resolution, on which
+    /// all shards agree, and only the cells in each stratum from its own.
     pub fn elastic(nominal: f64, resolution: f64, limit: f64, cut: CutVersion) -> Self {
-        // A node full of GPUs may be a thousand times as fast as the nominal machine.
+        // A node full of GPUs may be a thousand times as fast as the nominal machine, and needs enough
+        // rows for its strata to stay within the largest side.
         let rows = Self::rows_for(nominal, cut).max((nominal / 64.0) as u64).min(MAX_ROWS);
         let resolution = resolution.min((rows * u64::from(MAX_SIDE)) as f64);
         Self { is_elastic: true, ..Self::with_rows(0, rows, resolution, limit) }
@@ -92,48 +103,24 @@ impl Round {
             rows,
             side: resolution.div_ceil(rows) as u32,
             limit: (limit.min(MAX_LIMIT as f64) as u64).next_power_of_two().max(1 << 16),
-            // Thinning starts where the members still open are few beside the boundary's cells.
+            // By this count the members that are still open cover far fewer cells than the boundary
+            // crosses, so weighting them adds little to the variance.
             thin_from: (resolution / 2).next_power_of_two().max(LEAST_THINNED),
             is_elastic: false,
         }
     }
 
-    pub fn is_valid(&self) -> bool {
-        (1..=MAX_ROWS).contains(&self.rows)
-            && (1..=MAX_SIDE).contains(&self.side)
-            && (1..=MAX_LIMIT).contains(&self.limit)
-            && self.thin_from.is_power_of_two()
+    pub fn strata(&self) -> u64 {
+        2 * self.rows.pow(2)
     }
 
-    /// Whether the two may each sample some of the same strata.
-    pub fn can_replace(&self, other: &Self) -> bool {
-        self.is_elastic
-            && other.is_elastic
-            && (self.stream, self.rows) == (other.stream, other.rows)
-    }
-
-    pub fn could_give(&self, strata: &Strata) -> bool {
-        let sums = [strata.hits, strata.squares, strata.fourth_powers];
-        sums.iter().all(|&sum| sum < 1 << 120)
-            && strata.census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
-    }
-
+    /// The cells from bottom to top.
     pub fn resolution(&self) -> f64 {
         (self.rows * u64::from(self.side)) as f64
     }
 
     pub fn points(&self) -> f64 {
         4.0 * self.resolution().powi(2)
-    }
-
-    /// The name holds all that the counts depend on, so that no record passes for another round's.
-    pub fn group(&self, cut: CutVersion) -> Group {
-        let Self { stream, rows, side, limit, thin_from, .. } = self;
-        let name = match cut {
-            CutVersion::Coarse => format!("round {stream}"),
-            _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
-        };
-        Group::new(name, 2 * rows.pow(2), PARTS, 8.0 * self.points()).dealt_by(cut)
     }
 
     pub fn rules(&self, seed: Seed) -> Rules {
@@ -192,5 +179,55 @@ impl Round {
             tail: tail(cell * weighted(1), from, self.limit),
             tail_noise: tail(cell * weighted(2).sqrt(), from, self.limit),
         }
+    }
+}
+
+impl rounds::Round for Round {
+    const NAME: &'static str = "refine";
+    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const KEYS: [&'static str; 2] = ["plan", "top_ups"];
+    type Counters = Strata;
+    type Pilot = PilotResult;
+
+    fn stream(&self) -> u64 {
+        self.stream
+    }
+
+    fn is_valid(&self) -> bool {
+        (1..=MAX_ROWS).contains(&self.rows)
+            && (1..=MAX_SIDE).contains(&self.side)
+            && (1..=MAX_LIMIT).contains(&self.limit)
+            && self.thin_from.is_power_of_two()
+    }
+
+    fn can_replace(&self, other: &Self) -> bool {
+        self.is_elastic
+            && other.is_elastic
+            && (self.stream, self.rows) == (other.stream, other.rows)
+    }
+
+    fn could_give(&self, strata: &Strata) -> bool {
+        let sums = [strata.hits, strata.squares, strata.fourth_powers];
+        sums.iter().all(|&sum| sum < 1 << 120)
+            && strata.census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
+    }
+
+    /// The name holds all that the counts depend on, so that no record passes for another round's.
+    fn group(&self, versions: Versions) -> Group {
+        let Self { stream, rows, side, limit, thin_from, .. } = self;
+        let name = match versions.cut() {
+            CutVersion::Coarse => format!("round {stream}"),
+            _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
+        };
+        Group::new(name, self.strata(), PARTS, 8.0 * self.points()).dealt_by(versions.cut())
+    }
+
+    fn weight(&self, _: Versions) -> f64 {
+        self.resolution().powf(2.0 * ORDER)
+    }
+
+    fn of_weight(weight: f64, stream: u64, others: &[Self], versions: Versions) -> Self {
+        let limit = others.iter().map(|round| round.limit).fold(0, u64::max);
+        Self::new(stream, weight.powf(0.5 / ORDER), limit as f64, versions.cut())
     }
 }

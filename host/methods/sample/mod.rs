@@ -102,6 +102,10 @@ impl Method for Plan {
         pixels::compute(self, queue, session).map(drop)
     }
 
+    fn why_units_are_long(&self) -> String {
+        pixels::why_units_are_long(self.max_iter)
+    }
+
     fn summarize(&self, totals: &[Total]) -> Comparison {
         Comparison::new(self, totals)
     }

@@ -4,7 +4,7 @@ use super::names::{PrecisionName, read_designs, write_designs};
 use super::{Config, Design, Precision};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels};
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result, Setting, check_range};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, same_settings,
 };
@@ -50,13 +50,18 @@ pub(super) fn area_of([left, right, bottom, top]: [f64; 4]) -> f64 {
 }
 
 fn check_regions(regions: &[[f64; 4]]) -> Result<()> {
-    check_range("the count of --region", regions.len(), 1..=MAX_REGIONS)?;
+    check_range(
+        format_args!("the count of {}", Setting("regions")),
+        regions.len(),
+        1..=MAX_REGIONS,
+    )?;
     for (index, a) in regions.iter().enumerate() {
         let in_reach = a.iter().all(|edge| edge.abs() <= MAX_COORDINATE);
         if !(in_reach && a[0] < a[1] && a[2] < a[3] && area_of(*a).is_normal()) {
             return Err(Error::Invalid(format!(
-                "--region {a:?} is not a box; give RE_MIN,RE_MAX,IM_MIN,IM_MAX, each minimum \
-                 below its maximum, within ±{MAX_COORDINATE:e}"
+                "{} {a:?} is not a box; give RE_MIN,RE_MAX,IM_MIN,IM_MAX, each minimum \
+                 below its maximum, within ±{MAX_COORDINATE:e}",
+                Setting("regions")
             )));
         }
         let overlaps = |b: &&[f64; 4]| a[0] < b[1] && b[0] < a[1] && a[2] < b[3] && b[2] < a[3];
@@ -151,12 +156,16 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
-        check_range("the count of --method", self.method.len(), 1..=5)?;
+        check_range(format_args!("the count of {}", Setting("methods")), self.method.len(), 1..=5)?;
         check_regions(&self.region)?;
-        check_range("--points", self.points, self.region.len() as u64..=MAX_POINTS)?;
-        check_range("--max-iter", self.max_iter, 1..=MAX_LIMIT)?;
+        check_range(Setting("points"), self.points, self.region.len() as u64..=MAX_POINTS)?;
+        check_range(Setting("max_iter"), self.max_iter, 1..=MAX_LIMIT)?;
         let sets = (self.precisions() * self.method.len() * self.region.len()) as u64;
-        check_range("--repeats", self.repeats, 1..=(MAX_RECORDS / self.parts() / sets).max(2))
+        check_range(
+            Setting("repeats"),
+            self.repeats,
+            1..=(MAX_RECORDS / self.parts() / sets).max(2),
+        )
     }
 
     fn groups(&self) -> Vec<Group> {

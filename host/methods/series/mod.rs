@@ -6,9 +6,9 @@ mod tests;
 
 use super::bound::BoundKind;
 use crate::engines::series::laurent::Table;
-use crate::error::{Error, Result, check_range};
+use crate::error::{Error, Result, Setting, check_range};
 use crate::execute::session::{Event, Session};
-use crate::execute::{Outcome, Status, side_by_side};
+use crate::execute::{Origin, Outcome, Status, side_by_side};
 use crate::hardware::memory;
 use crate::schedule::Mismatch;
 use crate::store::{FORMAT_VERSION, Run, Shard, Store, Versions};
@@ -47,7 +47,7 @@ impl Config {
     fn validate(&self) -> Result<u64> {
         let last = self.terms.iter().copied().max().unwrap_or(0);
         for &terms in self.terms.iter().chain([&last]) {
-            check_range("--terms", terms, 1..=MAX_TERMS)?;
+            check_range(Setting("terms"), terms, 1..=MAX_TERMS)?;
         }
         Ok(last)
     }
@@ -87,10 +87,10 @@ pub struct Row {
 fn open_store(last: u64, session: &Session) -> Result<Option<Store>> {
     let Some(dir) = &session.out else { return Ok(None) };
     if session.shard != Shard::WHOLE {
-        return Err(Error::Invalid(
-            "each term of `series` needs all before it, so it has no shards; leave out --shard"
-                .into(),
-        ));
+        return Err(Error::Invalid(format!(
+            "each term of `series` needs all before it, so it has no shards; leave out {}",
+            Setting("shard")
+        )));
     }
     let warn = |text| session.warn(text);
     let store = Store::open(dir, Shard::WHOLE, warn)?;
@@ -109,9 +109,14 @@ fn open_store(last: u64, session: &Session) -> Result<Option<Store>> {
             stored.method
         )));
     } else if stored.config != run.config {
-        return Err(Mismatch::new("the largest --terms", last, &stored.config["terms"]).into());
+        return Err(Mismatch::new(
+            format_args!("the largest {}", Setting("terms")),
+            last,
+            &stored.config["terms"],
+        )
+        .into());
     }
-    store.declare(&run).map(|()| Some(store))
+    store.declare(&run, |_| true).map(|_| Some(store))
 }
 
 /// Sums the series, on two threads at most. A stopped run gives the sums that both of its
@@ -126,7 +131,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
         && memory::can_have(first + second + THREADS);
     // In turns, only the coefficients of the first outlast it.
     let bytes = if is_parallel { first + second } else { first.max(second + 8 * columns as u64) };
-    session.require_memory(bytes, "give fewer --terms")?;
+    session.require_memory(bytes, format_args!("give fewer {}", Setting("terms")))?;
     let _lock = open_store(last, session)?;
 
     let (start, filled) = (Instant::now(), [AtomicUsize::new(0), AtomicUsize::new(0)]);
@@ -155,6 +160,12 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
 
     let differences = coefficients.iter().zip(&twin).map(|(a, b)| (a - b).abs());
     Ok(Outcome {
+        origin: Some(Origin {
+            method: NAME,
+            requests: vec![[("terms".into(), config.terms.clone().into())].into_iter().collect()],
+            dir: session.out.clone(),
+            history: vec![session.provenance(session.describe_cpu())],
+        }),
         status: match coefficients.len() as u64 > last {
             true => Status::Complete,
             false => Status::Stopped,
@@ -181,7 +192,8 @@ fn partial_sums(coefficients: &[f64], twin: &[f64], wanted: &[u64]) -> Result<Ve
         let rounding = PI * (difference + f64::EPSILON * rest * 2.0);
         if rounding.is_nan() || rounding > MAX_ROUNDING {
             return Err(Error::Check(format!(
-                "the rounding error passes {MAX_ROUNDING:e} at term {n}; give fewer --terms"
+                "the rounding error passes {MAX_ROUNDING:e} at term {n}; give fewer {}",
+                Setting("terms")
             )));
         }
         if n.is_power_of_two() || wanted.contains(&(n as u64)) || n + 1 == coefficients.len() {

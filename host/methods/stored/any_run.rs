@@ -3,7 +3,7 @@
 use super::{CheckedRecord, Progress, ShardProgress};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
-use crate::execute::{self, Method, Outcome, Status};
+use crate::execute::{self, Method, Origin, Outcome, Status};
 use crate::methods::{cell_map, certify, components, estimate, quadtree, refine, sample, series};
 use crate::schedule::{self, Merged, Settings, Total};
 use serde::Serialize;
@@ -99,6 +99,15 @@ fn read<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Merged<M>> {
     Ok(run)
 }
 
+fn outcome<M: Stored>(run: Merged<M>, totals: &[Total], dirs: &[PathBuf]) -> Outcome<AnyResult> {
+    let is_complete = totals.iter().all(Total::is_complete);
+    Outcome {
+        status: if is_complete { Status::Complete } else { Status::Stopped },
+        result: M::wrap(run.settings.summarize(totals)),
+        origin: Some(Origin::of(&run.settings, Some(&dirs[0]), run.history)),
+    }
+}
+
 fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {
     let run = read::<M>(dirs, session)?;
     let (totals, overall) = (run.totals()?, run.overall());
@@ -109,28 +118,23 @@ fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {
         seconds_left: (shard.done > 0.0).then(|| shard.seconds * (1.0 / shard.done - 1.0)),
     };
     let shards: Vec<_> = run.shards().into_iter().map(row).collect();
-    let complete = totals.iter().all(Total::is_complete);
     Ok(Progress {
         method: M::NAME,
         done: overall.done,
         seconds_left: shards.iter().filter_map(|shard| shard.seconds_left).reduce(f64::max),
         shards,
-        outcome: Outcome {
-            status: if complete { Status::Complete } else { Status::Stopped },
-            result: M::wrap(run.settings.summarize(&totals)),
-        },
+        outcome: outcome(run, &totals, dirs),
         seconds: overall.seconds,
-        provenance: run.provenance,
     })
 }
 
-/// A run's settings and totals. If it is not finished, the error names the shards that are not.
-fn finished<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<(M, Vec<Total>)> {
+/// A run and its totals. If it is not finished, the error names the shards that are not.
+fn finished<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<(Merged<M>, Vec<Total>)> {
     const NAMED: usize = 32;
     let run = read::<M>(dirs, session)?;
     let totals = run.totals()?;
     if totals.iter().all(Total::is_complete) {
-        return Ok((run.settings, totals));
+        return Ok((run, totals));
     }
     let name = |shard: schedule::ShardProgress| match shard.done {
         0.0 => format!("{} (missing)", shard.shard),
@@ -150,18 +154,18 @@ fn finished<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<(M, Vec<To
 }
 
 fn merge<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Outcome<AnyResult>> {
-    let (method, totals) = finished::<M>(dirs, session)?;
-    if method.top_up(&totals).is_some() {
+    let (run, totals) = finished::<M>(dirs, session)?;
+    if run.settings.top_up(&totals).is_some() {
         session.warn(
             "the interval is wider than was asked for; to add the missing work, copy all the \
              .state files into one of the directories, and start the run there again",
         );
     }
-    Ok(Outcome { status: Status::Complete, result: M::wrap(method.summarize(&totals)) })
+    Ok(outcome(run, &totals, dirs))
 }
 
 fn pool<M: Stored>(runs: &[Vec<PathBuf>], session: &Session) -> Result<AnyResult> {
-    let runs = runs.iter().map(|dirs| finished::<M>(dirs, session));
+    let runs = runs.iter().map(|dirs| finished::<M>(dirs, session).map(|it| (it.0.settings, it.1)));
     M::pool(&runs.collect::<Result<Vec<_>>>()?).map(M::wrap)
 }
 

@@ -6,11 +6,10 @@ mod any_run;
 
 pub use any_run::AnyResult;
 
-use crate::error::{Result, check_range};
+use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{Outcome, Status};
 use crate::schedule::Seed;
-use crate::store::Provenance;
 use any_run::operations;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
@@ -32,8 +31,6 @@ pub struct Progress {
     pub outcome: Outcome<AnyResult>,
     #[serde(skip)]
     pub(crate) seconds: f64,
-    #[serde(skip)]
-    pub(crate) provenance: Vec<Provenance>,
 }
 
 /// How far one shard has come.
@@ -91,7 +88,7 @@ pub fn merge(dirs: &[impl AsRef<Path>], session: &Session) -> Result<Outcome<Any
 pub fn pool(dirs: &[impl AsRef<Path>], session: &Session) -> Result<Outcome<AnyResult>> {
     let dirs = owned(dirs);
     let result = (operations(&dirs)?.pool)(&by_run(&dirs)?, session)?;
-    Ok(Outcome { status: Status::Complete, result })
+    Ok(Outcome::new(Status::Complete, result))
 }
 
 /// The progress of a run, which may be under way, and may lie in several directories.
@@ -108,7 +105,7 @@ pub fn verify(
     seed: Option<u64>,
     session: &Session,
 ) -> Result<Verification> {
-    check_range("--sample", records, 1..=u32::MAX as usize)?;
+    check_range(Setting("records"), records, 1..=u32::MAX as usize)?;
     let (dirs, seed) = (owned(dirs), Seed::given_or_drawn(seed).value);
     let (rows, damaged) = (operations(&dirs)?.verify)(&dirs, records, seed, session)?;
     Ok(Verification { seed, rows, damaged })

@@ -12,26 +12,26 @@ pub(crate) use findings::Reported;
 pub(crate) use page::page;
 
 use super::format::Present;
+use crate::execute::Origin;
 use crate::methods::stored::Progress;
-use crate::store::Provenance;
 
 /// One stored run, as the report sees it.
 pub(crate) struct Run {
-    /// The folder's name. Like the provenance, it is the user's text.
+    /// The folder's name. Like the commands, it is the user's text.
     pub name: String,
     pub method: &'static str,
     pub done: f64,
     pub seconds: f64,
     pub table: String,
     pub findings: findings::Findings,
-    pub provenance: Vec<Provenance>,
+    pub origin: Option<Origin>,
 }
 
 impl Run {
     pub fn new(name: String, progress: Progress) -> Self {
-        let Progress { method, done, seconds, outcome, provenance, .. } = progress;
+        let Progress { method, done, seconds, outcome, .. } = progress;
         let (table, findings) = (outcome.table(), outcome.result.inner().findings());
-        Self { name, method, done, seconds, table, findings, provenance }
+        Self { name, method, done, seconds, table, findings, origin: outcome.origin }
     }
 }
 

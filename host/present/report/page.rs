@@ -4,13 +4,15 @@ use super::figures::Figure;
 use super::published::{BOUNDS, ESTIMATES};
 use super::{Run, escape};
 use crate::BoundKind;
+use crate::execute::Origin;
 use crate::present::text::{plus_minus, scaled, seconds, to_error};
 use crate::store::Provenance;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use std::collections::BTreeSet;
 
 /// Numbers make up most of a plot, so their punctuation is left as it is.
 const UNSAFE_IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b',').remove(b'-');
+const NOT_REPEATABLE: &str = "No command of this release does: the run began under earlier rules, or its \
+    shards planned it apart, by their own clocks.";
 const STYLE: &str = include_str!("page.css");
 
 pub(crate) fn page(runs: &[Run], figures: &[Figure]) -> String {
@@ -95,14 +97,16 @@ fn figure(Figure { file, caption, svg }: &Figure) -> String {
 }
 
 fn run(run: &Run) -> String {
-    // Shards mostly agree, so each distinct text is given once.
-    let distinct = |field: fn(&Provenance) -> &str| {
-        let texts: BTreeSet<&str> =
-            run.provenance.iter().map(field).filter(|text| !text.is_empty()).collect();
-        Vec::from_iter(texts).join("\n")
+    let distinct = |fact: fn(&Provenance) -> &str| {
+        Vec::from_iter(run.origin.iter().flat_map(|origin| origin.distinct(fact))).join("\n")
+    };
+    let commands = match Vec::from_iter(run.origin.iter().flat_map(Origin::commands)) {
+        none if none.is_empty() => NOT_REPEATABLE.into(),
+        commands => commands.join("\n"),
     };
     let facts = [
-        ("Command", distinct(|made| &made.command)),
+        ("To repeat it", commands),
+        ("Started as", distinct(|made| &made.command)),
         ("Seed", run.findings.seed.map_or("none needed".into(), |seed| seed.to_string())),
         ("Version", distinct(|made| &made.version)),
         ("Hardware", distinct(|made| &made.hardware)),

@@ -1,0 +1,104 @@
+//! How the error and the work of a round depend on its threshold.
+//!
+//! The laws are measured. They size and weigh the rounds, and cannot bias their results.
+
+use crate::methods::rounds::LEAST_ERROR;
+use crate::schedule::Versions;
+use gpu_kernels::components::Edition;
+
+/// The 95 % sampling error of a round of weight 1.
+const REFERENCE_ERROR: f64 = 2.15e-8;
+
+/// A coarser round would save no time to speak of, and its error would be far from normal.
+pub(super) const COARSEST: f64 = 2e-10;
+/// Fine enough for the least error, with room to spare.
+pub(super) const FINEST: f64 = 1e-19;
+
+/// The laws under one edition of the rules.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Laws {
+    pub edition: Edition,
+    /// At this threshold a round has [`REFERENCE_ERROR`], and takes a fast core this many seconds.
+    reference: f64,
+    reference_work: f64,
+    /// The error goes as the threshold to this power, and the work as its inverse to that one.
+    error_order: f64,
+    work_order: f64,
+    /// The errors other than sampling come to about this.
+    floor: f64,
+    /// Below this, those errors would take up too much of the interval.
+    pub least_error: f64,
+    /// A plan aims at this share of the requested error, so that a second round is seldom needed.
+    /// A short run strays further from its law, so it aims lower by up to the second number.
+    aim: [f64; 2],
+    /// The most work of a unit, in seconds, while there are units enough.
+    pub longest_unit: f64,
+}
+
+/// A nearby number of the form 2^e (1 + k/16). The powers that lead to it may differ in the last
+/// place between machines, and a seed must give the same plan on all.
+fn coarsely(value: f64) -> f64 {
+    const DROPPED: u64 = (1 << 48) - 1;
+    f64::from_bits((value.to_bits() + DROPPED / 2) & !DROPPED)
+}
+
+impl Laws {
+    const NEWEST: Self = Self {
+        edition: Edition::Second,
+        reference: 1.07e-13,
+        reference_work: 8.0,
+        error_order: 0.62,
+        work_order: 0.76,
+        floor: 1.5e-12,
+        least_error: LEAST_ERROR,
+        aim: [0.97, 0.17],
+        longest_unit: 0.5,
+    };
+
+    /// The runs that were stored under the first rules are extended and weighed by these.
+    const FIRST: Self = Self {
+        edition: Edition::First,
+        reference: 1e-13,
+        reference_work: 14.0,
+        error_order: 0.62,
+        work_order: 0.74,
+        floor: 6e-12,
+        least_error: 2e-11,
+        aim: [0.9, 0.0],
+        longest_unit: 0.02,
+    };
+
+    /// The one place that says which edition a stored run's rules are.
+    pub fn of(versions: Versions) -> Self {
+        if versions.rules == 1 { Self::FIRST } else { Self::NEWEST }
+    }
+
+    pub fn threshold_for_error(&self, error: f64) -> f64 {
+        let aim = self.aim[0] - self.aim[1] * (error / 1e-6).min(1.0).powf(0.3);
+        self.threshold_for_weight((REFERENCE_ERROR / (aim * (error - self.floor))).powi(2))
+    }
+
+    pub fn threshold_for_weight(&self, weight: f64) -> f64 {
+        coarsely((self.reference * weight.powf(-0.5 / self.error_order)).clamp(FINEST, COARSEST))
+    }
+
+    pub fn threshold_for_work(&self, work: f64) -> f64 {
+        let ratio = (self.reference_work / work).powf(1.0 / self.work_order);
+        coarsely((self.reference * ratio).clamp(FINEST, COARSEST))
+    }
+
+    /// In seconds of a fast core.
+    pub fn work(&self, threshold: f64) -> f64 {
+        self.reference_work * (self.reference / threshold).powf(self.work_order)
+    }
+
+    /// The inverse of the expected variance, in the same units for all editions.
+    pub fn weight(&self, threshold: f64) -> f64 {
+        coarsely((self.reference / threshold).powf(2.0 * self.error_order))
+    }
+
+    /// Of one round of about this weight.
+    pub fn expected_error(&self, weight: f64) -> f64 {
+        REFERENCE_ERROR / self.weight(self.threshold_for_weight(weight)).sqrt() + self.floor
+    }
+}

@@ -1,0 +1,76 @@
+//! The result, and the copy of it that a run keeps of its pilot.
+
+use serde::{Deserialize, Serialize};
+
+/// The result of [`run`](super::run).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// Repeats the run. `None` if a drawn seed was never used, or runs were pooled.
+    pub seed: Option<u64>,
+    /// The seeds of the runs, if several were pooled.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub pooled_seeds: Vec<u64>,
+    /// The goal, if it was an error.
+    pub requested_error: Option<f64>,
+    /// One row, or none if the pilot was stopped.
+    pub rows: Vec<Row>,
+}
+
+/// The area and its error budget.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The area, with the tail subtracted.
+    pub area: f64,
+    /// The half-width of its 95 % interval: the sum of the next three.
+    pub ci95: f64,
+    /// From the strata's variances.
+    pub sampling_error: f64,
+    /// The uncertainty of `tail`.
+    pub tail_error: f64,
+    /// For undecided pixels that the tail does not explain.
+    pub undecided_error: f64,
+    /// The area that escapes beyond the limit, extrapolated from the last doublings.
+    pub tail: f64,
+    /// The area that was still open at the limit.
+    pub undecided_area: f64,
+    /// Of the variance estimate.
+    pub degrees_of_freedom: f64,
+    /// Sample points, skipped ones too.
+    pub points: u64,
+    /// The iteration limit.
+    pub max_iter: u64,
+    /// The count at which thinning starts.
+    pub thin_from: u64,
+    /// Evaluations of z² + c, the pilot's too.
+    pub iterations: u64,
+    /// Running time, summed over shards, with the pilot's.
+    pub seconds: f64,
+    /// The run is not finished, and these figures are its pilot's.
+    pub from_pilot: bool,
+}
+
+/// The pilot's figures, as a run stores them. They stand in for the result until a round is finished.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PilotResult(#[serde(with = "StoredRow")] pub Row);
+
+/// The stored form of a [`Row`]. The public type is free to change, and this one is not.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Row")]
+struct StoredRow {
+    area: f64,
+    ci95: f64,
+    sampling_error: f64,
+    tail_error: f64,
+    undecided_error: f64,
+    tail: f64,
+    undecided_area: f64,
+    degrees_of_freedom: f64,
+    points: u64,
+    max_iter: u64,
+    thin_from: u64,
+    iterations: u64,
+    seconds: f64,
+    from_pilot: bool,
+}

@@ -1,0 +1,132 @@
+//! The planner for methods that reach a goal in *rounds*, each an independent estimate of the area.
+//!
+//! A run begins with one round. It gets more when it is extended to a smaller error, or when its
+//! interval comes out too wide. The result is their mean, with each weighed by the inverse of the
+//! variance that was *expected* of it. The measured variance would not do: a round that misses some
+//! small feature shows both less area and less variance, and would be favoured.
+
+mod plan;
+mod pool;
+mod proposal;
+mod stored;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use plan::Plan;
+pub(crate) use pool::{Finished, Pool};
+pub(crate) use proposal::{LEAST_ERROR, check_error, propose};
+
+use crate::execute::{self, Method};
+use crate::schedule::{Group, Queue, Seed, Total, Versions};
+use crate::store::Counters;
+use crate::{Outcome, Result, Session, Status};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::time::{Duration, Instant};
+
+/// When to be content.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// The half-width of the 95 % interval, at least 1e-11.
+    Error(f64),
+    /// As many digits as fit in about this time, on each shard.
+    Time(Duration),
+}
+
+/// What a method's rounds are. A round is stored as a struct of numbers, with its stream first.
+pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
+    /// The command's name, and the versions that new runs take.
+    const NAME: &'static str;
+    const NEWEST: Versions;
+    /// The keys under which a run stores its first round and its later ones.
+    const KEYS: [&'static str; 2];
+    type Counters: Counters;
+    /// What a run keeps of the pilot that planned it.
+    type Pilot: Clone + Serialize + DeserializeOwned + Sync;
+
+    /// Names its random numbers. Only rounds of different streams are independent.
+    fn stream(&self) -> u64;
+    fn is_valid(&self) -> bool;
+    /// Whether the two have the same units, so that each may do some of them.
+    fn can_replace(&self, other: &Self) -> bool;
+    /// Whether some of its units could add up to these counters.
+    fn could_give(&self, counters: &Self::Counters) -> bool;
+    fn group(&self, versions: Versions) -> Group;
+    /// The inverse of its expected variance, in units that all runs of the method share.
+    fn weight(&self, versions: Versions) -> f64;
+    /// A round of about this weight, which is at least as thorough as the `others` in all else.
+    fn of_weight(weight: f64, stream: u64, others: &[Self], versions: Versions) -> Self;
+
+    /// The sampling error that rounds of this weight usually have, if a law tells it.
+    fn usual_error(_weight: f64, _versions: Versions) -> Option<f64> {
+        None
+    }
+
+    /// The least error that a run under these versions can be extended to.
+    fn least_error(_versions: Versions) -> f64 {
+        LEAST_ERROR
+    }
+}
+
+/// How a method plans its first round, computes its rounds, and sums them up.
+pub(crate) trait Estimator: Round {
+    type Output;
+
+    /// The plan of a new run. `None` if its pilot was stopped.
+    fn plan(
+        goal: Goal,
+        seed: Seed,
+        versions: Versions,
+        session: &Session,
+    ) -> Result<Option<Plan<Self>>>;
+    fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()>;
+    fn summarize(pool: &Pool<Self>) -> Self::Output;
+    /// `None` until a round is finished.
+    fn interval(output: &Self::Output) -> Option<Interval>;
+    fn why_units_are_long(plan: &Plan<Self>) -> String;
+}
+
+/// The half-width of a 95 % interval, and the part of it that more rounds would shrink.
+pub(crate) struct Interval {
+    pub ci95: f64,
+    pub sampling: f64,
+}
+
+/// Plans a run, or the extension of a stored one, and does it. See [`propose`] for the arguments.
+pub(crate) fn run<R: Estimator>(
+    goal: Goal,
+    seed: Option<u64>,
+    named: &[String],
+    session: &Session,
+) -> Result<Outcome<R::Output>> {
+    let start = Instant::now();
+    match propose::<R>(goal, seed, named, session)? {
+        Some(plan) => execute::run(plan, &session.after(start.elapsed())),
+        None => Ok(Outcome::new(Status::Stopped, R::summarize(&Pool::empty(seed)))),
+    }
+}
+
+impl<R: Estimator> Method for Plan<R> {
+    type Output = R::Output;
+
+    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
+        R::compute(self, queue, session)
+    }
+
+    fn summarize(&self, totals: &[Total]) -> R::Output {
+        R::summarize(&Pool::of_run(self, totals))
+    }
+
+    fn top_up(&self, totals: &[Total]) -> Option<Self> {
+        self.topped_up(R::interval(&self.summarize(totals))?)
+    }
+
+    fn why_units_are_long(&self) -> String {
+        R::why_units_are_long(self)
+    }
+
+    fn pool(runs: &[(Self, Vec<Total>)]) -> Result<R::Output> {
+        Pool::of_runs(runs).map(|pool| R::summarize(&pool))
+    }
+}

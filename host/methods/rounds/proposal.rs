@@ -1,0 +1,84 @@
+//! From a goal to the plan that a process proposes for its run directory.
+
+use super::plan::{Plan, Standing};
+use super::{Estimator, Goal};
+use crate::error::{Error, Result, Setting};
+use crate::execute::Method;
+use crate::execute::session::Session;
+use crate::schedule::{self, Merged, Mismatch, Seed, Total, same_settings};
+use std::path::Path;
+
+/// Below this, the rounding of doubles would take up too much of the interval.
+pub(crate) const LEAST_ERROR: f64 = 1e-11;
+
+/// Refuses an error that cannot be aimed at.
+pub(crate) fn check_error(error: f64) -> Result<()> {
+    let problem = match error {
+        LEAST_ERROR..=1.0 => return Ok(()),
+        _ if error > 0.0 && error < LEAST_ERROR => {
+            format!(
+                "{error:e} is beyond what double precision supports; the least is {LEAST_ERROR:e}"
+            )
+        }
+        _ => {
+            format!("{error} is out of range; give a value from {LEAST_ERROR:e} to 1, such as 1e-7")
+        }
+    };
+    Err(Error::Invalid(format!("{} {problem}", Setting("error"))))
+}
+
+/// The plan that a new run would follow, or `None` if its pilot was stopped. Only when the directory
+/// is opened does it become the run's plan, extend the stored one, or give way to that.
+///
+/// If any rounds are `named`, as [`Plan::requests`](crate::schedule::Settings::requests) names them,
+/// the plan is made of those.
+pub(crate) fn propose<R: Estimator>(
+    goal: Goal,
+    seed: Option<u64>,
+    named: &[String],
+    session: &Session,
+) -> Result<Option<Plan<R>>> {
+    if let Goal::Error(error) = goal {
+        check_error(error)?;
+    }
+    session.validate()?;
+    let (seed, out) = (Seed::given_or_drawn(seed), session.out.as_deref());
+    if !named.is_empty() {
+        return Plan::named(seed, goal, named).map(Some);
+    }
+    let Some((stored, dir)) = schedule::stored::<Plan<R>>(out)?.zip(out) else {
+        return R::plan(goal, seed, R::NEWEST, session);
+    };
+    let (seed, versions) = (seed.or_stored(stored.seed), stored.versions);
+    let unchanged = Plan::new(seed, goal, stored.first, versions);
+    same_settings(&unchanged, &stored)?;
+    let Some(error) = unchanged.error.filter(|&error| stored.falls_short_of(error)) else {
+        return Ok(Some(unchanged));
+    };
+    if error < R::least_error(versions) {
+        let limit =
+            format!("{}, by rules that end at {:e}", stored.goal(), R::least_error(versions));
+        return Err(Mismatch::new("the goal", unchanged.goal(), limit).into());
+    }
+    let standing = standing(dir)?;
+    let is_met = stored.has_met(error, &standing);
+    session.note(match (is_met, stored.time.is_none() || standing.holds_every_shard) {
+        (true, _) => "the stored run meets this goal already",
+        (_, true) => "extending the stored run; its work is kept, and counts toward this plan",
+        (_, false) => {
+            "extending the stored run; its timed work is kept, but other shards have done theirs \
+             elsewhere, so this plan cannot count on it"
+        }
+    });
+    let fresh = if is_met { Some(unchanged) } else { R::plan(goal, seed, versions, session)? };
+    Ok(fresh.map(|fresh| Plan { proposal: Some(standing), ..fresh }))
+}
+
+fn standing<R: Estimator>(dir: &Path) -> Result<Standing<R>> {
+    // A fault that keeps the run from being read is reported when it is resumed.
+    let finished = Merged::<Plan<R>>::read(&[dir.to_owned()]).ok().and_then(|run| {
+        let totals = run.totals().ok().filter(|totals| totals.iter().all(Total::is_complete))?;
+        Some((run.settings.counted(), R::interval(&run.settings.summarize(&totals))?.ci95))
+    });
+    Ok(Standing { holds_every_shard: schedule::holds_every_shard(dir)?, finished })
+}
