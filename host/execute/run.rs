@@ -22,12 +22,12 @@ pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::
         let session = &session.after(start.elapsed());
         let cut = Cut::new(state.settings.groups()).with_claims(&state.claims, shard.count);
         let queue = Queue::new(&cut, shard, std::mem::take(&mut state.own), &state.inherited);
-        let units_left = queue.units_left();
+        queue.go_on_with(&state.begun);
         match &store {
             Some(store) => watch_and_save(&state, &queue, session, store)?,
             None => watch(&state.settings, &queue, session, None)?,
         }
-        has_advanced |= queue.units_left() < units_left;
+        has_advanced |= queue.has_advanced();
         (state.own, state.history) = (queue.records(), history(&state, &queue, session));
         let (mut method, mut history) = (state.settings.clone(), state.history.clone());
         let mut totals = cut.totals(&method, state.own.iter().chain(&state.inherited))?;
@@ -152,6 +152,7 @@ fn watch_and_save<M: Method>(
             history(state, queue, session),
             queue.is_finished(),
             &queue.records(),
+            queue.begun(),
         )
     };
     // Saving first finds a directory that cannot be written before any work is at stake.

@@ -5,15 +5,16 @@ use std::path::Path;
 
 /// Whether `bytes` more can be had, as far as the system will tell.
 pub(crate) fn can_have(bytes: u64) -> bool {
-    // Reserving touches no page. It fails under `ulimit -v`, and where there is no overcommitment.
-    let reserve = |bytes: usize| {
-        let mut probe = Vec::<u8>::new();
-        let is_granted = probe.try_reserve_exact(bytes).is_ok();
-        std::hint::black_box(probe);
-        is_granted
-    };
-    usize::try_from(bytes).is_ok_and(reserve)
-        && room(Path::new("/")).is_none_or(|room| bytes <= room)
+    can_reserve(bytes) && room(Path::new("/")).is_none_or(|room| bytes <= room)
+}
+
+/// Reserving touches no page. It fails under `ulimit -v`, and where there is no overcommitment.
+pub(crate) fn can_reserve(bytes: u64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_granted =
+        usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(probe);
+    is_granted
 }
 
 /// The least of Linux's free memory with its swap, and the limits of this process's control groups,

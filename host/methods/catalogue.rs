@@ -2,6 +2,7 @@
 
 use crate::engines::components::catalogue::{self, MAX_LISTED_PERIOD, Measured, Wanted};
 use crate::error::Setting;
+use crate::hardware::memory::can_reserve;
 use crate::{Error, Outcome, Result, Session, Status};
 use serde::Serialize;
 
@@ -9,6 +10,8 @@ use serde::Serialize;
 const LEAST_AREA: f64 = 1e-11;
 /// Most of it is taken when the rows are printed.
 const BYTES_PER_ROW: u64 = 1800;
+/// The addresses that glibc sets aside for each thread that allocates.
+const THREAD_BYTES: u64 = 72 << 20;
 
 /// Which components to list: those that meet every condition. Start from [`Config::default`], and
 /// give a least area, a greatest period or both.
@@ -90,12 +93,36 @@ impl Config {
     }
 }
 
+/// A little more than the length of the list, or zero if that cannot be told beforehand.
+fn expected_rows(Wanted { min_area, max_period, cardioids_only }: Wanted) -> u64 {
+    // A satellite of period q has an area near q⁻⁴, and those of longer periods are rare.
+    let is_any_period = f64::from(max_period) > 4.0 / min_area.sqrt().sqrt();
+    match (is_any_period, cardioids_only) {
+        // Power laws, fitted to the lists from 1e-7 to 1e-10.
+        (true, false) => (3200.0 * (1e-7 / min_area).powf(0.643)) as u64,
+        (true, true) => (245.0 * (1e-7 / min_area).powf(0.695)) as u64,
+        _ if min_area == 0.0 => (1 << max_period) / 2 + 2000,
+        _ => 0,
+    }
+}
+
 /// Finds and measures the components, on the session's CPU threads.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Catalogue>> {
     let wanted = config.wanted()?;
     session.validate()?;
+    let require = |bytes| session.require_memory(bytes, "ask for fewer components");
+    let expected = BYTES_PER_ROW * expected_rows(wanted);
+    // The threads start first, and under `ulimit -v` what they set aside is then missing for the rows.
+    let with_threads = expected + THREAD_BYTES * session.threads() as u64;
+    require(if expected < THREAD_BYTES || can_reserve(with_threads) {
+        expected
+    } else {
+        with_threads
+    })?;
     let listed = catalogue::list(wanted, session)?;
-    session.require_memory(BYTES_PER_ROW * listed.len() as u64, "ask for fewer components")?;
+    if BYTES_PER_ROW * listed.len() as u64 > expected {
+        require(BYTES_PER_ROW * listed.len() as u64)?;
+    }
     let measured = catalogue::measure(listed, session)?;
     if session.is_stopped() {
         return Ok(Outcome::new(Status::Stopped, Catalogue { rows: Vec::new() }));

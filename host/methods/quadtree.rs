@@ -118,7 +118,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "quadtree";
-    const NEWEST: Versions = Versions::new(1, CutVersion::Balanced);
+    const NEWEST: Versions = Versions::new(1, CutVersion::Brief);
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {

@@ -2,9 +2,9 @@
 
 use super::Group;
 use super::cut::{Cut, Part};
-use crate::store::{Record, Shard, Tally};
+use crate::store::{Begun, Record, Shard, Tally};
 use rangemap::RangeSet;
-use std::collections::{HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -34,6 +34,9 @@ struct State {
     units_waiting: u64,
     units_left: u64,
     cost_done: f64,
+    /// The steps of unfinished units, by group and position.
+    begun: BTreeMap<(usize, u64), Vec<u64>>,
+    has_advanced: bool,
     last_finish: Instant,
     hardware: String,
 }
@@ -106,6 +109,8 @@ impl Queue {
                 records,
                 waiting,
                 cost_done,
+                begun: BTreeMap::new(),
+                has_advanced: false,
                 last_finish: Instant::now(),
                 hardware: String::new(),
             }),
@@ -160,7 +165,49 @@ impl Queue {
         record.nanoseconds += (now - state.last_finish).as_nanos() as u64;
         state.last_finish = now;
         state.units_left -= 1;
+        state.begun.remove(&(unit.group, unit.position));
+        state.has_advanced = true;
         state.cost_done += self.groups[unit.group].unit_cost();
+    }
+
+    /// Takes over what earlier processes have done of units that are still in line.
+    pub fn go_on_with(&self, stored: &[Begun]) {
+        let State { waiting, begun, .. } = &mut *self.state();
+        for Begun { group, position, steps } in stored {
+            let holds = |it: &&Stretch| {
+                it.positions.contains(position) && self.groups[it.group].name == *group
+            };
+            if let Some(stretch) = waiting.iter().find(holds) {
+                begun.insert((stretch.group, *position), steps.clone());
+            }
+        }
+    }
+
+    /// The result of step `number` of a unit. It is computed only if no earlier process has stored it,
+    /// and stored unless `compute` gives up. The steps must be asked for in order.
+    pub fn step(
+        &self,
+        unit: Unit,
+        number: usize,
+        compute: impl FnOnce() -> Option<u64>,
+    ) -> Option<u64> {
+        let key = (unit.group, unit.position);
+        let stored = self.state().begun.get(&key).and_then(|steps| steps.get(number).copied());
+        stored.or_else(|| {
+            let (result, state) = (compute()?, &mut *self.state());
+            state.begun.entry(key).or_default().push(result);
+            state.has_advanced = true;
+            Some(result)
+        })
+    }
+
+    pub fn begun(&self) -> Vec<Begun> {
+        let stored = |(&(group, position), steps): (&(usize, u64), &Vec<u64>)| Begun {
+            group: self.groups[group].name.clone(),
+            position,
+            steps: steps.clone(),
+        };
+        self.state().begun.iter().map(stored).collect()
     }
 
     /// Keeps time that was spent on no unit out of the records.
@@ -192,12 +239,13 @@ impl Queue {
         self.state().hardware.clone()
     }
 
-    pub fn units_left(&self) -> u64 {
-        self.state().units_left
+    /// Whether it holds any work that it did not start with.
+    pub fn has_advanced(&self) -> bool {
+        self.state().has_advanced
     }
 
     pub fn is_finished(&self) -> bool {
-        self.units_left() == 0
+        self.state().units_left == 0
     }
 
     /// The cost of what is done, and of all.

@@ -10,7 +10,7 @@ use super::disjoint::{self, Found};
 use super::group::{Dealing, Group};
 use super::settings::{declare, describe, with_extensions};
 use crate::error::{Error, Result};
-use crate::store::{Claims, Provenance, Record, Run, Shard, ShardFile, Store, shards_in};
+use crate::store::{Begun, Claims, Provenance, Record, Run, Shard, ShardFile, Store, shards_in};
 use rangemap::RangeSet;
 
 /// An attempt fails only when another process extends the run, which few will do at once.
@@ -26,6 +26,8 @@ pub(crate) struct Resumed<S> {
     pub own: Vec<Record>,
     /// The work of shards of other counts.
     pub inherited: Vec<Record>,
+    /// Units that any of those shards has left unfinished.
+    pub begun: Vec<Begun>,
     /// Whether this shard's file is sound, and does not say that work is left.
     pub stored_as_finished: bool,
     /// The processes that made those records.
@@ -41,6 +43,7 @@ impl<S: Settings> Resumed<S> {
             claims: Claims::default(),
             own: Vec::new(),
             inherited: Vec::new(),
+            begun: Vec::new(),
             stored_as_finished: false,
             history: Vec::new(),
         }
@@ -90,7 +93,9 @@ impl<S: Settings> Resumed<S> {
                 ));
             }
         }
-        Ok(Some(Self { settings, run, claims, own, inherited, stored_as_finished, history }))
+        let headers = files.into_iter().filter_map(|file| file.header);
+        let begun = headers.flat_map(|header| header.begun).collect();
+        Ok(Some(Self { settings, run, claims, own, inherited, begun, stored_as_finished, history }))
     }
 }
 

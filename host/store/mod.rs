@@ -4,6 +4,7 @@ mod draft;
 mod line;
 mod lock;
 pub(crate) mod numbers;
+mod partial;
 mod read;
 mod record;
 mod shard;
@@ -13,8 +14,9 @@ mod tests;
 mod write;
 
 pub(crate) use draft::{Draft, replace_file};
+pub(crate) use partial::Partial;
 pub(crate) use read::{Claims, RunFile, ShardFile, shards_in};
-pub(crate) use record::Record;
+pub(crate) use record::{Begun, Record};
 pub use shard::Shard;
 pub(crate) use tally::{Counters, Overflow, Retired, Tally, counters};
 pub(crate) use write::Store;
@@ -46,7 +48,9 @@ pub(crate) fn is_reserved(name: &str) -> bool {
     [RUN_FILE, RUN_LOCK].contains(&name.as_str())
         || RESULT_FILES.contains(&name.as_str())
         || ["state", "lock", "draft", "pilot"].into_iter().any(of_shard)
-        || [".claim", ".damaged", ".table", ".table.draft"].iter().any(|end| name.ends_with(end))
+        || [".claim", ".damaged", ".table", ".table.draft", ".partial", ".partial.mark"]
+            .iter()
+            .any(|end| name.ends_with(end))
 }
 
 /// Which code gives a run its counts. A run keeps the versions that it began with, so an engine can
@@ -138,6 +142,8 @@ pub(crate) struct Header {
     earlier: Vec<Provenance>,
     /// Whether the shard had done its share. Format 1 does not say.
     pub finished: Option<bool>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub begun: Vec<Begun>,
     /// How many lines follow, so that a file cut at the end of a line is noticed.
     records: usize,
 }

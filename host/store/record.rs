@@ -47,3 +47,12 @@ impl Record {
         self.tally.trim_notes();
     }
 }
+
+/// The results of the first steps of a unit that is not finished. An engine whose units cannot be made
+/// short keeps them, so that it need not take those steps again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Begun {
+    pub group: String,
+    pub position: u64,
+    pub steps: Vec<u64>,
+}

@@ -2,7 +2,7 @@
 
 use super::draft::{self, Draft, replace_file, set_aside};
 use super::read::{Claims, RunFile, ShardFile, shards_in};
-use super::{Header, Provenance, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock};
+use super::{Begun, Header, Provenance, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock};
 use crate::error::{Error, Result, Setting};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -82,9 +82,10 @@ impl Store {
         history: Vec<Provenance>,
         finished: bool,
         records: &[Record],
+        begun: Vec<Begun>,
     ) -> Result<()> {
         let draft = Draft::named(&self.dir.join(self.shard.file_name("state")), self.draft())?;
-        draft.holding(&shard_lines(run, history, finished, records))?.finish()
+        draft.holding(&shard_lines(run, history, finished, records, begun))?.finish()
     }
 
     /// A fixed name leaves no litter after a kill, but only the lock keeps a second writer off it.
@@ -95,8 +96,11 @@ impl Store {
     /// Copies a damaged file aside, and leaves only its sound records in it. Gives the copy's name.
     pub fn mend(&self, file: &ShardFile, run: &Run) -> Result<PathBuf> {
         let copy = set_aside(&file.path)?;
-        replace_file(&file.path, &shard_lines(run, file.history(), false, &file.records))
-            .map(|()| copy)
+        replace_file(
+            &file.path,
+            &shard_lines(run, file.history(), false, &file.records, Vec::new()),
+        )
+        .map(|()| copy)
     }
 
     /// Takes on the whole of a group, unless another shard has been first. Gives all the claims.
@@ -119,9 +123,10 @@ fn shard_lines(
     mut earlier: Vec<Provenance>,
     finished: bool,
     records: &[Record],
+    begun: Vec<Begun>,
 ) -> Vec<u8> {
     let (run, last, finished) = (run.clone(), earlier.pop().unwrap_or_default(), Some(finished));
-    let header = Header { run, last, earlier, finished, records: records.len() };
+    let header = Header { run, last, earlier, finished, begun, records: records.len() };
     let mut bytes = Vec::new();
     line::encode(0, &header, &mut bytes);
     records.iter().for_each(|record| line::encode(header.run.id, record, &mut bytes));

@@ -111,7 +111,7 @@ fn the_list_by_area_has_all_that_the_list_by_period_has_above_that_area() {
 }
 
 #[test]
-fn conditions_combine_and_threads_change_nothing() {
+fn conditions_combine_and_neither_threads_nor_vectors_change_anything() {
     let islands = list("--islands --max-period 4");
     assert!(islands.iter().map(|row| (row.period, row.copies)).eq([
         (1, 1),
@@ -123,6 +123,8 @@ fn conditions_combine_and_threads_change_nothing() {
     assert_eq!(both.iter().map(|row| row.period).max(), Some(30));
     let table = |threads| run(&format!("catalogue --min-area 1e-6 --threads {threads}")).stdout;
     assert!(table(1).contains("4.064146471e-4") && table(1) == table(3));
+    let exact = |simd| run(&format!("catalogue --min-area 1e-7 --format csv {simd}")).stdout;
+    assert!(exact("") == exact("--simd scalar"));
 }
 
 #[test]

@@ -129,3 +129,21 @@ fn the_files_of_a_folder_import_each_other_in_no_circle() {
     }
     assert_eq!(edges, BTreeSet::new());
 }
+
+#[test]
+fn only_the_command_line_names_flags_and_it_has_one_for_each_setting() {
+    let manual = crate::support::run("completions bash").stdout;
+    let is_library =
+        |module: &Names| module.first().is_some_and(|it| it != "cli" && it != "present");
+    for (module, code) in modules().into_iter().filter(|(module, _)| is_library(module)) {
+        let is_flag = |rest: &str| rest.starts_with(char::is_alphabetic);
+        assert!(!code.split("--").skip(1).any(is_flag), "{module:?} names a flag");
+        for setting in code.split("Setting(\"").skip(1).filter_map(|rest| rest.split('"').next()) {
+            let flag = format!(" --{}", setting.replace("records", "sample").replace('_', "-"));
+            assert!(
+                manual.replace('"', " ").contains(flag.trim_end_matches('s')),
+                "{module:?}: {setting}"
+            );
+        }
+    }
+}

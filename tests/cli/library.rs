@@ -29,3 +29,11 @@ fn status_merge_and_verify_read_a_run_from_several_directories() {
     let checked = mandelarea::verify(&dirs, 5, Some(1), &plain).unwrap();
     assert_eq!(checked.rows.iter().filter(|record| record.agrees).count(), 5);
 }
+
+#[test]
+fn an_error_names_the_setting_and_the_command_line_its_flag() {
+    let error = quadtree::run(&quadtree::Config::new(31), &Session::default()).unwrap_err();
+    assert!(error.to_string().starts_with("`depth` 31 is out of range"), "{error}");
+    crate::support::run("quadtree --depth 31").fails(2, "--depth 31 is out of range");
+    crate::support::run("estimate --size 3").fails(2, "--size 3 is out of range");
+}

@@ -56,16 +56,13 @@ fn signals_and_the_time_limit_stop_an_endless_orbit_with_status_75() {
         std::thread::sleep(std::time::Duration::from_millis(150));
         folder.run(&format!("{ENDLESS} --out {signal}")).fails(1, "another process");
         assert_eq!(folder.json(&format!("status {signal}"))["status"], "stopped");
-        Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", running.0.id())])
-            .status()
-            .unwrap();
-        wait_until(|| running.0.try_wait().unwrap().is_some());
-        assert_eq!(running.0.wait().unwrap().code(), Some(75), "{signal}");
+        assert_eq!(running.stop(signal), Some(75), "{signal}");
     }
     let limited = folder.run(&format!("{ENDLESS} --out INT --time-limit 200ms"));
     assert_eq!(limited.code, Some(75));
-    assert!(limited.stderr.contains("resumes it"), "{}", limited.stderr);
+    for words in ["has saved nothing new", "274877906944 steps takes about 11m", "resumes it"] {
+        assert!(limited.stderr.contains(words), "{}", limited.stderr);
+    }
 }
 
 #[test]

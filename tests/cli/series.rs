@@ -1,6 +1,6 @@
 //! `series`
 
-use crate::support::{Folder, Ran, rows, run};
+use crate::support::{Folder, rows, run};
 use std::fs;
 
 #[test]
@@ -76,22 +76,15 @@ fn a_run_resumes_to_the_same_bits_and_does_damaged_work_again() {
     folder.run("series --shard 0/2 --out other").fails(2, "no shards");
 }
 
-#[cfg(target_os = "linux")]
-fn with_memory(kibibytes: u64, arguments: &str) -> Ran {
-    let folder = Folder::new();
-    let script = format!("ulimit -v {kibibytes} && exec \"$0\" {arguments}");
-    let mut shell = std::process::Command::new("sh");
-    Ran::of(
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_mandelarea")]).current_dir(folder.path("")),
-    )
-}
-
 #[test]
 #[cfg(target_os = "linux")]
 fn work_that_would_run_out_of_memory_is_refused_with_its_need() {
     for arguments in ["series --terms 5e6", "render --pixels 8192x8192", "cell-map --level 20"] {
-        with_memory(300_000, arguments).fails(1, "MB of memory");
+        Folder::new().run_limited("-v 300000", arguments).fails(1, "MB of memory");
     }
     // With room for one table only, the two computations take turns.
-    assert_eq!(with_memory(70_000, "series --terms 1e5 --threads 2").code, Some(0));
+    assert_eq!(
+        Folder::new().run_limited("-v 70000", "series --terms 1e5 --threads 2").code,
+        Some(0)
+    );
 }

@@ -103,6 +103,22 @@ impl Folder {
         self.run(&format!("{arguments} --format json")).counts()
     }
 
+    /// Under a limit of the shell's `ulimit`, such as `-f 1`. The arguments may redirect.
+    pub fn run_limited(&self, limit: &str, arguments: &str) -> Ran {
+        let script = format!("ulimit {limit} && exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_mandelarea")]).current_dir(self.0.path());
+        Ran::of(shell.env("CUDA_VISIBLE_DEVICES", ""))
+    }
+
+    /// The names in a folder within this one, in order.
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
+        let mut names: Vec<_> = entries.map(|it| it.file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     pub fn start(&self, arguments: &str) -> Running {
         Running(
             self.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(),
@@ -112,6 +128,18 @@ impl Folder {
 
 /// A process that is killed when this is dropped.
 pub struct Running(pub Child);
+
+impl Running {
+    /// Sends a signal such as `TERM`, and gives the exit status.
+    pub fn stop(&mut self, signal: &str) -> Option<i32> {
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", self.0.id())])
+            .status()
+            .unwrap();
+        wait_until(|| self.0.try_wait().unwrap().is_some());
+        self.0.wait().unwrap().code()
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {

@@ -51,7 +51,7 @@ impl Arguments {
         if written? == Status::Complete {
             return Ok(exit);
         }
-        say("the certificate is not written; the same command writes it, if it is not stopped");
+        say("the certificate is not written; with --out, the same command goes on with it");
         Ok(Exit::Stopped)
     }
 }

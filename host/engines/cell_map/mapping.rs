@@ -8,6 +8,8 @@ pub(crate) type ParameterTile = (i64, i64);
 
 /// Boards come in square pages of this side, made on first use: orbits visit little of the square.
 const PAGE: usize = 32;
+/// A search at a high level takes many seconds, so it looks for a stop after so many cells.
+const CELLS_BETWEEN_LOOKS: u64 = 1 << 20;
 
 /// The cells `first..=last` along one axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,13 +67,20 @@ impl CellMap {
     }
 
     /// Whether the search from the origin closes inside the square, which puts all of `tile` in
-    /// the set. The search is given up once it has mapped more than `budget` cells.
-    pub(crate) fn proves(&mut self, tile: ParameterTile, budget: u64) -> bool {
+    /// the set. The search is given up once it has mapped more than `budget` cells. `None` if
+    /// `stopped` cut it short.
+    pub(crate) fn proves(
+        &mut self,
+        tile: ParameterTile,
+        budget: u64,
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<bool> {
         for index in self.touched.drain(..) {
             self.boards[index as usize] = Board::default();
         }
         self.waiting.clear();
         let give_up = self.mapped.saturating_add(budget);
+        let mut next_look = give_up.min(self.mapped + CELLS_BETWEEN_LOOKS);
         let origin = Span { first: -1, last: 0 };
         self.mark(origin, origin);
         while let Some(address) = self.waiting.pop() {
@@ -79,20 +88,23 @@ impl CellMap {
             let bottom = i64::from(address.row) * 8 - self.reach;
             let mut cells = std::mem::take(&mut self.boards[address.index as usize].unmapped);
             self.mapped += u64::from(cells.count_ones());
-            if self.mapped > give_up {
-                return false;
+            if self.mapped > next_look {
+                if self.mapped > give_up || stopped() {
+                    return (self.mapped > give_up).then_some(false);
+                }
+                next_look = give_up.min(self.mapped + CELLS_BETWEEN_LOOKS);
             }
             while cells != 0 {
                 let bit = i64::from(cells.trailing_zeros());
                 cells &= cells - 1;
                 let (xs, ys) = image(self.level, left + bit % 8, bottom + bit / 8, tile);
                 if xs.first.min(ys.first) < -self.reach || xs.last.max(ys.last) >= self.reach {
-                    return false;
+                    return Some(false);
                 }
                 self.mark(xs, ys);
             }
         }
-        true
+        Some(true)
     }
 
     /// Marks a box of cells in the square.
@@ -223,7 +235,10 @@ mod tests {
             for x in (-2 * one..one / 2).step_by(stride) {
                 for y in (0..5 * one / 4).step_by(stride) {
                     let before = map.mapped;
-                    let cells = map.proves((x, y), u64::MAX).then(|| map.mapped - before);
+                    let cells = map
+                        .proves((x, y), u64::MAX, &|| false)
+                        .unwrap()
+                        .then(|| map.mapped - before);
                     assert_eq!(cells, plain_search(level, (x, y)), "level {level}, ({x}, {y})");
                     proven += u32::from(cells.is_some());
                 }

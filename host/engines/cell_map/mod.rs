@@ -11,7 +11,7 @@ pub(crate) use square::Searched;
 
 use crate::error::Result;
 use crate::execute::{self, session::Session};
-use crate::schedule::{Queue, Tally};
+use crate::schedule::{Queue, Tally, Unit};
 
 /// Settles the queue's squares on the CPU.
 pub(crate) fn compute(grid: Grid, queue: &Queue, session: &Session) -> Result<()> {
@@ -19,14 +19,55 @@ pub(crate) fn compute(grid: Grid, queue: &Queue, session: &Session) -> Result<()
     let Some(order) = grid.order(&stopped) else { return Ok(()) };
     execute::on_cpu(queue, session, |unit| {
         let number = order.get(unit.index as usize).map_or(unit.index, |&number| number.into());
-        Some(Tally::of(&grid.square(number).settle(grid.cut, &stopped)?))
+        Some(Tally::of(&grid.square(number).settle(grid.cut, &(queue, unit))?))
     })
+}
+
+impl square::Steps for (&Queue, Unit) {
+    fn step(&self, number: usize, search: impl FnOnce() -> Option<u64>) -> Option<u64> {
+        self.0.step(self.1, number, search)
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.0.is_stopped()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::schedule::CutVersion;
+    use std::cell::{Cell, RefCell};
+
+    /// The results so far, and the number of them after which it stops, if that is not zero.
+    #[derive(Default)]
+    struct Kept(RefCell<Vec<u64>>, Cell<usize>);
+
+    impl square::Steps for Kept {
+        fn step(&self, number: usize, search: impl FnOnce() -> Option<u64>) -> Option<u64> {
+            if number == self.0.borrow().len() {
+                let result = search()?;
+                self.0.borrow_mut().push(result);
+            }
+            Some(self.0.borrow()[number])
+        }
+
+        fn is_stopped(&self) -> bool {
+            (1..=self.0.borrow().len()).contains(&self.1.get())
+        }
+    }
+
+    #[test]
+    fn a_square_that_is_stopped_again_and_again_ends_as_one_that_is_not() {
+        let grid = Grid::new(11, CutVersion::Balanced);
+        let number = grid.order(&|| false).unwrap()[0].into();
+        let settle =
+            |kept: &Kept| grid.square(number).settle(grid.cut, kept).map(|it| Tally::of(&it));
+        let kept = Kept::default();
+        let attempts = (1..).map(|attempt| (kept.1.set(7 * attempt), settle(&kept)).1);
+        let (stops, tally) = attempts.enumerate().find(|attempt| attempt.1.is_some()).unwrap();
+        assert!(stops > 5 && tally == settle(&Kept::default()));
+    }
 
     #[test]
     fn no_counted_tile_has_a_point_that_escapes_or_is_counted_twice() {
@@ -34,7 +75,7 @@ mod tests {
         let mut counted = std::collections::HashSet::new();
         for unit in 0..grid.squares() {
             let mut square = grid.square(unit);
-            square.settle(grid.cut, &|| false).unwrap();
+            square.settle(grid.cut, &Kept::default()).unwrap();
             for tile in square.interior() {
                 assert!(tile.1 >= 0 && counted.insert(tile));
                 for (right, up) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

@@ -33,6 +33,13 @@ counters! {
     }
 }
 
+/// Keeps the result of each search, as [`Queue::step`](crate::schedule::Queue::step) does. A square at a
+/// high level takes up to half an hour, and smaller ones would need many more searches in all.
+pub(super) trait Steps {
+    fn step(&self, number: usize, search: impl FnOnce() -> Option<u64>) -> Option<u64>;
+    fn is_stopped(&self) -> bool;
+}
+
 pub(crate) struct Square {
     level: u32,
     corner: ParameterTile,
@@ -41,6 +48,7 @@ pub(crate) struct Square {
     /// The most cells that the next trial may map.
     budget: u64,
     trials: Vec<Trial>,
+    searches: usize,
     /// Tiles that are proven, or cut off from the outside of the square by proven tiles.
     enclosed: Vec<bool>,
 }
@@ -54,39 +62,35 @@ impl Square {
             side,
             map: CellMap::new(level),
             budget: u64::MAX,
+            searches: 0,
             trials: vec![Trial::Untried; tiles],
             enclosed: vec![false; tiles],
         }
     }
 
-    /// Settles the square; `None` if `stopped` cut the work short. `cut` is the version of the grid.
-    pub(crate) fn settle(
-        &mut self,
-        cut: CutVersion,
-        stopped: &dyn Fn() -> bool,
-    ) -> Option<Searched> {
+    /// Settles the square; `None` if a stop cut the work short. `cut` is the version of the grid.
+    pub(super) fn settle(&mut self, cut: CutVersion, steps: &impl Steps) -> Option<Searched> {
         for y in (0..self.side).step_by(SEED_STRIDE) {
             for x in (0..self.side).step_by(SEED_STRIDE) {
-                self.seed((x, y), SURE_SPREAD, stopped)?;
+                self.seed((x, y), SURE_SPREAD, steps)?;
             }
-            if stopped() {
+            if steps.is_stopped() {
                 return None;
             }
         }
         if cut > CutVersion::Coarse {
-            self.seed_edges(stopped)?;
+            self.seed_edges(steps)?;
         }
-        let tried = self.trials.iter().filter(|&&trial| trial != Trial::Untried);
         Some(Searched {
             interior: self.interior().count() as u128,
-            searches: tried.count() as u128,
+            searches: self.searches as u128,
             cells_mapped: self.map.mapped.into(),
         })
     }
 
     /// If the guide likes this tile and it is provable, encloses all that is joined to it. Gives false
     /// if the guide was wrong.
-    fn seed(&mut self, place: (i64, i64), spread: f64, stopped: &dyn Fn() -> bool) -> Option<bool> {
+    fn seed(&mut self, place: (i64, i64), spread: f64, steps: &impl Steps) -> Option<bool> {
         let (tile, index) = (self.tile(place), (place.1 * self.side + place.0) as usize);
         if self.enclosed[index]
             || self.trials[index] == Trial::Failed
@@ -95,10 +99,10 @@ impl Square {
         {
             return Some(true);
         }
-        if !self.holds(place) {
+        if !self.holds(place, steps)? {
             return Some(false);
         }
-        self.trace(place, stopped)?;
+        self.trace(place, steps)?;
         self.flood();
         self.budget = u64::MAX;
         Some(true)
@@ -106,13 +110,13 @@ impl Square {
 
     /// A small square may hold only the rim of a provable region, where the guide is sure of no tile.
     /// The region then comes in across an edge. Failures are costly, so the first ends the search.
-    fn seed_edges(&mut self, stopped: &dyn Fn() -> bool) -> Option<()> {
+    fn seed_edges(&mut self, steps: &impl Steps) -> Option<()> {
         let last = self.side - 1;
         for spread in DOUBTFUL_SPREADS {
             for y in 0..self.side {
                 let stride = if y == 0 || y == last { 1 } else { last as usize };
                 for x in (0..self.side).step_by(stride) {
-                    if !self.seed((x, y), spread, stopped)? {
+                    if !self.seed((x, y), spread, steps)? {
                         return Some(());
                     }
                 }
@@ -139,37 +143,40 @@ impl Square {
     }
 
     /// Whether the tile at `place` is in the square and provable. Each is tried at most once.
-    fn holds(&mut self, place: (i64, i64)) -> bool {
-        let Some(index) = self.index(place) else {
-            return false;
-        };
+    fn holds(&mut self, place: (i64, i64), steps: &impl Steps) -> Option<bool> {
+        let Some(index) = self.index(place) else { return Some(false) };
         if self.trials[index] == Trial::Untried {
-            let before = self.map.mapped;
-            self.trials[index] = Trial::Failed;
-            if self.map.proves(self.tile(place), self.budget) {
-                self.trials[index] = Trial::Proven;
+            let (tile, before) = (self.tile(place), self.map.mapped);
+            let result = steps.step(self.searches, || {
+                let is_proven = self.map.proves(tile, self.budget, &|| steps.is_stopped())?;
+                Some(2 * (self.map.mapped - before) + u64::from(is_proven))
+            })?;
+            let (cells, is_proven) = (result / 2, result % 2 == 1);
+            (self.searches, self.map.mapped) = (self.searches + 1, before.saturating_add(cells));
+            self.trials[index] = if is_proven { Trial::Proven } else { Trial::Failed };
+            if is_proven {
                 // A neighbour that needs far more cells is almost always on its way out.
-                self.budget = (self.map.mapped - before) * 3 / 2 + 256;
+                self.budget = cells + cells / 2 + 256;
             }
         }
-        self.trials[index] == Trial::Proven
+        Some(self.trials[index] == Trial::Proven)
     }
 
     /// Walks down from a proven tile to the edge of the provable region, then once round that edge.
-    fn trace(&mut self, mut start: (i64, i64), stopped: &dyn Fn() -> bool) -> Option<()> {
+    fn trace(&mut self, mut start: (i64, i64), steps: &impl Steps) -> Option<()> {
         const DOWN: usize = 3;
-        while self.holds((start.0, start.1 - 1)) {
+        while self.holds((start.0, start.1 - 1), steps)? {
             start.1 -= 1;
         }
         // The walker stands on a proven tile, with an unprovable one in the direction `wall`.
         let (mut place, mut wall) = (start, DOWN);
-        loop {
+        while !steps.is_stopped() {
             let (ahead, aside) = (COMPASS[(wall + 1) % 4], COMPASS[wall]);
             let next = (place.0 + ahead.0, place.1 + ahead.1);
             let diagonal = (next.0 + aside.0, next.1 + aside.1);
-            if !self.holds(next) {
+            if !self.holds(next, steps)? {
                 wall = (wall + 1) % 4;
-            } else if self.holds(diagonal) {
+            } else if self.holds(diagonal, steps)? {
                 (place, wall) = (diagonal, (wall + 3) % 4);
             } else {
                 place = next;
@@ -177,10 +184,8 @@ impl Square {
             if (place, wall) == (start, DOWN) {
                 return Some(());
             }
-            if stopped() {
-                return None;
-            }
         }
+        None
     }
 
     /// Floods the square from outside, across the sides of unproven tiles. What stays dry is

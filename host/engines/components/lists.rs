@@ -5,6 +5,7 @@ use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::{Branch, Drawn};
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Sink};
+use gpu_kernels::power_of_two;
 
 /// The integers of [`Sum`].
 #[derive(Clone, Debug, PartialEq)]
@@ -38,7 +39,26 @@ pub(super) struct Lists {
     /// If present, it collects the components that enter the sum.
     pub entered: Option<Vec<Drawn>>,
     /// If it is not empty, the terms are added up here instead, by the label in [`Draw::group`].
-    pub by_label: Vec<f64>,
+    pub by_label: Vec<LabelledSum>,
+}
+
+/// A sum of areas in whole multiples of a unit, so that it does not depend on the order of its terms.
+/// That order differs with the width of the vectors.
+#[derive(Clone, Copy)]
+pub(super) struct LabelledSum {
+    per_unit: f64,
+    units: i64,
+}
+
+impl LabelledSum {
+    /// For a sum that is at most some hundred times this area.
+    pub fn about(area: f64) -> Self {
+        Self { per_unit: power_of_two(54) / area, units: 0 }
+    }
+
+    pub fn area(self) -> f64 {
+        self.units as f64 / self.per_unit
+    }
 }
 
 impl Lists {
@@ -69,7 +89,7 @@ impl Sums for Lists {
     #[inline(always)]
     fn add_term(&mut self, part: Part, draw: &Draw, term: Mass) {
         match self.by_label.get_mut(draw.group as usize) {
-            Some(sum) => *sum += term.area,
+            Some(sum) => sum.units = sum.units.wrapping_add((term.area * sum.per_unit) as i64),
             None => self.add_weighted_term(part, draw, term),
         }
     }

@@ -35,6 +35,9 @@ pub struct Report {
     pub rows: Vec<Row>,
     /// Running time, summed over processes.
     pub seconds: f64,
+    /// Other squares may reach a nucleus from another guess, so a certificate must use the same.
+    #[serde(skip)]
+    component_level: u32,
 }
 
 /// The bounds that a run of one depth proves, rounded outward to nine decimals.
@@ -49,8 +52,8 @@ pub struct Row {
     pub upper: f64,
     /// Always guaranteed.
     pub kind: BoundKind,
-    /// The components of period 3 or more in the lower bound, with their mirror images. A run that
-    /// release 0.1 began has none: it counts tiles instead.
+    /// The components of period 3 or more in the lower bound, with their mirror images. A run under
+    /// the first rules has none: it counts tiles instead.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub components: Option<u64>,
 }

@@ -34,7 +34,7 @@ counters! {
 /// The settings as they are stored.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
-    pub(super) depth: u32,
+    depth: u32,
     #[serde(skip)]
     versions: Versions,
 }
@@ -44,21 +44,28 @@ impl Plan {
         Self { depth: config.depth, versions: Self::NEWEST }
     }
 
-    /// The tree of a run under rules 1.
+    /// The tree of a stored run under rules 1, which proves both bounds by Koebe's discs about the
+    /// centres of tiles. This is the one place that chooses them.
     fn koebe_tree(&self) -> Option<Tree> {
         (self.versions.rules == 1).then_some(Tree { depth: self.depth, cut: self.versions.cut() })
     }
 
     /// The level of the squares that are the lower bound's units. Smaller squares balance the shards
-    /// better, but each finds the large components around it again. At great depths they shrink
-    /// further, so that a square's list of components fits in memory.
-    pub(super) fn component_level(&self) -> u32 {
-        self.depth.div_ceil(2).min(9).max(self.depth.saturating_sub(14))
+    /// better and lose less to a stop, but each finds the large components around it again.
+    fn component_level(&self) -> u32 {
+        let levels_below = match (self.versions.cut(), self.depth) {
+            (CutVersion::Brief, 21) => 11,
+            (CutVersion::Brief, 22..=26) => 10,
+            (CutVersion::Brief, 27..) => 9,
+            _ => 14,
+        };
+        self.depth.div_ceil(2).min(9).max(self.depth.saturating_sub(levels_below))
     }
 
-    /// The same for the upper bound, whose densest unit then takes a second at most.
+    /// The same for the upper bound.
     fn tile_level(&self) -> u32 {
-        (self.depth * 3 / 5).min(10).max(self.depth.saturating_sub(13))
+        let levels_below = if self.versions.cut() == CutVersion::Brief { 11 } else { 13 };
+        (self.depth * 3 / 5).min(10).max(self.depth.saturating_sub(levels_below))
     }
 
     /// The row for a depth, with the proven areas rounded down. `None` if the bounds contradict
@@ -89,7 +96,7 @@ pub(super) fn billionths(area: u128) -> u128 {
 
 impl Settings for Plan {
     const NAME: &'static str = "certify";
-    const NEWEST: Versions = Versions::new(2, CutVersion::Balanced);
+    const NEWEST: Versions = Versions::new(2, CutVersion::Brief);
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {
@@ -154,6 +161,7 @@ impl Method for Plan {
         Report {
             rows: (1..=self.depth).filter_map(|depth| self.row(&areas, depth)).collect(),
             seconds: totals.iter().map(|total| total.seconds).sum(),
+            component_level: self.component_level(),
         }
     }
 }

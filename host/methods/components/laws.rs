@@ -33,6 +33,8 @@ pub(super) struct Laws {
     aim: [f64; 2],
     /// The most work of a unit, in seconds, while there are units enough.
     pub longest_unit: f64,
+    /// A round below this threshold is cut from a finer crown.
+    pub runs_for_days: f64,
 }
 
 /// A nearby number of the form 2^e (1 + k/16). The powers that lead to it may differ in the last
@@ -53,6 +55,7 @@ impl Laws {
         least_error: LEAST_ERROR,
         aim: [0.97, 0.17],
         longest_unit: 0.5,
+        runs_for_days: 2e-18,
     };
 
     /// The runs that were stored under the first rules are extended and weighed by these.
@@ -66,6 +69,7 @@ impl Laws {
         least_error: 2e-11,
         aim: [0.9, 0.0],
         longest_unit: 0.02,
+        runs_for_days: 0.0,
     };
 
     /// The one place that says which edition a stored run's rules are.

@@ -8,11 +8,14 @@ use serde::{Deserialize, Serialize};
 
 /// The crown's threshold is this much coarser than the round's, so it is 2 % of the work.
 const CROWN_RATIO: f64 = 256.0;
-/// This crown has some 200,000 items, and takes a tenth of a second.
-const FINEST_CROWN: f64 = 1.6e-10;
+/// The finest crown of most runs, and the most units that it is dealt to. It has some 200,000 items, and
+/// takes a tenth of a second.
+const FINE_CROWN: (f64, u64) = (1.6e-10, 1 << 15);
+/// The same for runs of days, whose largest items would take minutes. It needs three times the memory.
+const FINEST_CROWN: (f64, u64) = (4e-11, 1 << 17);
 /// The least work of a unit, in seconds.
 const SHORT_UNIT: f64 = 0.02;
-const UNITS: std::ops::RangeInclusive<u64> = 8..=32768;
+const LEAST_UNITS: u64 = 8;
 const PARTS: u64 = 1024;
 const ITERATIONS_PER_SECOND: f64 = 5e9;
 
@@ -27,7 +30,8 @@ pub(crate) struct Round {
 
 impl Round {
     pub(super) fn at(threshold: f64, laws: Laws) -> Self {
-        let (crown, work) = ((CROWN_RATIO * threshold).max(FINEST_CROWN), laws.work(threshold));
+        let (finest, _) = if threshold < laws.runs_for_days { FINEST_CROWN } else { FINE_CROWN };
+        let (crown, work) = ((CROWN_RATIO * threshold).max(finest), laws.work(threshold));
         // Each unit ends with its longest orbit alone in the lanes, so a long run has longer units.
         let unit = (0.03 * work.sqrt()).clamp(SHORT_UNIT, laws.longest_unit);
         Self { stream: 0, threshold, crown, units: 0 }.cut_into(work / unit)
@@ -49,7 +53,8 @@ impl Round {
     /// With a power of two of units, no more than so many.
     fn cut_into(self, units: f64) -> Self {
         let units = (units as u64).next_power_of_two() / 2;
-        Self { units: units.clamp(*UNITS.start(), *UNITS.end()), ..self }
+        let (_, most) = if self.crown < FINE_CROWN.0 { FINEST_CROWN } else { FINE_CROWN };
+        Self { units: units.clamp(LEAST_UNITS, most), ..self }
     }
 
     pub(super) fn sampling(&self, seed: Seed, laws: Laws) -> Sampling {
@@ -71,8 +76,8 @@ impl rounds::Round for Round {
 
     fn is_valid(&self) -> bool {
         (FINEST / 2.0..=2.0 * COARSEST).contains(&self.threshold)
-            && (FINEST_CROWN..=1.0).contains(&self.crown)
-            && UNITS.contains(&self.units)
+            && (FINEST_CROWN.0..=1.0).contains(&self.crown)
+            && (LEAST_UNITS..=FINEST_CROWN.1).contains(&self.units)
     }
 
     fn can_replace(&self, other: &Self) -> bool {

@@ -6,7 +6,6 @@ use crate::error::{Error, Result, Setting};
 use crate::execute::Method;
 use crate::execute::session::Session;
 use crate::schedule::{self, Merged, Mismatch, Seed, Total, same_settings};
-use std::path::Path;
 
 /// Below this, the rounding of doubles would take up too much of the interval.
 pub(crate) const LEAST_ERROR: f64 = 1e-11;
@@ -60,7 +59,17 @@ pub(crate) fn propose<R: Estimator>(
             format!("{}, by rules that end at {:e}", stored.goal(), R::least_error(versions));
         return Err(Mismatch::new("the goal", unchanged.goal(), limit).into());
     }
-    let standing = standing(dir)?;
+    // A fault that keeps the run from being read is reported when it is resumed.
+    let whole = Merged::<Plan<R>>::read(&[dir.to_owned()]).ok();
+    // A shard's own file may hold this extension already, where another has overwritten the run file.
+    if let Some(whole) = whole.as_ref().filter(|it| it.settings.error == Some(error)) {
+        return Ok(Some(whole.settings.clone()));
+    }
+    let finished = whole.and_then(|run| {
+        let totals = run.totals().ok().filter(|totals| totals.iter().all(Total::is_complete))?;
+        Some((run.settings.counted(), R::interval(&run.settings.summarize(&totals))?.ci95))
+    });
+    let standing = Standing { holds_every_shard: schedule::holds_every_shard(dir)?, finished };
     let is_met = stored.has_met(error, &standing);
     session.note(match (is_met, stored.time.is_none() || standing.holds_every_shard) {
         (true, _) => "the stored run meets this goal already",
@@ -72,13 +81,4 @@ pub(crate) fn propose<R: Estimator>(
     });
     let fresh = if is_met { Some(unchanged) } else { R::plan(goal, seed, versions, session)? };
     Ok(fresh.map(|fresh| Plan { proposal: Some(standing), ..fresh }))
-}
-
-fn standing<R: Estimator>(dir: &Path) -> Result<Standing<R>> {
-    // A fault that keeps the run from being read is reported when it is resumed.
-    let finished = Merged::<Plan<R>>::read(&[dir.to_owned()]).ok().and_then(|run| {
-        let totals = run.totals().ok().filter(|totals| totals.iter().all(Total::is_complete))?;
-        Some((run.settings.counted(), R::interval(&run.settings.summarize(&totals))?.ci95))
-    });
-    Ok(Standing { holds_every_shard: schedule::holds_every_shard(dir)?, finished })
 }

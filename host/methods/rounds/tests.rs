@@ -4,7 +4,6 @@ use super::*;
 use crate::schedule::{Merged, Settings, Tally};
 use crate::{Backend, Shard};
 use serde::Deserialize;
-use std::path::Path;
 use tempfile::{TempDir, tempdir};
 
 /// A round of weight w should have the error 1 / √w. Each unit's tally is its round's weight.
@@ -197,16 +196,13 @@ fn two_extensions_in_one_directory_are_reconciled_and_all_their_records_kept() {
             weights(Goal::Error(0.1), 1, &dirs[index as usize]);
             ask(Goal::Error(error), 1, &dirs[index as usize], [index, 2]).unwrap();
         }
-        let [to, from] =
-            dirs.each_ref().map(|dir| dir.path().join(Path::new("shard-1-of-2.state")));
+        let [to, from] = dirs.each_ref().map(|dir| dir.path().join("shard-1-of-2.state"));
         std::fs::copy(from, to).unwrap();
         assert_eq!(
             merged(&[&dirs[0]]).unwrap().settings.superseded,
             [Mock { stream: 1, weight: 600 }]
         );
-        (0..2)
-            .rev()
-            .for_each(|index| drop(ask(Goal::Error(0.04), 1, &dirs[0], [index, 2]).unwrap()));
+        (0..2).for_each(|index| drop(ask(Goal::Error(0.04), 1, &dirs[0], [index, 2]).unwrap()));
         let run = merged(&[&dirs[0]]).unwrap();
         let totals = run.totals().unwrap();
         assert_eq!(run.settings.summarize(&totals).0, [(0, 200), (1, 1050)]);

@@ -5,31 +5,9 @@
 
 use super::disc::Disc;
 use super::enclosure::Enclosure;
-use super::scout::Scout;
+use super::scout::{Finding, STRIDE, Scout, gather};
 use crate::hardware::simd::{Simd, Task, Vector, WIDTH, to_array};
 use gpu_kernels::Complex;
-
-/// Steps between two looks at an orbit. More would carry it so far out that digits are lost.
-pub(super) const STRIDE: u32 = 2;
-
-/// What became of one tile's centre.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Finding {
-    /// The shares of the tile that are proven to miss the set.
-    pub(super) shares: u32,
-    /// The steps that its orbit was followed for.
-    pub(super) steps: u32,
-}
-
-/// Up to eight parameters as lanes. Spare lanes hold 0.
-#[inline(always)]
-pub(super) fn gather<V: Vector>(centres: impl Iterator<Item = Complex<f64>>) -> Complex<V> {
-    let (mut re, mut im) = ([0.0; WIDTH], [0.0; WIDTH]);
-    for (lane, centre) in centres.take(WIDTH).enumerate() {
-        (re[lane], im[lane]) = (centre.re, centre.im);
-    }
-    Complex::new(V::load(&re), V::load(&im))
-}
 
 /// The scratch space of the proofs.
 #[derive(Default)]

@@ -19,7 +19,8 @@ use crate::store::{Counters, counters};
 use disc::SHARES;
 use gpu_kernels::Complex;
 use gpu_kernels::shapes::box_in_shape;
-use judge::{Finding, Judge};
+use judge::Judge;
+use scout::Finding;
 
 /// No tile is of a deeper level.
 const LAST_LEVEL: u32 = 36;

@@ -4,16 +4,36 @@
 //! of one in balls, so it pays to follow all orbits here first, and to prove only those that escape.
 
 use super::disc::ESCAPED;
-use super::judge::{Finding, STRIDE, gather};
 use crate::hardware::simd::{Columns, Vector, WIDTH, first_lanes, lanes_in, to_array};
 use gpu_kernels::Complex;
 
+/// Steps between two looks at an orbit. More would carry it so far out that digits are lost.
+pub(super) const STRIDE: u32 = 2;
 /// Steps before the open orbits are first packed together. No limit is lower.
 const FIRST_PASS: u32 = 40;
 /// Once |z′|² × side² passes this many times |z|² + 1, no disc worth counting is to be expected.
 const HOPELESS: f64 = 512.0;
 /// Vectors that are stepped together, since one alone would wait for its own results.
 const CHAINS: usize = 2;
+
+/// What became of one tile's centre.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Finding {
+    /// The shares of the tile that are proven to miss the set.
+    pub(super) shares: u32,
+    /// The steps that its orbit was followed for.
+    pub(super) steps: u32,
+}
+
+/// Up to eight parameters as lanes. Spare lanes hold 0.
+#[inline(always)]
+pub(super) fn gather<V: Vector>(centres: impl Iterator<Item = Complex<f64>>) -> Complex<V> {
+    let (mut re, mut im) = ([0.0; WIDTH], [0.0; WIDTH]);
+    for (lane, centre) in centres.take(WIDTH).enumerate() {
+        (re[lane], im[lane]) = (centre.re, centre.im);
+    }
+    Complex::new(V::load(&re), V::load(&im))
+}
 
 /// The scratch space of the scouting.
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! The areas of listed components and of their molecules.
 
 use super::super::crown::NO_SAMPLING;
-use super::super::lists::Lists;
+use super::super::lists::{LabelledSum, Lists};
 use super::super::rules;
 use super::{Listed, PreciseArea, in_parallel, newton_failed, work_off};
 use crate::error::Result;
@@ -9,6 +9,7 @@ use crate::execute::session::Session;
 use gpu_kernels::components::Job;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::nucleus::Component;
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::sums::Mass;
 
@@ -30,9 +31,13 @@ pub(crate) struct Measured {
 
 /// In no particular order. A stop leaves the list incomplete.
 pub(crate) fn measure(mut listed: Vec<Listed>, session: &Session) -> Result<Vec<Measured>> {
-    // One threshold serves all the molecules of a batch, so they must be of a size.
+    // One threshold serves all the molecules of a batch, so they must be of a size. The search finds
+    // them in an order that depends on the CPU, and which share a batch must not.
     let octave = |listed: &Listed| threshold(listed).to_bits() >> 52;
-    listed.sort_by_key(octave);
+    listed.sort_by_cached_key(|it| {
+        let Component { c, period, .. } = it.drawn.component;
+        (octave(it), period, c.re.to_bits(), c.im.to_bits())
+    });
     let octaves = listed.chunk_by(|a, b| octave(a) == octave(b));
     let batches: Vec<_> = octaves.flat_map(|alike| alike.chunks(1024)).collect();
     in_parallel(&batches, session, |batch| {
@@ -54,7 +59,8 @@ fn labelled(drawn: Drawn, place: usize) -> Drawn {
 }
 
 fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
-    let mut lists = Lists { by_label: vec![0.0; batch.len()], ..Lists::default() };
+    let by_label = batch.iter().map(|it| LabelledSum::about(it.drawn.rough_area())).collect();
+    let mut lists = Lists { by_label, ..Lists::default() };
     let mut measured = Vec::new();
     for (place, &(mut listed)) in batch.iter().enumerate() {
         let (drawn, mut area) = (labelled(listed.drawn, place), listed.drawn.rough_area());
@@ -68,7 +74,7 @@ fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
     }
     work_off(&mut lists, NO_SAMPLING, session)?;
     for (measured, correction) in measured.iter_mut().zip(lists.by_label) {
-        measured.area += correction / measured.listed.drawn.copies;
+        measured.area += correction.area() / measured.listed.drawn.copies;
     }
     Ok(measured)
 }
@@ -77,8 +83,8 @@ fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
 fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     let threshold = batch.iter().map(|it| threshold(&it.listed)).fold(f64::INFINITY, f64::min);
     let rules = rules(threshold);
-    let mut lists =
-        Lists { least_merit: 1.0, by_label: vec![0.0; batch.len()], ..Lists::default() };
+    let by_label = batch.iter().map(|it| LabelledSum::about(it.area)).collect();
+    let mut lists = Lists { least_merit: 1.0, by_label, ..Lists::default() };
     for (place, measured) in batch.iter().enumerate() {
         labelled(measured.listed.drawn, place).enter(Mass::default(), &rules, &mut lists);
     }
@@ -87,7 +93,7 @@ fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     work_off(&mut lists, threshold, session)?;
     for (measured, sum) in batch.iter_mut().zip(lists.by_label) {
         let drawn = &measured.listed.drawn;
-        measured.molecule_area = sum / drawn.copies - drawn.rough_area() + measured.area;
+        measured.molecule_area = sum.area() / drawn.copies - drawn.rough_area() + measured.area;
     }
     Ok(())
 }

@@ -53,7 +53,7 @@ impl Wanted {
     }
 }
 
-/// The wanted components, in an order that depends on nothing else. There must be a least area, or
+/// The wanted components, in no particular order. There must be a least area, or
 /// a period of at most [`MAX_LISTED_PERIOD`]. A stop leaves the list incomplete.
 pub(crate) fn list(wanted: Wanted, session: &Session) -> Result<Vec<Listed>> {
     let islands = match wanted.max_period <= MAX_LISTED_PERIOD {

@@ -34,7 +34,7 @@ impl Cover {
         Self { table: &COVERED, scale: down(f64::from(SUBTILES_ACROSS) / side) }
     }
 
-    /// Grains of the tile that lie in the open disc of this radius. NaN covers none.
+    /// Subtiles of the tile that lie in the open disc of this radius. NaN covers none.
     #[inline(always)]
     pub(super) fn subtiles(self, radius: f64) -> u32 {
         self.table[((radius * self.scale) as u32 as usize).min(WHOLE)]

@@ -1,38 +1,10 @@
 //! The cycle test for many orbits at once.
 
 use super::advance::{C, Z};
-use super::newton;
+use super::newton::{self, PeriodRow, Tested};
 use crate::hardware::simd::{Columns, Task, Vector, View, WIDTH, first_lanes, lanes_in, to_array};
 use gpu_kernels::cycle::{Probe, Return};
 use gpu_kernels::{Complex, Precision};
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tested {
-    pub member: bool,
-    pub iterations: u32,
-}
-
-/// A period to try and the row of its orbit. The period is in the high bits, so that a plain sort of
-/// these words orders them by period.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct PeriodRow(pub u64);
-
-impl PeriodRow {
-    #[inline(always)]
-    fn new(period: f64, row: usize) -> Self {
-        Self(u64::from(period as u32) << 32 | row as u64)
-    }
-
-    #[inline(always)]
-    pub fn row(self) -> usize {
-        self.0 as u32 as usize
-    }
-
-    #[inline(always)]
-    pub fn period(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-}
 
 /// Gives a result for each orbit of a list whose orbits all have the same count.
 pub(super) struct TestCycles<'a> {

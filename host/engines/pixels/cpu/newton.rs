@@ -5,7 +5,6 @@
 //! run side by side.
 
 use super::advance::{C, Z};
-use super::cycles::{PeriodRow, Tested};
 use crate::hardware::simd::{Columns, Vector, View, WIDTH, first_lanes, lanes_in};
 use gpu_kernels::Complex;
 use gpu_kernels::newton::{Newton, Updated, step_with_derivative};
@@ -17,6 +16,34 @@ const PERIOD: usize = 7;
 const NAME: usize = 8;
 
 pub(super) type List = Columns<9>;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tested {
+    pub member: bool,
+    pub iterations: u32,
+}
+
+/// A period to try and the row of its orbit. The period is in the high bits, so that a plain sort of
+/// these words orders them by period.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct PeriodRow(pub u64);
+
+impl PeriodRow {
+    #[inline(always)]
+    pub fn new(period: f64, row: usize) -> Self {
+        Self(u64::from(period as u32) << 32 | row as u64)
+    }
+
+    #[inline(always)]
+    pub fn row(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    #[inline(always)]
+    pub fn period(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+}
 
 /// Tries each period on its orbit, and writes down the outcome. `trials` must be sorted.
 #[inline(always)]

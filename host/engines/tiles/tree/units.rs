@@ -3,7 +3,8 @@
 //! Nearly all the work lies along the boundary, so a unit that is one region of the plane costs
 //! anything from nothing to a hundred times the mean. Instead every process first walks the top of
 //! the tree, the *crown*. The tiles that are still unsettled at its last depth are then scattered
-//! over the units, each with all that lies under it.
+//! into *lots*. A unit is a lot, with all that lies under it. In a very deep tree that is still too much,
+//! and a unit takes only the descendant at one place within each tile of its lot.
 
 use super::{Batch, Tile, descend};
 use crate::schedule::{CutVersion, Group};
@@ -21,27 +22,42 @@ pub(crate) struct Tree {
 /// A tree that is ready to be walked unit by unit.
 pub(crate) struct Units {
     tree: Tree,
-    /// The unsettled tiles at the end of the crown, in the order of their units.
-    roots: Vec<Tile>,
+    /// The unsettled tiles at the end of the crown, in the order of their lots.
+    unsettled: Vec<Tile>,
 }
 
 impl Tree {
-    /// The depth of the tiles that are dealt to units.
-    pub fn root_depth(self) -> u32 {
+    /// The depth at which the crown ends.
+    fn crown_depth(self) -> u32 {
         let depth = self.depth;
         match self.cut {
-            CutVersion::Coarse => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
+            CutVersion::Coarse => 0,
             // Six more depths make the crown a two-thousandth of the work, and 14 fit in 30 MB.
             _ => depth.saturating_sub(2).min(9).max(depth.saturating_sub(6)).min(14),
         }
     }
 
-    fn unit_count(self) -> u64 {
+    /// The depth of the tiles that a unit has to itself, with all that lies under them.
+    pub fn root_depth(self) -> u32 {
+        let depth = self.depth;
         match self.cut {
-            CutVersion::Coarse => 1 << (2 * self.root_depth()),
-            // A unit of a deep tree must still be short, since a stop loses those under way.
-            _ => 1 << (self.root_depth() + 2 * self.depth.saturating_sub(20)).min(20),
+            CutVersion::Coarse => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
+            CutVersion::Balanced => self.crown_depth(),
+            // Nine depths take a second at most, and a stop loses the units that are under way.
+            CutVersion::Brief => self.crown_depth().max(depth.saturating_sub(9)),
         }
+    }
+
+    /// The crown's last tiles are scattered into so many lots.
+    fn lots(self) -> u64 {
+        match self.cut {
+            CutVersion::Coarse => 1,
+            _ => 1 << (self.crown_depth() + 2 * self.depth.saturating_sub(20)).min(20),
+        }
+    }
+
+    fn unit_count(self) -> u64 {
+        self.lots() << (2 * (self.root_depth() - self.crown_depth()))
     }
 
     pub fn group(self) -> Group {
@@ -50,9 +66,9 @@ impl Tree {
         Group::new("tree", self.unit_count(), 256, cost).dealt_by(self.cut)
     }
 
-    /// It depends only on where the tile lies, so no two units can ever hold the same one.
-    fn unit_of(self, tile: Tile) -> u64 {
-        hash(tile.i.into(), tile.j.into()) & (self.unit_count() - 1)
+    /// It depends only on where the tile lies, so no two lots can ever hold the same one.
+    fn lot_of(self, tile: Tile) -> u64 {
+        hash(tile.i.into(), tile.j.into()) & (self.lots() - 1)
     }
 
     /// Shows `judge` the tiles of the crown. What it counts there belongs to unit 0, and to no other.
@@ -61,15 +77,15 @@ impl Tree {
         batch_size: usize,
         mut judge: impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<Units, E> {
-        let last = if self.cut == CutVersion::Coarse { 0 } else { self.root_depth() };
-        let mut roots = if last == 0 { vec![ROOT] } else { Vec::new() };
+        let last = self.crown_depth();
+        let mut unsettled = if last == 0 { vec![ROOT] } else { Vec::new() };
         descend(vec![ROOT], 0, last, batch_size, |batch| {
             let Batch { depth, tiles, open, .. } = batch;
-            let open = if depth == last { &mut roots } else { open };
+            let open = if depth == last { &mut unsettled } else { open };
             judge(Batch { depth, tiles, weight: 1 << (2 * (self.depth - depth)), open })
         })?;
-        roots.sort_by_cached_key(|&tile| self.unit_of(tile) as u32);
-        Ok(Units { tree: self, roots })
+        unsettled.sort_by_cached_key(|&tile| self.lot_of(tile) as u32);
+        Ok(Units { tree: self, unsettled })
     }
 }
 
@@ -85,39 +101,27 @@ impl Units {
         descend(roots, self.tree.root_depth(), self.tree.depth, batch_size, judge)
     }
 
-    /// The unit's unsettled tiles of the root depth. `judge` sees those that it counts above them.
+    /// The unit's unsettled tiles of the root depth. `judge` sees those between them and the crown,
+    /// of each of which the unit counts only the part that lies over its own tiles.
     pub fn roots<E>(
-        &self,
-        unit: u64,
-        judge: impl FnMut(Batch) -> Result<(), E>,
-    ) -> Result<Vec<Tile>, E> {
-        let first = |unit| self.roots.partition_point(|&tile| self.tree.unit_of(tile) < unit);
-        match self.tree.cut {
-            CutVersion::Coarse => self.ancestors(unit, judge),
-            _ => Ok(self.roots[first(unit)..first(unit + 1)].to_vec()),
-        }
-    }
-
-    /// Cut 1 has no crown, and a unit for each tile of one depth. The unit judges that tile and its
-    /// ancestors, and counts its own share of them. Gives the tile if it is unsettled.
-    fn ancestors<E>(
         &self,
         unit: u64,
         mut judge: impl FnMut(Batch) -> Result<(), E>,
     ) -> Result<Vec<Tile>, E> {
-        let root_depth = self.tree.root_depth();
-        let (i, j) = (unit % (1 << root_depth), unit >> root_depth);
-        let mut open = vec![ROOT];
-        for above in (0..root_depth).rev() {
-            if open.pop().is_none() {
+        let (tree, root_depth) = (self.tree, self.tree.root_depth());
+        let (lot, place, levels) =
+            (unit % tree.lots(), unit / tree.lots(), root_depth - tree.crown_depth());
+        let first = |lot| self.unsettled.partition_point(|&tile| tree.lot_of(tile) < lot);
+        let mut open = self.unsettled[first(lot)..first(lot + 1)].to_vec();
+        let (column, row) = (place % (1 << levels), place >> levels);
+        for above in (0..levels).rev() {
+            if open.is_empty() {
                 break;
             }
-            judge(Batch {
-                depth: root_depth - above,
-                tiles: &[Tile { i: (i >> above) as u32, j: (j >> above) as u32 }],
-                weight: 1 << (2 * (self.tree.depth - root_depth)),
-                open: &mut open,
-            })?;
+            let child = (column >> above & 1 | (row >> above & 1) << 1) as usize;
+            let tiles: Vec<_> = open.drain(..).map(|tile| tile.children()[child]).collect();
+            let weight = 1 << (2 * (tree.depth - root_depth));
+            judge(Batch { depth: root_depth - above, tiles: &tiles, weight, open: &mut open })?;
         }
         Ok(open)
     }
@@ -156,5 +160,26 @@ mod tests {
                 assert_eq!(seen, expected, "depth {depth}, {cut:?}");
             }
         }
+    }
+
+    #[test]
+    fn the_brief_units_of_a_lot_count_what_its_one_balanced_unit_does() {
+        let unsettled = |tile: &&Tile| !hash(tile.i.into(), tile.j.into()).is_multiple_of(3);
+        let crown = Tile { i: 4321, j: 1234 };
+        let [balanced, brief] = [CutVersion::Balanced, CutVersion::Brief].map(|cut| {
+            let (tree, mut seen) = (Tree { depth: 25, cut }, HashMap::new());
+            let units = Units { tree, unsettled: vec![crown] };
+            for unit in (tree.lot_of(crown)..tree.unit_count()).step_by(tree.lots() as usize) {
+                let Ok(()) = units.walk(unit, 64, |batch| {
+                    for tile in batch.tiles {
+                        *seen.entry((batch.depth, tile.i, tile.j)).or_insert(0) += batch.weight;
+                    }
+                    batch.open.extend(batch.tiles.iter().filter(unsettled));
+                    Ok::<(), std::convert::Infallible>(())
+                });
+            }
+            seen
+        });
+        assert!(balanced == brief && brief.len() > 10_000);
     }
 }
