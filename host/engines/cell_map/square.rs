@@ -34,7 +34,7 @@ counters! {
 }
 
 /// Keeps the result of each search, as [`Queue::step`](crate::schedule::Queue::step) does. A square at a
-/// high level takes up to half an hour, and smaller ones would need many more searches in all.
+/// high level takes many minutes, and smaller ones would need many more searches in all.
 pub(super) trait Steps {
     fn step(&self, number: usize, search: impl FnOnce() -> Option<u64>) -> Option<u64>;
     fn is_stopped(&self) -> bool;

@@ -43,7 +43,7 @@ impl Tree {
         match self.cut {
             CutVersion::Coarse => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
             CutVersion::Balanced => self.crown_depth(),
-            // Nine depths take a second at most, and a stop loses the units that are under way.
+            // Nine depths take a few seconds at most, and a stop loses the units that are under way.
             CutVersion::Brief => self.crown_depth().max(depth.saturating_sub(9)),
         }
     }
