@@ -55,7 +55,7 @@ pub const DEEPEST_LEVEL: u32 = 47;
 #[derive(Clone, Copy, Debug)]
 pub struct Rules<'a> {
     /// The one dial: halving it doubles the inclusion probability of every item that is not already
-    /// certain. See [`Self::merit`].
+    /// certain.
     pub threshold: f64,
     pub edition: Edition,
     /// By [`Kind`] of parent.
