@@ -111,6 +111,19 @@ impl Complex<f64> {
         let doubled = with_next_exponent(x);
         Self::new(Lanes::mul_add(x, x, y.neg_mul_add(y, c.re)), Lanes::mul_add(doubled, y, c.im))
     }
+
+    /// [`Self::twice`] by the same integer work. A part that is zero becomes 2^−1022.
+    #[inline(always)]
+    pub fn twice_by_exponents(self) -> Self {
+        Self::new(with_next_exponent(self.re), with_next_exponent(self.im))
+    }
+
+    /// Whether this c is so far from the real axis that no difference within its orbit, or its square,
+    /// comes near the subnormal numbers. Only there does integer work on exponents go wrong.
+    #[inline(always)]
+    pub fn is_off_axis(self) -> bool {
+        self.im.abs() > crate::lanes::power_of_two(-200)
+    }
 }
 
 #[cfg(not(target_arch = "nvptx64"))]

@@ -67,6 +67,30 @@ impl<V: Lanes> Probe<V> {
     }
 }
 
+impl Probe<f64> {
+    /// So many visits, with seven double-precision operations in each in place of ten. It counts in
+    /// integers, and compares and halves the gaps by their bits. c must be [off the axis](Complex::is_off_axis).
+    #[inline(always)]
+    pub fn visit_by_bits(&mut self, c: Complex<f64>, z: Complex<f64>, visits: u32) {
+        const _: () = assert!(NEARER == 0.5, "a gap is halved by lowering its exponent");
+        let Self { point, steps, seen } = self;
+        let (first, mut to_beat) = (*steps as u32, seen.gap.to_bits());
+        let (mut period, mut earlier) = (seen.period as u32, seen.earlier as u32);
+        for step in first + 1..first + 1 + visits {
+            *point = point.step_with_three_operations(c);
+            let gap = (*point - z).norm().to_bits();
+            if gap < to_beat {
+                let high = ((gap >> 32) as u32).saturating_sub(1 << 20);
+                (to_beat, earlier, period) =
+                    (u64::from(high) << 32 | u64::from(gap as u32), period, step);
+            }
+        }
+        *steps = (first + visits).into();
+        *seen =
+            Return { period: period.into(), earlier: earlier.into(), gap: f64::from_bits(to_beat) };
+    }
+}
+
 /// Follows the orbit from z for `window` steps and notes its nearest returns to z.
 #[inline(always)]
 pub fn probe<V: Lanes>(
@@ -136,4 +160,28 @@ pub fn test<V: Lanes>(c: Complex<V>, z: Complex<V>, window: u32, precision: Prec
         };
     }
     cycle
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn visits_by_bits_see_the_same_returns() {
+        // The grid has orbits that escape to NaN, that return exactly, and that are chaotic.
+        let (mut exact, mut near) = (0, 0);
+        for k in 0..40_000 {
+            let im = if k < 200 { 1e-59 } else { f64::from(k / 200) / 170.0 };
+            let c = Complex::new(f64::from(k % 200) / 80.0 - 2.0, im);
+            let z = (0..k % 300).fold(c, |z, _| z.step(c));
+            let mut by_bits = Probe::start(z);
+            [20, 0, 45].into_iter().for_each(|visits| by_bits.visit_by_bits(c, z, visits));
+            let (seen, expected) = (by_bits.finish(65), probe(c, z, 65, Precision::Double));
+            let fields = |it: Return<f64>| [it.period, it.earlier, it.gap];
+            assert_eq!(fields(seen), fields(expected), "{c:?}");
+            exact += u32::from(seen.is_exact());
+            near += u32::from(seen.earlier > 0.0);
+        }
+        assert!(exact > 100 && near > 100, "{exact} and {near}");
+    }
 }

@@ -73,6 +73,8 @@ pub struct Interior<V> {
     pub distance: V,
     /// The least period, which is also the number of steps spent.
     pub period: V,
+    /// How fast the cycle's point moves with c.
+    pub velocity: Complex<V>,
 }
 
 /// (1 − |λ|²) / (4 |F_zc + F_zz F_c / (1 − λ)|) at a point of the cycle, with λ = F_z.
@@ -98,5 +100,6 @@ pub fn interior<V: Lanes>(c: Complex<V>, point: Complex<V>, period: V) -> Interi
     Interior {
         distance: (V::splat(1.0) - f_z.norm()) / (V::splat(4.0) * slope.norm().sqrt()),
         period: k,
+        velocity: f_c / (one - f_z),
     }
 }

@@ -281,6 +281,9 @@ fn an_unusable_gpu_is_a_reason_for_auto_and_an_error_for_cuda() {
         (Machine::new("CUDA_VISIBLE_DEVICES=5"), "CUDA_VISIBLE_DEVICES=\"5\""),
         (Machine::new("CUDA_SIM_MEMORY=1000000"), "out of memory; close other programs"),
         (Machine::new("CUDA_SIM_CAPABILITY=61"), "compute capability is 6.1"),
+        (Machine::new("CUDA_SIM_INIT_ERROR=802"), "Fabric Manager"),
+        (Machine::new("CUDA_SIM_INIT_ERROR=805"), "MPS server cannot be reached"),
+        (Machine::new("CUDA_SIM_INIT_ERROR=809"), "MPS server has no room"),
         (Machine::new("CUDA_SIM_INIT_ERROR=803"), "reinstall the driver"),
         (Machine::new("CUDA_SIM_INIT_ERROR=12345"), "CUDA error 12345"),
     ];

@@ -4,6 +4,10 @@ use super::atomic::Counter;
 use super::warp;
 use crate::launch::Slice;
 
+/// No warp runs for this many cycles. One that is preempted may go on in another multiprocessor, whose
+/// clock shows any other count. The warp then at worst ends early, and its time is left out of the record.
+const IMPOSSIBLE: u64 = 1 << 30;
+
 /// Dropping it adds the warp's time to the kernel's.
 pub struct Timer {
     start: u64,
@@ -16,19 +20,25 @@ impl Timer {
         Self { start: warp::clock(), slice }
     }
 
+    #[inline(always)]
+    fn elapsed(&self) -> u64 {
+        warp::clock().wrapping_sub(self.start)
+    }
+
     /// Collective.
     #[inline(always)]
     pub fn is_late(&self) -> bool {
-        warp::any(warp::clock() - self.start > self.slice.cycles)
+        warp::any(self.elapsed() > self.slice.cycles)
     }
 }
 
 impl Drop for Timer {
     #[inline(always)]
     fn drop(&mut self) {
-        if warp::lane() == 0 {
+        let elapsed = self.elapsed();
+        if warp::lane() == 0 && elapsed < IMPOSSIBLE {
             // SAFETY: the host passes a live counter.
-            unsafe { Counter::at(self.slice.spent.at(0)) }.add(warp::clock() - self.start);
+            unsafe { Counter::at(self.slice.spent.at(0)) }.add(elapsed);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use core::arch::nvptx;
 
+use crate::Complex;
 use crate::launch::WARP;
 
 /// A set of lanes, one bit each.
@@ -83,6 +84,12 @@ pub fn broadcast(value: u32, source: u32) -> u32 {
 pub fn broadcast_wide(value: u64, source: u32) -> u64 {
     let half = |word: u64| u64::from(broadcast(word as u32, source));
     half(value >> 32) << 32 | half(value)
+}
+
+#[inline(always)]
+pub fn broadcast_complex(value: Complex<f64>, source: u32) -> Complex<f64> {
+    let part = |part: f64| f64::from_bits(broadcast_wide(part.to_bits(), source));
+    Complex::new(part(value.re), part(value.im))
 }
 
 #[inline(always)]

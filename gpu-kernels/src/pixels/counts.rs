@@ -92,6 +92,18 @@ impl Counts {
         self.iterations += count * n;
     }
 
+    /// Counts the members that a leaf's bits name. Its first column is i, and they have taken no step.
+    #[inline(always)]
+    pub fn count_settled(&mut self, bits: u64, i: u32) {
+        // These masks pick the columns whose numbers have the binary digit 1, 2 or 4.
+        let having = |digit: u64| u64::from((bits & (digit * 0x0101_0101_0101_0101)).count_ones());
+        let members = having(0xff);
+        self.members += members;
+        self.member_weight += members;
+        self.moment_i +=
+            members * u64::from(i) + having(0xaa) + 2 * having(0xcc) + 4 * having(0xf0);
+    }
+
     #[inline(always)]
     pub fn skip_inside(&mut self, tile: PixelTile) {
         self.skipped_inside += tile.points();

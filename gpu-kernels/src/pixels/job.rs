@@ -8,6 +8,7 @@ use crate::cycle_job::Exits;
 use crate::launch::{Array, Input, Job, Lengths, Output, Pause, WARP};
 use crate::pixels::block::Block;
 use crate::pixels::counts::Counts;
+use crate::pixels::leaf::Leaf;
 use crate::pixels::orbit::{Orbit, Tag};
 use crate::pixels::rules::Rules;
 use crate::pixels::tile::LEAF;
@@ -74,7 +75,7 @@ pub struct Split {
     pub tables: Tables,
     pub parents: Input<Parent>,
     pub mixed: Output<Parent>,
-    pub leaves: Output<Tag>,
+    pub leaves: Output<Leaf>,
 }
 
 /// Starts the pixels of leaves, and runs them through the [`Opening`].
@@ -82,7 +83,7 @@ pub struct Split {
 #[repr(C)]
 pub struct Add {
     pub tables: Tables,
-    pub leaves: Input<Tag>,
+    pub leaves: Input<Leaf>,
     pub due: Output<Orbit>,
     pub others: Lengths,
     /// No more leaves are taken once `due` and the `others` hold this many items together.
@@ -98,7 +99,7 @@ pub struct Add {
 #[repr(C)]
 pub struct Opening {
     /// Bit k says whether a stride ends after k + 1 runs of [`Self::STEPS`] steps.
-    pub stride_ends: u32,
+    pub stride_ends: u64,
     /// The runs to the last of those ends.
     pub runs: u32,
 }
@@ -112,7 +113,7 @@ impl Opening {
         while !rules.is_checkpoint(n) && n < rules.limit {
             n += rules.steps_from(n);
             let runs = n / u64::from(Self::STEPS);
-            if !n.is_multiple_of(Self::STEPS.into()) || runs > u32::BITS.into() {
+            if !n.is_multiple_of(Self::STEPS.into()) || runs > u64::BITS.into() {
                 break;
             }
             opening =
@@ -190,11 +191,13 @@ kernels!(Admit => "admit", Split => "split", Add => "add", Shift => "shift", Gat
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pixels::rules::Schedule;
 
     #[test]
     fn an_opening_ends_at_the_first_checkpoint_or_with_the_last_whole_stride() {
         let steps = |limit| {
-            let rules = Rules::plain(limit);
+            let rules =
+                Rules { resolution: 1, ..Rules::plain(limit) }.tested(Schedule::FromLeafCentre);
             (u64::from(Opening::of(&rules).runs * Opening::STEPS), rules.first_stop())
         };
         let (opening, first_checkpoint) = steps(1 << 20);

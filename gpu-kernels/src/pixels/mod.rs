@@ -4,6 +4,7 @@ pub mod block;
 pub mod counts;
 pub mod design;
 pub mod job;
+pub mod leaf;
 pub mod orbit;
 pub mod rules;
 pub mod tile;

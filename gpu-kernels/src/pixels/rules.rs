@@ -10,26 +10,35 @@ pub const MAX_LIMIT: u64 = 1 << 40;
 const DOUBLINGS: u64 = !255;
 /// So early, a cycle test costs more than the steps that it saves the members.
 const EARLY: u64 = 256 | 1024 | 4096;
+/// The same where the leaves have settled the members that are found soonest.
+const EARLY_AFTER_LEAVES: u64 = 256 | 512 | 2048;
 /// From this count on, every stride is [`LONG_STRIDE`].
 pub const MATURE: u64 = 8 * LONG_STRIDE;
 pub const LONG_STRIDE: u64 = 1024;
 
-/// When orbits get their cycle tests. The number of each is the version of the rules that a stored
+/// When pixels get their cycle tests. The number of each is the version of the rules that a stored
 /// run names.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Schedule {
     /// At step 256 and at each doubling. Only stored runs keep to this.
     EveryDoubling = 1,
-    /// The same, less steps 256, 1,024 and 4,096. New runs take this.
+    /// The same, less steps 256, 1,024 and 4,096. Without tiles, new runs do the same.
     SparseAtFirst = 2,
+    /// From the cycle of their leaf's centre before any step, and then at steps 1,024, 4,096 and each
+    /// doubling. New runs take this.
+    FromLeafCentre = 3,
 }
 
 impl Schedule {
     /// The version of the rules that new runs take.
-    pub const NEWEST: u32 = Self::SparseAtFirst as u32;
+    pub const NEWEST: u32 = Self::FromLeafCentre as u32;
 
     pub fn of_version(rules: u32) -> Self {
-        if rules == Self::EveryDoubling as u32 { Self::EveryDoubling } else { Self::SparseAtFirst }
+        match rules {
+            ..=1 => Self::EveryDoubling,
+            2 => Self::SparseAtFirst,
+            _ => Self::FromLeafCentre,
+        }
     }
 }
 
@@ -49,6 +58,8 @@ pub struct Rules {
     pub thin_key: u64,
     /// In single precision, Newton's method and tiles do not apply.
     pub precision: Precision,
+    /// Whether the pixels of a leaf are first tried with the cycle of its centre.
+    pub continues_cycles: bool,
     /// Name each undecided pixel, besides counting it.
     pub list_undecided: bool,
 }
@@ -83,21 +94,25 @@ impl Rules {
             thin_from: u64::MAX,
             thin_key: 0,
             precision: Precision::Double,
+            continues_cycles: false,
             list_undecided: false,
         }
-        .tested(Schedule::SparseAtFirst)
+        .tested(Schedule::FromLeafCentre)
     }
 
-    /// The same rules with other checkpoints.
+    /// The same rules with the cycle tests of this schedule, which depend on whether there are tiles.
     #[inline(always)]
     pub const fn tested(self, schedule: Schedule) -> Self {
         // The last test before the limit always stays, or many members would end undecided.
         let last = 1 << (self.limit | 1).ilog2();
         let left_out = match schedule {
             Schedule::EveryDoubling => 0,
-            Schedule::SparseAtFirst => EARLY & !last,
+            Schedule::FromLeafCentre if self.resolution > 0 => EARLY_AFTER_LEAVES & !last,
+            Schedule::SparseAtFirst | Schedule::FromLeafCentre => EARLY & !last,
         };
-        Self { checkpoints: DOUBLINGS & !left_out, ..self }
+        let continues_cycles =
+            matches!((schedule, self.precision), (Schedule::FromLeafCentre, Precision::Double));
+        Self { checkpoints: DOUBLINGS & !left_out, continues_cycles, ..self }
     }
 
     /// Whether a cycle test is due at count n.

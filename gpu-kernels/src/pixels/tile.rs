@@ -1,7 +1,8 @@
 //! Tile skipping: a tile that a distance bound puts wholly inside or outside is not iterated.
 
-use crate::distance::{Trace, exterior, interior};
+use crate::distance::{Interior, Trace, exterior, interior};
 use crate::pixels::block::{Block, Pattern};
+use crate::pixels::leaf::CentreCycle;
 use crate::pixels::rules::{Rules, window};
 use crate::shapes::{box_in_shape, in_shape};
 use crate::{Complex, Lanes, Precision, cycle};
@@ -141,25 +142,33 @@ pub fn class_when_far(
     }
 }
 
-/// Which tiles lie inside, of those still bounded at count n, and the further steps spent.
-#[inline(always)]
-pub fn inside_when_bounded<V: Lanes>(
-    centre: Complex<V>,
-    radius: V,
-    z: Complex<V>,
-    n: u64,
-) -> (V::Mask, V) {
-    let cycle = cycle::test(centre, z, window(n), Precision::Double);
-    let period = V::select(cycle.found, cycle.period, V::splat(0.0));
-    let bound = interior(centre, cycle.point, period);
-    (cycle.found & radius.lt(bound.distance), cycle.iterations + bound.period)
+/// What a cycle test shows of tiles whose centres are still bounded.
+pub struct Bounded<V: Lanes> {
+    pub is_inside: V::Mask,
+    pub cycle: CentreCycle<V>,
+    pub iterations: V,
 }
 
-/// The class of one tile and the iterations spent: the rule that every back end implements.
+/// Tests tiles whose centres have reached z at count n.
 #[inline(always)]
-pub fn judge(extent: &Extent, side: u32, rules: &Rules) -> (Coverage, u64) {
+pub fn when_bounded<V: Lanes>(centre: Complex<V>, radius: V, z: Complex<V>, n: u64) -> Bounded<V> {
+    let cycle = cycle::test(centre, z, window(n), Precision::Double);
+    let period = V::select(cycle.found, cycle.period, V::splat(0.0));
+    let Interior { distance, period, velocity } = interior(centre, cycle.point, period);
+    Bounded {
+        is_inside: cycle.found & radius.lt(distance),
+        cycle: CentreCycle { centre, point: cycle.point, velocity, period },
+        iterations: cycle.iterations + period,
+    }
+}
+
+/// The class of one tile, the iterations spent, and its centre's cycle if one was found: the rule
+/// that every back end implements.
+#[inline(always)]
+pub fn judge(extent: &Extent, side: u32, rules: &Rules) -> (Coverage, u64, CentreCycle<f64>) {
+    let none = CentreCycle::default();
     if let Some(class) = extent.class_by_shape() {
-        return (class, 0);
+        return (class, 0, none);
     }
     let Extent { centre, radius, .. } = *extent;
     let (mut trace, mut n) = (Trace::start(), 0);
@@ -171,13 +180,12 @@ pub fn judge(extent: &Extent, side: u32, rules: &Rules) -> (Coverage, u64) {
         n += TRACE_STRIDE;
         if trace.is_far() {
             let (class, extra) = class_when_far(centre, radius, trace, n, rules);
-            return (class, n + extra);
+            return (class, n + extra, none);
         }
         if is_hopeless(&trace, radius) {
-            return (Coverage::Mixed, n);
+            return (Coverage::Mixed, n, none);
         }
     }
-    let (inside, extra) = inside_when_bounded(centre, radius, trace.z, n);
-    let class = if inside { Coverage::Inside } else { Coverage::Mixed };
-    (class, n + extra as u64)
+    let Bounded { is_inside, cycle, iterations } = when_bounded(centre, radius, trace.z, n);
+    (if is_inside { Coverage::Inside } else { Coverage::Mixed }, n + iterations as u64, cycle)
 }

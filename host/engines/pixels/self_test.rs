@@ -10,12 +10,13 @@ use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::counts::Counts;
-use gpu_kernels::pixels::rules::Rules;
+use gpu_kernels::pixels::rules::{Rules, Schedule};
 use std::sync::OnceLock;
 
 /// These reach every kernel and every verdict.
 const TEST_RULES: Rules =
-    Rules { resolution: 512, thin_from: 512, list_undecided: true, ..Rules::plain(1500) };
+    Rules { resolution: 512, thin_from: 1024, list_undecided: true, ..Rules::plain(1500) }
+        .tested(Schedule::FromLeafCentre);
 
 /// A sound GPU needs a few dozen at most. A faulty one might never finish.
 const MOST_BATCHES: usize = 1000;

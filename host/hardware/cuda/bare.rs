@@ -37,7 +37,7 @@ impl<'a> BareLoop<'a> {
     /// Fails unless every thread ends where the CPU does.
     pub fn check(&mut self) -> Result<()> {
         let z = (0..CHECKED_STEPS).fold(Complex::default(), |z, _| z.step(C));
-        match self.run(CHECKED_STEPS)?.0 == vec![z; self.gpu.threads()] {
+        match self.run(CHECKED_STEPS)?.0 == vec![z; self.gpu.resident::<Bare>()?] {
             true => Ok(()),
             false => Err(Error::wrong_results("the known-answer test")),
         }

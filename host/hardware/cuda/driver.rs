@@ -158,6 +158,17 @@ fn explain(code: u32) -> String {
         },
         221 => "the driver's PTX compiler (libnvidia-ptxjitcompiler) is missing; install the whole driver".into(),
         222 => format!("the NVIDIA driver is too old for the kernels; {UPDATE}"),
+        802 => "a daemon of the NVIDIA driver is not running; on an HGX or DGX system, start the Fabric Manager \
+                with `systemctl start nvidia-fabricmanager`".into(),
+        805..=810 => {
+            let what = match code {
+                805 | 806 => "cannot be reached",
+                807 => "is not ready, perhaps after a fault of another client",
+                808 | 809 => "has no room for another client",
+                _ => "has ended this client",
+            };
+            format!("the MPS server {what} (CUDA error {code}); see its log, or restart or stop it with `nvidia-cuda-mps-control`")
+        }
         803 | 804 => format!("{LIBRARY} does not match the kernel's NVIDIA module; reboot, or reinstall the driver"),
         _ => {
             let mut text = std::ptr::null();

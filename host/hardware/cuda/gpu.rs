@@ -34,6 +34,8 @@ enum Newer {
 pub(super) struct Kernel {
     pub name: &'static str,
     pub function: Function<'static>,
+    /// The threads of it that the GPU holds at a time. A kernel with many registers has fewer.
+    pub resident: usize,
 }
 
 /// A thread's connection to a GPU. After an error it is of no further use.

@@ -14,7 +14,7 @@ impl Gpu {
     /// that other streams share is then done well within 100 ms, and no display watchdog strikes.
     pub const LONGEST_SLICE: Duration = Duration::from_millis(10);
 
-    /// The threads that fill the GPU.
+    /// The most threads of any launch. The lists are sized for them.
     pub fn threads(&self) -> usize {
         self.device.multiprocessors as usize * BLOCKS_PER_MULTIPROCESSOR * BLOCK_THREADS
     }
@@ -26,6 +26,27 @@ impl Gpu {
         if self.device.has_fast_doubles { with_fast_doubles } else { with_fast_doubles.div_ceil(6) }
     }
 
+    /// The place of a kernel among those of this stream.
+    fn load(&self, name: &'static str) -> Result<usize> {
+        let mut kernels = self.kernels.borrow_mut();
+        if let Some(index) = kernels.iter().position(|kernel| kernel.name == name) {
+            return Ok(index);
+        }
+        assert!(kernels.len() < LINE_WORDS, "each kernel needs a word for its time");
+        let function = self.context.module.get_function(name)?;
+        let blocks =
+            function.max_active_blocks_per_multiprocessor((BLOCK_THREADS as u32).into(), 0)?;
+        let threads = blocks.max(1) as usize * BLOCK_THREADS * self.device.multiprocessors as usize;
+        kernels.push(Kernel { name, function, resident: threads.min(self.threads()) });
+        Ok(kernels.len() - 1)
+    }
+
+    /// The threads of a kernel that fill the GPU. A block beyond them would start only when another
+    /// has used up its time, and so make the launch twice as long.
+    pub fn resident<J: Job>(&self) -> Result<usize> {
+        self.load(J::KERNEL).map(|index| self.kernels.borrow()[index].resident)
+    }
+
     /// Queues a kernel with at least `threads` threads, or as many as fill the GPU.
     pub fn launch<J: Job>(&self, job: J, threads: usize) -> Result<()> {
         self.launch_for(Self::LONGEST_SLICE, job, threads)
@@ -33,18 +54,12 @@ impl Gpu {
 
     /// As [`Self::launch`], with a shorter time limit.
     pub fn launch_for<J: Job>(&self, limit: Duration, job: J, threads: usize) -> Result<()> {
-        let mut kernels = self.kernels.borrow_mut();
-        let index =
-            kernels.iter().position(|kernel| kernel.name == J::KERNEL).unwrap_or(kernels.len());
-        if index == kernels.len() {
-            assert!(index < LINE_WORDS, "each kernel needs a word for its time");
-            let function = self.context.module.get_function(J::KERNEL)?;
-            kernels.push(Kernel { name: J::KERNEL, function });
-        }
+        let index = self.load(J::KERNEL)?;
+        let kernels = self.kernels.borrow();
         let microseconds = limit.min(Self::LONGEST_SLICE).as_micros() as u64;
         let cycles = self.device.kilohertz * microseconds / 1000;
         let slice = Slice { cycles, spent: self.counter(index) };
-        let blocks = threads.clamp(1, self.threads()).div_ceil(BLOCK_THREADS) as u32;
+        let blocks = threads.clamp(1, kernels[index].resident).div_ceil(BLOCK_THREADS) as u32;
         let arguments = [(&raw const job).cast_mut().cast(), (&raw const slice).cast_mut().cast()];
         self.lend_counters()?;
         // SAFETY: these are the kernel's two arguments. The memory that they name is not freed

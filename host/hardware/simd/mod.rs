@@ -13,7 +13,7 @@ mod portable;
 mod x86;
 
 pub(crate) use columns::{Columns, View};
-use gpu_kernels::Lanes;
+use gpu_kernels::{Complex, Lanes};
 pub(crate) use pair::Pair;
 
 /// Lanes in the vector type that a [`Task`] gets.
@@ -35,6 +35,13 @@ pub(crate) trait Vector: Lanes {
     /// Writes the lanes named in `keep` to the front of `to`. The rest of the first
     /// [`Self::LANES`] places may be overwritten. Bit patterns pass unchanged.
     fn compress(self, keep: u32, to: &mut [f64]);
+
+    /// [`Complex::step`], for a loop whose orbits fill nearly all the registers. The parts of c
+    /// stay in memory until they are needed.
+    #[inline(always)]
+    fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
+        z.step(Complex::new(*re, *im))
+    }
 }
 
 /// Work that is compiled once for each path.

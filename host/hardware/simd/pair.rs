@@ -1,7 +1,7 @@
 //! Two registers used as one vector of twice the width.
 
 use super::Vector;
-use gpu_kernels::Lanes;
+use gpu_kernels::{Complex, Lanes};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 #[derive(Clone, Copy)]
@@ -82,5 +82,11 @@ impl<V: Vector> Vector for Pair<V> {
         self.0.compress(low, to);
         let rest = &mut to[low.count_ones() as usize..];
         self.1.compress(keep >> V::LANES, rest);
+    }
+    #[inline(always)]
+    fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
+        let low = V::step_in_place(Complex::new(z.re.0, z.im.0), &re.0, &im.0);
+        let high = V::step_in_place(Complex::new(z.re.1, z.im.1), &re.1, &im.1);
+        Complex::new(Pair(low.re, high.re), Pair(low.im, high.im))
     }
 }

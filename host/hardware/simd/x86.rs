@@ -1,7 +1,7 @@
 //! AVX-512 and AVX2 registers as lanes.
 
 use super::{Pair, Task, Vector, intrinsics, operators};
-use gpu_kernels::Lanes;
+use gpu_kernels::{Complex, Lanes};
 use std::arch::x86_64::*;
 use std::ops::{Neg, Not};
 
@@ -147,5 +147,29 @@ impl Vector for Ymm {
             let halves = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order);
             Self(_mm256_castps_pd(halves)).store(to)
         }
+        fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> { step_ymm(z, *re, *im) }
     }
+}
+
+/// Six orbits take twelve of the sixteen registers. Left to itself the compiler reorders their steps
+/// until one orbit no longer fits, and that one's trips to memory slow all six by a third.
+#[target_feature(enable = "avx2,fma")]
+#[inline]
+fn step_ymm(mut z: Complex<Ymm>, re: Ymm, im: Ymm) -> Complex<Ymm> {
+    // SAFETY: it only changes the registers that it names.
+    unsafe {
+        std::arch::asm!(
+            "vfnmadd231pd {a}, {y}, {y}",
+            "vaddpd {doubled}, {x}, {x}",
+            "vfmadd213pd {x}, {x}, {a}",
+            "vfmadd213pd {y}, {doubled}, {b}",
+            x = inout(ymm_reg) z.re.0,
+            y = inout(ymm_reg) z.im.0,
+            a = inout(ymm_reg) re.0 => _,
+            b = in(ymm_reg) im.0,
+            doubled = out(ymm_reg) _,
+            options(nostack, preserves_flags),
+        );
+    }
+    z
 }

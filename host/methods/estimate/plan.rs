@@ -86,8 +86,9 @@ impl Plan {
         Rules {
             resolution: if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 },
             list_undecided: true,
-            ..Rules::plain(self.limit(size)).tested(Schedule::of_version(self.versions.rules))
+            ..Rules::plain(self.limit(size))
         }
+        .tested(Schedule::of_version(self.versions.rules))
     }
 
     /// No pixel of a skipped tile escapes after step 2^level.

@@ -7,6 +7,10 @@
 /// A multiprocessor has this many schedulers, and each issues one instruction a cycle.
 pub const SCHEDULERS: usize = 4;
 
+/// The cycles between two atomic operations on one address. The cache that serves them has a slower
+/// clock than the multiprocessors.
+pub const ATOMIC_INTERVAL: f64 = 2.0;
+
 /// Cycles from the issue of an instruction to that of one that needs its result.
 pub mod latency {
     pub const INTEGER: f64 = 5.0;

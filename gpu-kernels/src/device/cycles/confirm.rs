@@ -29,8 +29,16 @@ impl<T> Confirming<T> {
     #[inline(always)]
     fn advance(&mut self, c: Complex<f64>, most: u32) -> Updated<f64> {
         let Self { candidate, newton, image, multiplier, left } = self;
-        for _ in 0..most.min(*left) {
-            (*image, *multiplier) = step_with_derivative(c, *image, *multiplier);
+        if c.is_off_axis() {
+            // The doublings are integer work, which leaves seven operations of nine.
+            for _ in 0..most.min(*left) {
+                *multiplier = image.twice_by_exponents() * *multiplier;
+                *image = image.step_with_three_operations(c);
+            }
+        } else {
+            for _ in 0..most.min(*left) {
+                (*image, *multiplier) = step_with_derivative(c, *image, *multiplier);
+            }
         }
         *left = left.saturating_sub(most);
         if *left != 0 {

@@ -67,8 +67,8 @@ impl<S: Subject> Stage for Examiner<'_, S> {
         let shortest = warp::min(if *is_busy && window != 0 { window } else { u32::MAX });
         let steps = shortest.min((shortest / 8).clamp(PIECE, 2 * LOOK_EVERY));
         let own_steps = if *is_busy { steps.min(own.left) } else { 0 };
-        if precision == Precision::Double {
-            (0..own_steps).for_each(|_| probe.visit(probe.point.step_with_three_operations(c), z));
+        if precision == Precision::Double && c.is_off_axis() {
+            probe.visit_by_bits(c, z, own_steps);
         } else {
             (0..own_steps).for_each(|_| probe.visit(probe.point.step_in(precision, c), z));
         }

@@ -9,17 +9,18 @@ use crate::device::warp::{self, LaneSet};
 use crate::launch::{Slice, WARP};
 use crate::pixels::counts::Verdict;
 use crate::pixels::job::{Add, LEAF_RUN, Opening};
+use crate::pixels::leaf::Leaf;
 use crate::pixels::orbit::{Orbit, Tag, is_bounded};
 use crate::pixels::tile::LEAF;
 use crate::shapes::in_shape;
 use crate::{Complex, Precision};
 
 /// A leaf is prepared in this many strips, each with a pixel for every lane.
-const STRIPS: u32 = LEAF * LEAF / WARP;
+pub(super) const STRIPS: u32 = LEAF * LEAF / WARP;
 
 /// The pixel at this number in the leaf or strip that starts at `corner`.
 #[inline(always)]
-fn pixel(corner: Tag, number: u32) -> Tag {
+pub(super) fn pixel(corner: Tag, number: u32) -> Tag {
     Tag(corner.0 + Tag::new(0, number % LEAF, number / LEAF).0)
 }
 
@@ -27,7 +28,7 @@ fn pixel(corner: Tag, number: u32) -> Tag {
 #[derive(Default)]
 struct Supply {
     /// Each of the first lanes holds a leaf. Their strips from `next_strip` on are not prepared.
-    leaf: Tag,
+    leaf: Leaf,
     next_strip: u32,
     strips: u32,
     /// No more leaves will be taken.
@@ -54,13 +55,15 @@ impl Supply {
         if self.next_strip == self.strips {
             return false;
         }
-        let leaf = Tag(warp::broadcast_wide(self.leaf.0, self.next_strip / STRIPS));
-        self.corner = pixel(leaf, self.next_strip % STRIPS * WARP);
+        let (owner, first) = (self.next_strip / STRIPS, self.next_strip % STRIPS * WARP);
+        let leaf = Tag(warp::broadcast_wide(self.leaf.corner.0, owner));
+        let settled = warp::broadcast((self.leaf.settled >> first) as u32, owner);
+        self.corner = pixel(leaf, first);
         self.next_strip += 1;
 
         let (block, rules) = (job.tables.block(leaf.ticket()), &job.tables.rules);
         let (i, j) = pixel(self.corner, warp::lane()).indices();
-        let mut is_live = i < block.width && j < block.height;
+        let mut is_live = i < block.width && j < block.height && settled >> warp::lane() & 1 == 0;
         if is_live {
             self.c = block.point(i, j).rounded_to(rules.precision);
             if in_shape(self.c) {
@@ -79,9 +82,7 @@ impl Supply {
         let lanes = warp::ballot(wanted);
         let source = WARP - self.left + warp::rank(lanes);
         self.left = self.left.saturating_sub(lanes.count_ones());
-        let from =
-            |value: f64| f64::from_bits(warp::broadcast_wide(value.to_bits(), source % WARP));
-        let c = Complex::new(from(self.c.re), from(self.c.im));
+        let c = warp::broadcast_complex(self.c, source % WARP);
         let is_dealt = wanted & (source < WARP) & (self.live >> (source % WARP) & 1 == 1);
         is_dealt.then(|| Orbit { c, tag: pixel(self.corner, source), ..Orbit::default() })
     }

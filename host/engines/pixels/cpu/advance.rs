@@ -159,7 +159,10 @@ fn step<V: Vector, const CHAINS: usize>(
     precision: Precision,
 ) {
     for k in 0..CHAINS {
-        z[k] = z[k].step_in(precision, c[k]);
+        z[k] = match precision {
+            Precision::Double => V::step_in_place(z[k], &c[k].re, &c[k].im),
+            Precision::Single => z[k].step_in(precision, c[k]),
+        };
     }
 }
 

@@ -13,14 +13,15 @@ use crate::error::Result;
 use crate::hardware::simd::Simd;
 use block_counts::BlockCounts;
 use gpu_kernels::pixels::block::Block;
-use gpu_kernels::pixels::orbit::{Orbit, Tag};
+use gpu_kernels::pixels::leaf::Leaf;
+use gpu_kernels::pixels::orbit::Orbit;
 use gpu_kernels::pixels::rules::{LONG_STRIDE, Rules};
 use orbits::{Cohort, Orbits};
 use std::time::{Duration, Instant};
 
 /// Leaves are started this many at a time. That is few enough for their orbits to stay in the cache,
 /// and many enough that the lanes are still full when most have escaped.
-const LEAVES: usize = 32;
+const LEAVES: usize = 64;
 /// Few orbits of one start reach the first checkpoint, so this many are gathered there before they go
 /// on together.
 const GATHERED: usize = 8192;
@@ -32,8 +33,8 @@ pub(crate) struct CpuStages {
     counted: BlockCounts,
     first_ticket: u64,
     blocks: Vec<Block>,
-    /// Corners of the leaves still to start, in order of ticket.
-    leaves: Vec<Tag>,
+    /// The leaves still to start, in order of ticket.
+    leaves: Vec<Leaf>,
     started: Cohort,
     at_checkpoint: Cohort,
     orbits: Orbits,
@@ -92,11 +93,12 @@ impl CpuStages {
 
     /// Starts the last few leaves, all of one block, and takes them to the count `until`.
     fn start_leaves(&mut self, until: u64) {
-        let Some(ticket) = self.leaves.last().map(|corner| corner.ticket()) else {
+        let Some(ticket) = self.leaves.last().map(|leaf| leaf.corner.ticket()) else {
             return;
         };
         let last = self.leaves.iter().rev().take(LEAVES);
-        let rest = self.leaves.len() - last.take_while(|corner| corner.ticket() == ticket).count();
+        let rest =
+            self.leaves.len() - last.take_while(|leaf| leaf.corner.ticket() == ticket).count();
         let rules = self.counted.rules;
         self.simd.run(start::Start {
             block: &self.blocks[(ticket - self.first_ticket) as usize],

@@ -1,10 +1,11 @@
 //! Turns leaves into orbits, less the pixels in the cardioid and the disc.
 
 use super::advance::{C, TAG, Z};
-use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, lanes_in};
+use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::counts::{Counts, Verdict};
+use gpu_kernels::pixels::leaf::{CentreCycle, Leaf};
 use gpu_kernels::pixels::orbit::Tag;
 use gpu_kernels::pixels::rules::Rules;
 use gpu_kernels::pixels::tile::{LEAF, PixelTile};
@@ -16,7 +17,7 @@ const RAMP: [f64; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 /// Replaces the list by the orbits of some leaves of one block.
 pub(super) struct Start<'a> {
     pub block: &'a Block,
-    pub leaves: &'a [Tag],
+    pub leaves: &'a [Leaf],
     pub rules: &'a Rules,
     pub counts: &'a mut Counts,
     pub list: &'a mut Columns<5>,
@@ -32,14 +33,16 @@ impl Task for Start<'_> {
         self.list.reserve(self.leaves.len() * WIDTH * WIDTH);
         let mut view = self.list.view();
         let mut rows = 0;
-        for corner in self.leaves {
+        for &Leaf { corner, mut settled } in self.leaves {
             let (i, j) = corner.indices();
             let Some(leaf) = PixelTile::at(&block, i, j, LEAF) else {
                 continue;
             };
-            let present = first_lanes(leaf.width as usize);
+            let columns = first_lanes(leaf.width as usize);
             let along = V::splat(i.into()) + V::load(&RAMP);
             for j in j..j + leaf.height {
+                let present = columns & !(settled as u32);
+                settled >>= LEAF;
                 let c = match block.pattern {
                     Pattern::Sampled => sampled(&block, i, j, leaf.width),
                     _ => block.cell_point(along, V::splat(j.into())),
@@ -60,6 +63,29 @@ impl Task for Start<'_> {
         }
         self.list.set_len(rows);
     }
+}
+
+/// Counts the pixels of a leaf that have the cycle of its centre, and gives their bits.
+#[inline(always)]
+pub(super) fn continue_cycle<V: Vector>(
+    block: &Block,
+    corner: Tag,
+    cycle: &CentreCycle<f64>,
+    counts: &mut Counts,
+) -> u64 {
+    let (i, j) = corner.indices();
+    let along = V::splat(i.into()) + V::load(&RAMP);
+    let present = along.lt(V::splat(block.width.into()));
+    let (mut settled, mut iterations) = (0, V::splat(0.0));
+    for row in 0..LEAF.min(block.height - j) {
+        let c = block.cell_point(along, V::splat((j + row).into()));
+        let (found, spent) = cycle.continue_to(c, present);
+        settled |= u64::from(V::bits(found)) << (row * LEAF);
+        iterations = iterations + spent;
+    }
+    counts.iterations += to_array(iterations).iter().sum::<f64>() as u64;
+    counts.count_settled(settled, i);
+    settled
 }
 
 #[inline(always)]

@@ -11,8 +11,8 @@ use gpu_kernels::{Complex, Precision};
 
 fn one_by_one(block: &Block, (i, j): (u32, u32), side: u32, rules: &Rules, counts: &mut Counts) {
     let Some(tile) = PixelTile::at(block, i, j, side) else { return };
-    let (class, iterations) = match rules.resolution {
-        0 => (Coverage::Mixed, 0),
+    let (class, iterations, cycle) = match rules.resolution {
+        0 => (Coverage::Mixed, 0, Default::default()),
         _ => tile::judge(&tile.extent(block), side, rules),
     };
     counts.iterations += iterations;
@@ -31,7 +31,10 @@ fn one_by_one(block: &Block, (i, j): (u32, u32), side: u32, rules: &Rules, count
             {
                 let c = block.point(i, j).rounded_to(rules.precision);
                 let mut orbit = Orbit { c, ..Orbit::default() };
-                let mut verdict = in_shape(c).then_some(Verdict::Member);
+                let (found, spent) =
+                    cycle.continue_to(c, rules.continues_cycles && cycle.period > 0.0);
+                counts.iterations += spent as u64;
+                let mut verdict = (found || in_shape(c)).then_some(Verdict::Member);
                 while verdict.is_none() {
                     let spent;
                     (verdict, spent) = orbit.stride(rules);
@@ -89,10 +92,11 @@ fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
         let precision = if case % 10 == 9 { Precision::Single } else { Precision::Double };
         let rules = Rules {
             resolution: if case % 5 == 4 { 0 } else { 1000 },
-            thin_from: if case % 4 == 1 { 512 } else { u64::MAX },
+            thin_from: if case % 4 == 1 { 1024 } else { u64::MAX },
             precision,
-            ..Rules::plain(limit).tested(Schedule::of_version(1 + case as u32 / 2 % 2))
-        };
+            ..Rules::plain(limit)
+        }
+        .tested(Schedule::of_version(1 + case as u32 / 2 % 4));
         let block = boundary_block(case, 1e-3);
         let mut expected = Counts::ZERO;
         one_by_one(&block, (0, 0), tile::root_side(&block), &rules, &mut expected);
@@ -119,7 +123,8 @@ fn tiles_and_cycle_tests_hide_no_escape_at_any_scale() {
     for case in 0..48 {
         let spacing = [3e-3, 1e-4, 1e-5, 1e-6, 3e-7, 4e-8][case as usize / 8];
         let block = boundary_block(case, spacing);
-        let rules = Rules { resolution: (1.0 / spacing) as u64, ..Rules::plain(LIMIT) };
+        let rules = Rules { resolution: (1.0 / spacing) as u64, ..Rules::plain(LIMIT) }
+            .tested(Schedule::FromLeafCentre);
         let counts = batched(block, rules, Simd::best());
         let points =
             (0..block.height).flat_map(|j| (0..block.width).map(move |i| block.point(i, j)));

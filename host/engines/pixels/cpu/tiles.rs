@@ -1,12 +1,14 @@
 //! The tile stage: `gpu_kernels::pixels::tile::judge` for all tiles of one side at a time.
 
 use super::block_counts::BlockCounts;
+use super::start::continue_cycle;
 use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
 use gpu_kernels::Complex;
 use gpu_kernels::distance::Trace;
 use gpu_kernels::pixels::block::Block;
+use gpu_kernels::pixels::leaf::{CentreCycle, Leaf};
 use gpu_kernels::pixels::orbit::Tag;
-use gpu_kernels::pixels::tile::{self, Coverage, LEAF, PixelTile, TRACE_STRIDE};
+use gpu_kernels::pixels::tile::{self, Bounded, Coverage, LEAF, PixelTile, TRACE_STRIDE};
 
 const CENTRE: usize = 0;
 const Z: usize = 2;
@@ -16,7 +18,7 @@ const CORNER: usize = 7;
 /// Tiles traced together: few enough to stay in the first-level cache.
 const BATCH: usize = 384;
 
-/// Settles what tiles it can. Gives the corners of the leaves that remain, in order of ticket.
+/// Settles what tiles it can. Gives the leaves that remain, in order of ticket.
 pub(super) struct SettleTiles<'a> {
     pub first_ticket: u64,
     pub blocks: &'a [Block],
@@ -24,10 +26,10 @@ pub(super) struct SettleTiles<'a> {
 }
 
 impl Task for SettleTiles<'_> {
-    type Output = Vec<Tag>;
+    type Output = Vec<Leaf>;
 
     #[inline(always)]
-    fn run<V: Vector>(self) -> Vec<Tag> {
+    fn run<V: Vector>(self) -> Vec<Leaf> {
         let roots = || self.blocks.iter().map(tile::root_side).zip(self.first_ticket..);
         let mut level = Level {
             first_ticket: self.first_ticket,
@@ -39,7 +41,7 @@ impl Task for SettleTiles<'_> {
         };
         loop {
             let side = level.side;
-            for parent in std::mem::take(&mut level.mixed) {
+            for Leaf { corner: parent, .. } in std::mem::take(&mut level.mixed) {
                 let (i, j) = parent.indices();
                 for (i, j) in [(i, j), (i + side, j), (i, j + side), (i + side, j + side)] {
                     level.admit(parent.ticket(), i, j);
@@ -53,7 +55,7 @@ impl Task for SettleTiles<'_> {
             }
             level.trace::<V>();
             if side == LEAF {
-                level.mixed.sort_unstable_by_key(|corner| corner.ticket());
+                level.mixed.sort_unstable_by_key(|leaf| leaf.corner.ticket());
                 return level.mixed;
             }
             level.side /= 2;
@@ -67,7 +69,7 @@ struct Level<'a> {
     counted: &'a mut BlockCounts,
     side: u32,
     traced: Columns<8>,
-    mixed: Vec<Tag>,
+    mixed: Vec<Leaf>,
 }
 
 impl Level<'_> {
@@ -83,7 +85,7 @@ impl Level<'_> {
         };
         let corner = Tag::new(ticket, i, j);
         if self.counted.rules.resolution == 0 {
-            return self.mixed.push(corner);
+            return self.mixed.push(Leaf { corner, settled: 0 });
         }
         let extent = tile.extent(self.block(ticket));
         let (Complex { re, im }, bits) = (extent.centre, f64::from_bits(corner.0));
@@ -102,7 +104,19 @@ impl Level<'_> {
         match (class, tile) {
             (Coverage::Inside, Some(tile)) => counts.skip_inside(tile),
             (Coverage::Outside, Some(tile)) => counts.skipped_outside += tile.points(),
-            _ => self.mixed.push(corner),
+            _ => self.mixed.push(Leaf { corner, settled: 0 }),
+        }
+    }
+
+    /// Counts the pixels of the last leaf that have the cycle of its centre.
+    #[inline(always)]
+    fn settle_members<V: Vector>(&mut self, cycle: &CentreCycle<f64>) {
+        if let Some(leaf) = self.mixed.last_mut().filter(|_| cycle.period > 0.0) {
+            let ticket = leaf.corner.ticket();
+            let block = &self.blocks[(ticket - self.first_ticket) as usize];
+            leaf.settled =
+                continue_cycle::<V>(block, leaf.corner, cycle, self.counted.counts(ticket));
+            self.mixed.pop_if(|leaf| leaf.settled == u64::MAX);
         }
     }
 
@@ -130,18 +144,32 @@ impl Level<'_> {
         let view = list.view();
         for row in (0..rows).step_by(WIDTH) {
             let (centre, z) = (view.load_complex(CENTRE, row), view.load_complex(Z, row));
-            let (inside, extra) =
-                tile::inside_when_bounded::<V>(centre, view.load(RADIUS, row), z, n);
-            let (inside, extra) = (V::bits(inside), to_array(extra));
+            let Bounded { is_inside, cycle, iterations } =
+                tile::when_bounded::<V>(centre, view.load(RADIUS, row), z, n);
+            let (inside, extra) = (V::bits(is_inside), to_array(iterations));
             for lane in lanes_in(first_lanes(rows - row)) {
                 let class =
                     if inside >> lane & 1 == 1 { Coverage::Inside } else { Coverage::Mixed };
                 let corner = Tag(view.get(CORNER, row + lane).to_bits());
                 self.settle(corner, class, n + extra[lane] as u64);
+                if class == Coverage::Mixed && self.side == LEAF && rules.continues_cycles {
+                    self.settle_members::<V>(&in_lane(&cycle, lane));
+                }
             }
         }
         list.set_len(0);
         self.traced = list;
+    }
+}
+
+#[inline(always)]
+fn in_lane<V: Vector>(cycles: &CentreCycle<V>, lane: usize) -> CentreCycle<f64> {
+    let [centre, point, velocity] = [cycles.centre, cycles.point, cycles.velocity];
+    CentreCycle {
+        centre: Complex::new(to_array(centre.re)[lane], to_array(centre.im)[lane]),
+        point: Complex::new(to_array(point.re)[lane], to_array(point.im)[lane]),
+        velocity: Complex::new(to_array(velocity.re)[lane], to_array(velocity.im)[lane]),
+        period: to_array(cycles.period)[lane],
     }
 }
 

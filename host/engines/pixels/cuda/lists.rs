@@ -8,6 +8,7 @@ use gpu_kernels::pixels::block::{Block, MAX_SIDE};
 use gpu_kernels::pixels::counts::Counts;
 use gpu_kernels::pixels::job::{ADD_OVERRUN, Add, Admit, Entry, Gather, HandOver, Opening, Parent};
 use gpu_kernels::pixels::job::{PixelExits, Shift, Split, SpreadCounts, Striding, Tables};
+use gpu_kernels::pixels::leaf::Leaf;
 use gpu_kernels::pixels::orbit::{Orbit, Tag};
 use gpu_kernels::pixels::rules::Rules;
 use gpu_kernels::pixels::tile::LEAF;
@@ -36,7 +37,7 @@ pub(super) struct Lists<'a> {
     pub arrivals: List<'a, Entry<Block>>,
     /// `split` takes from the first and pushes on the second, and then they change places.
     parents: [List<'a, Parent>; 2],
-    pub leaves: List<'a, Tag>,
+    pub leaves: List<'a, Leaf>,
     cycles: CycleLists<'a, PixelExits>,
     waiting: List<'a, Orbit>,
     striding: PausedLanes<'a, Striding>,

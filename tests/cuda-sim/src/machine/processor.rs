@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use super::warp::Warp;
 use super::{Launch, Machine, Memory, Statistics};
-use crate::profile::{Profile, SCHEDULERS, latency};
+use crate::profile::{ATOMIC_INTERVAL, Profile, SCHEDULERS, latency};
 use crate::ptx::{LANES, Row};
 
 /// A warp that ignores the results of its atomics is held up once this many wait at an address.
@@ -156,10 +156,10 @@ impl Processor {
         let Grid { launch, statistics, corruption, .. } = &mut self.grids[grid];
         let Resident { warp, multiprocessor, scheduler, .. } = &mut self.residents[index];
 
-        // An address serves one atomic a cycle for the whole of the real device, so a model with
-        // fewer multiprocessors gets only their share of that.
-        let service =
-            (self.profile.multiprocessors as f64 / self.multiprocessors.len() as f64).max(1.0);
+        // An address serves the whole of the real device, so a model with fewer multiprocessors
+        // gets only their share of its rate.
+        let service = ATOMIC_INTERVAL
+            * (self.profile.multiprocessors as f64 / self.multiprocessors.len() as f64).max(1.0);
         for (register, address) in warp.atomics.drain(..) {
             let free = self.atomics.entry(address).or_default();
             *free = free.max(self.now) + service;

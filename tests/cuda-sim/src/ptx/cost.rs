@@ -17,7 +17,7 @@ pub enum Unit {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cost {
     pub unit: Unit,
-    /// The number of machine instructions. None are needed to rename a register, to negate an
+    /// The number of machine instructions. None are needed to negate an
     /// operand or to read a kernel's parameter.
     pub count: f64,
     /// Whether each of them waits for the one before.
@@ -33,7 +33,9 @@ impl Cost {
         let halves = if words.iter().any(|word| word.ends_with("64")) { 2.0 } else { 1.0 };
         let serial = |unit, count| Self { unit, count, serial: true };
         let (unit, count) = match words[0] {
-            "mov" | "cvta" => return Self::FREE,
+            "cvta" => return Self::FREE,
+            // The assembler drops some moves and needs two for others, so each is charged as one.
+            "mov" => (Unit::Any, 1.0),
             "ld" | "st" if has("param") => return Self::FREE,
             "neg" | "abs" if has("f64") => return Self::FREE,
             "cvt" if !has("f64") && !has("f32") => return Self::FREE,

@@ -289,9 +289,9 @@ impl<'a> Parser<'a> {
             "call" | "call.uni" => self.call(tokens)?,
             _ => {
                 let operands = tokens.list(";", |tokens| self.operand(tokens))?;
-                // Halves that are joined must be moved into a pair of neighbouring registers.
-                if opcode.starts_with("mov") && matches!(operands[..], [_, Operand::Vector(_)]) {
-                    cost = Cost::of("add.s32");
+                // The halves of a value are in registers of their own already.
+                if opcode.starts_with("mov") && matches!(operands[..], [Operand::Vector(_), _]) {
+                    cost = Cost::FREE;
                 }
                 decode(opcode, &operands, &self.program.registers)
                     .ok_or_else(|| format!("unknown instruction `{opcode}`"))?
