@@ -4,7 +4,7 @@
 #     sbatch examples/requeue.sbatch estimate --size 2^21 --out "$SCRATCH/area"
 #     mandelarea merge "$SCRATCH/area"
 #
-# Number the elements from 0. To run only some of them again, say how many there are in all:
+# To run only some of the elements again, say how many there are in all:
 #
 #     SHARDS=16 sbatch --array=5,9 examples/requeue.sbatch estimate --size 2^21 --out "$SCRATCH/area"
 #

@@ -6,7 +6,7 @@ use super::progress::{Reporter, say};
 use super::{Exit, parse, signals};
 use crate::error::Result;
 use crate::execute::session::{Backend, Session};
-use crate::execute::{Outcome, Status};
+use crate::execute::{Outcome, Preview, Status};
 use crate::hardware::simd::Simd;
 use crate::present::origin::quoted;
 use crate::store::{Shard, holds_run, pilot_in};
@@ -88,6 +88,10 @@ pub(crate) fn warnings_only() -> Session {
     Session { observer: Arc::new(move |event| reporter.show(event)), ..Session::default() }
 }
 
+fn environment() -> Environment<impl Fn(&str) -> Option<String>> {
+    Environment(|name: &str| std::env::var(name).ok())
+}
+
 /// The arguments, quoted so that a shell reads them back as the same text.
 fn command_line() -> String {
     let given = std::env::args_os().skip(1).map(|argument| quoted(&argument.to_string_lossy()));
@@ -109,6 +113,9 @@ pub(crate) struct StoreOptions {
     /// The time between saves
     #[arg(long, value_name = "T", default_value = "10s", value_parser = parse::duration)]
     save_every: Duration,
+    /// Only say what error, time and memory to expect on this machine; it takes seconds, and writes nothing
+    #[arg(long)]
+    pub dry_run: bool,
 }
 
 impl StoreOptions {
@@ -120,6 +127,45 @@ impl StoreOptions {
         if folder_is_made_later { Ok(()) } else { output::check_writable(path) }
     }
 
+    fn shard(&self) -> Result<Shard> {
+        match self.shard {
+            None => Ok(Shard::WHOLE),
+            Some(ShardChoice::Given(shard)) => Ok(shard),
+            Some(ShardChoice::Auto(elements)) => match (environment().shard(elements), elements) {
+                // A job array is planned before it is submitted.
+                (Err(_), Some(count)) if self.dry_run => Shard::new(0, count),
+                (shard, _) => shard.inspect(|shard| {
+                    environment().explain(*shard, elements).iter().for_each(|line| say(line))
+                }),
+            },
+        }
+    }
+
+    fn session(&self, shard: Shard, session: Session) -> Session {
+        Session {
+            out: self.out.clone(),
+            shard,
+            on_node: self.shard.and_then(|_| environment().on_node()),
+            time_limit: if self.dry_run { Some(Preview::TIME_LIMIT) } else { self.time_limit },
+            save_every: self.save_every,
+            is_dry: self.dry_run,
+            ..session
+        }
+    }
+
+    /// Prints what a method is expected to take.
+    pub fn preview(
+        &self,
+        command: &str,
+        hardware: HardwareOptions,
+        format: Format,
+        method: impl FnOnce(&Session) -> Result<Preview>,
+    ) -> Result<Exit> {
+        let shard = self.shard()?;
+        let preview = hardware.run(|session| method(&self.session(shard, session)))?;
+        output::print(format, command, &preview).map(|()| Exit::Done)
+    }
+
     /// Runs a method, prints its result, and keeps a copy in the run directory.
     pub fn run<T: Present + serde::Serialize>(
         &self,
@@ -128,22 +174,8 @@ impl StoreOptions {
         format: Format,
         method: impl FnOnce(&Session) -> Result<Outcome<T>>,
     ) -> Result<Exit> {
-        let environment = Environment(|name: &str| std::env::var(name).ok());
-        let shard = match self.shard {
-            None => Shard::WHOLE,
-            Some(ShardChoice::Given(shard)) => shard,
-            Some(ShardChoice::Auto(elements)) => environment.shard(elements)?,
-        };
-        let outcome = hardware.run(|session| {
-            method(&Session {
-                out: self.out.clone(),
-                shard,
-                on_node: self.shard.and_then(|_| environment.on_node()),
-                time_limit: self.time_limit,
-                save_every: self.save_every,
-                ..session
-            })
-        })?;
+        let shard = self.shard()?;
+        let outcome = hardware.run(|session| method(&self.session(shard, session)))?;
         // Printed first, and stored even if printing fails: neither may cost the other.
         let printed = output::print(format, command, &outcome);
         let whole = shard == Shard::WHOLE || outcome.status == Status::Complete;
@@ -170,7 +202,7 @@ impl StoreOptions {
             )),
             (_, None) => say("stopped; without --out DIR nothing was saved"),
         }
-        if environment.is_mpi_job() {
+        if environment().is_mpi_job() {
             std::thread::sleep(TIME_FOR_OTHER_RANKS);
         }
         Ok(Exit::Stopped)

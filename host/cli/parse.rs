@@ -79,8 +79,11 @@ pub(crate) fn one_of_several(text: &str) -> Parsed<u64> {
     })
 }
 
+/// A name of its own, or clap would take the list for several values.
+pub(crate) type Doublings = Vec<u64>;
+
 /// One count, or the doublings in a range such as `2^14..2^18`.
-pub(crate) fn doublings(text: &str) -> Parsed<Vec<u64>> {
+pub(crate) fn doublings(text: &str) -> Parsed<Doublings> {
     let Some((first, last)) = text.split_once("..") else {
         return Ok(vec![one_of_several(text)?]);
     };

@@ -17,8 +17,16 @@ const MOST_UNAUDITED: usize = 1 << 15;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Processor {
     Cpu,
+    /// A CPU thread that takes no units beside GPUs, and only finishes what they hand over.
+    Helper,
     /// By CUDA's number.
     Gpu(u32),
+}
+
+impl Processor {
+    fn is_gpu(self) -> bool {
+        matches!(self, Self::Gpu(_))
+    }
 }
 
 /// A unit that a worker has taken. Any worker may finish it.
@@ -53,8 +61,8 @@ struct State {
 pub(super) struct Dispatcher<'a> {
     pub queue: &'a Queue,
     accepts: &'a (dyn Fn(usize) -> bool + Sync),
-    /// Otherwise the CPU takes units only once no GPU is left.
-    cpu_shares: bool,
+    /// The CPU leaves the last so many units to the GPUs.
+    reserve: u64,
     state: Mutex<State>,
     /// CPU threads wait apart from the rest, so that a hand-over can wake exactly one of them.
     for_cpu: Condvar,
@@ -67,19 +75,12 @@ impl<'a> Dispatcher<'a> {
         queue: &'a Queue,
         accepts: &'a (dyn Fn(usize) -> bool + Sync),
         gpus: impl Iterator<Item = u32>,
-        cpu_shares: bool,
+        reserve: u64,
         workers: usize,
     ) -> Self {
         let gpus = gpus.map(|number| (number, Trusted::default())).collect();
         let state = Mutex::new(State { gpus, busy: workers, handed_over: false });
-        Self {
-            queue,
-            accepts,
-            cpu_shares,
-            state,
-            for_cpu: Condvar::new(),
-            for_gpus: Condvar::new(),
-        }
+        Self { queue, accepts, reserve, state, for_cpu: Condvar::new(), for_gpus: Condvar::new() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -97,13 +98,14 @@ impl<'a> Dispatcher<'a> {
 
     fn may_take(&self, state: &State, processor: Processor) -> bool {
         match processor {
-            Processor::Cpu => self.cpu_shares || state.gpus.is_empty(),
+            Processor::Cpu => state.gpus.is_empty() || self.queue.waiting() > self.reserve,
+            Processor::Helper => state.gpus.is_empty(),
             Processor::Gpu(number) => state.gpus.contains_key(&number),
         }
     }
 
     fn is_halted(&self, state: &State, processor: Processor) -> bool {
-        self.queue.is_stopped() || (processor != Processor::Cpu && !self.may_take(state, processor))
+        self.queue.is_stopped() || (processor.is_gpu() && !self.may_take(state, processor))
     }
 
     fn is_over(&self, state: &State) -> bool {
@@ -120,12 +122,12 @@ impl<'a> Dispatcher<'a> {
         let mut state = self.state();
         state.busy -= 1;
         while !self.is_halted(&state, processor) && !self.is_over(&state) {
-            let called = processor == Processor::Cpu && std::mem::take(&mut state.handed_over);
+            let called = !processor.is_gpu() && std::mem::take(&mut state.handed_over);
             if called || (self.may_take(&state, processor) && self.has_units()) {
                 state.busy += 1;
                 return true;
             }
-            let signal = if processor == Processor::Cpu { &self.for_cpu } else { &self.for_gpus };
+            let signal = if processor.is_gpu() { &self.for_gpus } else { &self.for_cpu };
             state = signal.wait_timeout(state, NAP).unwrap_or_else(PoisonError::into_inner).0;
         }
         self.wake_all();
@@ -231,7 +233,7 @@ impl Worker<'_> {
     pub fn put_back(self, Lease { unit, holder }: Lease) {
         let mut state = self.dispatcher.state();
         let still_lent = match holder {
-            Processor::Cpu => true,
+            Processor::Cpu | Processor::Helper => true,
             Processor::Gpu(number) => {
                 state.gpus.get_mut(&number).is_some_and(|gpu| gpu.leased.remove(&unit))
             }
@@ -252,7 +254,7 @@ impl Worker<'_> {
     /// second.
     pub fn is_halted(self) -> bool {
         match self.processor {
-            Processor::Cpu => self.dispatcher.queue.is_stopped(),
+            Processor::Cpu | Processor::Helper => self.dispatcher.queue.is_stopped(),
             processor => self.dispatcher.is_halted(&self.dispatcher.state(), processor),
         }
     }

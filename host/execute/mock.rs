@@ -113,8 +113,13 @@ struct Supervised {
     warnings: String,
 }
 
-/// Runs the mock on two CPU threads and these GPUs, and requires each unit's right tally, once.
 fn supervise(backend: Backend, gpus: &[Behaviour]) -> Supervised {
+    supervise_on(64, 0, backend, gpus)
+}
+
+/// Runs the mock on two CPU threads and these GPUs, and requires each unit's right tally, once.
+fn supervise_on(cores: usize, gpu_lead: u64, backend: Backend, gpus: &[Behaviour]) -> Supervised {
+    let shares = backend == Backend::Auto && cores > 2 * gpus.len() && gpu_lead < UNITS;
     let warnings = Arc::new(Mutex::new(String::new()));
     let heard = Arc::clone(&warnings);
     let session = Session {
@@ -132,11 +137,11 @@ fn supervise(backend: Backend, gpus: &[Behaviour]) -> Supervised {
         gpus: gpus.to_vec(),
         handed_over: Mutex::default(),
         on_cpu: AtomicU64::new(0),
-        start: Barrier::new(gpus.len() + if backend == Backend::Auto { 2 } else { 0 }),
+        start: Barrier::new(gpus.len() + if shares { 2 } else { 0 }),
         arrived: Mutex::default(),
     };
     let devices = (0..gpus.len() as u32).map(|number| Device { number, ..Device::default() });
-    let mut supervisor = Supervisor::with_gpus(&session, devices.collect());
+    let mut supervisor = Supervisor::with_gpus(&session, devices.collect(), cores, gpu_lead);
     let (engine, queue) = ((mock, backend), queue());
     supervisor.run(&engine, &queue).unwrap();
     let units = u128::from(UNITS);
@@ -154,6 +159,12 @@ fn cpu_threads_and_gpus_take_units_in_the_same_run() {
     let run = supervise(Backend::Auto, &[Behaviour::Honest; 2]);
     assert!((2..=UNITS - 2).contains(&run.on_cpu), "{}", run.on_cpu);
     assert_eq!(run.warnings, "");
+}
+
+#[test]
+fn the_cpu_takes_no_units_on_the_cores_that_gpus_need_or_near_the_end() {
+    assert_eq!(supervise_on(4, 0, Backend::Auto, &[Behaviour::Honest; 2]).on_cpu, 0);
+    assert_eq!(supervise_on(64, UNITS, Backend::Auto, &[Behaviour::Honest]).on_cpu, 0);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod gpus;
 mod method;
 #[cfg(all(test, feature = "cuda"))]
 mod mock;
+mod preview;
 mod run;
 pub(crate) mod session;
 mod supervisor;
@@ -18,6 +19,7 @@ pub(crate) use dispatch::{Finished, Lease, Worker};
 pub(crate) use engine::{Engine, GpuEngine, each_unit};
 pub(crate) use method::{Method, Origin};
 pub use method::{Outcome, Status};
+pub(crate) use preview::{Outline, Preview, PreviewRow, Previewed, preview};
 pub(crate) use run::run;
 pub(crate) use supervisor::{Supervisor, on_cpu};
 pub(crate) use threads::{for_each, side_by_side};

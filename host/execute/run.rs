@@ -4,8 +4,8 @@ use super::method::{Method, Origin, Outcome, Status};
 use super::session::Session;
 use super::watch::watch;
 use crate::error::Result;
-use crate::schedule::{Cut, Merged, Queue, Resumed, Total, declare};
-use crate::store::{Provenance, Shard, ShardFile, Store};
+use crate::schedule::{Cut, Merged, Progress, Queue, Resumed, Total, declare};
+use crate::store::{Activity, Provenance, Shard, ShardFile, Store};
 use std::time::Instant;
 
 pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::Output>> {
@@ -22,12 +22,14 @@ pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::
         let session = &session.after(start.elapsed());
         let cut = Cut::new(state.settings.groups()).with_claims(&state.claims, shard.count);
         let queue = Queue::new(&cut, shard, std::mem::take(&mut state.own), &state.inherited);
-        queue.go_on_with(&state.begun);
+        queue.go_on_with(&state.begun, state.timing.take());
         match &store {
             Some(store) => watch_and_save(&state, &queue, session, store)?,
             None => watch(&state.settings, &queue, session, None)?,
         }
         has_advanced |= queue.has_advanced();
+        let progress = queue.progress();
+        state.timing = Some((progress.hardware.clone(), progress.timing()));
         (state.own, state.history) = (queue.records(), history(&state, &queue, session));
         let (mut method, mut history) = (state.settings.clone(), state.history.clone());
         let mut totals = cut.totals(&method, state.own.iter().chain(&state.inherited))?;
@@ -126,7 +128,7 @@ fn take_on<M: Method>(
 
 /// The processes that have worked on the shard. One that has only mended a file is not among them.
 fn history<M>(state: &Resumed<M>, queue: &Queue, session: &Session) -> Vec<Provenance> {
-    let (mut history, hardware) = (state.history.clone(), queue.hardware());
+    let (mut history, hardware) = (state.history.clone(), queue.progress().hardware);
     if history.is_empty() || !hardware.is_empty() {
         session.provenance(hardware).join(&mut history);
     }
@@ -139,23 +141,25 @@ fn watch_and_save<M: Method>(
     session: &Session,
     store: &Store,
 ) -> Result<()> {
-    let (done, all) = queue.progress();
+    let Progress { done, all, .. } = queue.progress();
     if done > 0.0 {
         session.note(format!("resuming: {:.1} % is done", 100.0 * done / all));
     }
     if queue.is_finished() && state.stored_as_finished {
         return Ok(());
     }
-    let save = || {
+    let save = |goes_on: bool| {
+        let next_save = goes_on.then_some(session.save_every);
         store.save(
             &state.run,
             history(state, queue, session),
             queue.is_finished(),
             &queue.records(),
             queue.begun(),
+            Some(Activity::now(next_save, queue.progress().timing())),
         )
     };
     // Saving first finds a directory that cannot be written before any work is at stake.
-    save()?;
+    save(!queue.is_finished())?;
     if queue.is_finished() { Ok(()) } else { watch(&state.settings, queue, session, Some(&save)) }
 }

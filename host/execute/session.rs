@@ -76,6 +76,8 @@ pub struct Session {
     pub(crate) command: String,
     /// Work on the side is not meant to be resumed, however long it is.
     pub(crate) is_aside: bool,
+    /// A dry run writes nothing, and keeps its pilots short.
+    pub(crate) is_dry: bool,
     /// Ends the process, if work does not return soon after a stop. All that it has finished is saved.
     pub(crate) abandon: Option<fn() -> !>,
 }
@@ -97,9 +99,15 @@ impl Default for Session {
             on_node: None,
             command: String::new(),
             is_aside: false,
+            is_dry: false,
             abandon: None,
         }
     }
+}
+
+/// Those that this process may use.
+pub(super) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 impl Session {
@@ -115,7 +123,7 @@ impl Session {
                 Simd::best()
             )));
         }
-        if self.shard != Shard::WHOLE && self.out.is_none() {
+        if self.shard != Shard::WHOLE && self.out.is_none() && !self.is_dry {
             return Err(Error::Invalid(format!(
                 "a shard's work is only of use when it is stored; name a directory with {}",
                 Setting("out")
@@ -154,7 +162,7 @@ impl Session {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        self.threads.unwrap_or_else(cores)
     }
 
     /// With three on a GPU, one can be on the host while another fills the tails of the third's

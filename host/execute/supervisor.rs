@@ -1,23 +1,28 @@
 //! The supervisor: it starts the threads that take an engine's units, and drops a GPU that fails.
 //!
 //! Each CPU thread is a worker, and so is each pipeline of each GPU. Each GPU also has a thread that
-//! audits it. With `--backend auto` the CPU threads take units beside the GPUs. With
-//! `--backend cuda` they only finish what the GPUs hand over, until no GPU is left.
+//! audits it. With `--backend cuda` the CPU threads only finish what the GPUs hand over, until no GPU is
+//! left. With `--backend auto` they also take units, but only where that cannot hold a GPU up.
 
 use super::dispatch::{Dispatcher, Finished, Processor, Worker};
 use super::engine::{Engine, GpuEngine, each_unit};
 use super::gpus::{self, Trial};
-use super::session::{Backend, Session};
+use super::session::{Backend, Session, cores};
 use super::{audit, threads};
 use crate::error::{Error, Result};
 use crate::hardware::cuda::Device;
 use crate::schedule::{Queue, Tally, Unit};
 use std::time::{Duration, Instant};
 
+/// A GPU does up to about this many units in the time that a core takes for one.
+const GPU_LEAD: u64 = 1024;
+
 pub(crate) struct Supervisor<'a> {
     session: &'a Session,
     gpus: Vec<Device>,
     start_up: Duration,
+    cores: usize,
+    gpu_lead: u64,
 }
 
 impl<'a> Supervisor<'a> {
@@ -25,12 +30,16 @@ impl<'a> Supervisor<'a> {
     pub fn new(session: &'a Session, trial: Trial) -> Result<Self> {
         let start = Instant::now();
         let gpus = gpus::choose(session, trial)?;
-        Ok(Self { session, gpus, start_up: start.elapsed() })
+        Ok(Self { session, gpus, start_up: start.elapsed(), cores: cores(), gpu_lead: GPU_LEAD })
     }
 
-    #[cfg(test)]
-    pub(super) fn with_gpus(session: &'a Session, gpus: Vec<Device>) -> Self {
-        Self { session, gpus, start_up: Duration::ZERO }
+    pub(super) fn with_gpus(
+        session: &'a Session,
+        gpus: Vec<Device>,
+        cores: usize,
+        gpu_lead: u64,
+    ) -> Self {
+        Self { session, gpus, start_up: Duration::ZERO, cores, gpu_lead }
     }
 
     pub fn gpus(&self) -> &[Device] {
@@ -58,8 +67,13 @@ impl<'a> Supervisor<'a> {
         let workers = pipelines + session.threads();
         let accepts = |group| engine.accepts(group);
         let numbers = gpus.iter().map(|gpu| gpu.number);
-        let cpu_shares = session.backend != Backend::Cuda;
-        let dispatcher = Dispatcher::new(queue, &accepts, numbers, cpu_shares, workers);
+        // A GPU idles whenever its pipeline or its auditor has to wait for a core.
+        let spare = self.cores.saturating_sub(pipelines + gpus.len());
+        let sharers =
+            if session.backend == Backend::Cuda { 0 } else { spare.min(session.threads()) };
+        // Otherwise the end of the run would wait for the CPU's last units.
+        let reserve = (self.gpu_lead * gpus.len() as u64).max(queue.waiting() / 8);
+        let dispatcher = Dispatcher::new(queue, &accepts, numbers, reserve, workers);
 
         let on_fault = |device: &Device, error| match error {
             Error::Device(why) => {
@@ -83,7 +97,11 @@ impl<'a> Supervisor<'a> {
         };
         let thread = |number: usize| match number {
             _ if number < pipelines => pipeline(&gpus[number % gpus.len()]),
-            _ if number < workers => work(&dispatcher, Processor::Cpu, |cpu| engine.on_cpu(cpu)),
+            _ if number < workers => {
+                let kind =
+                    if number < pipelines + sharers { Processor::Cpu } else { Processor::Helper };
+                work(&dispatcher, kind, |cpu| engine.on_cpu(cpu))
+            }
             _ => auditor(&gpus[number - workers]),
         };
         threads::cooperating(workers + gpus.len(), || queue.stop(), thread)?;
@@ -123,7 +141,7 @@ pub(crate) fn on_cpu(
     session: &Session,
     tally: impl Fn(Unit) -> Option<Tally> + Sync,
 ) -> Result<()> {
-    Supervisor { session, gpus: Vec::new(), start_up: Duration::ZERO }.run(&CpuOnly(tally), queue)
+    Supervisor::with_gpus(session, Vec::new(), 0, 0).run(&CpuOnly(tally), queue)
 }
 
 struct CpuOnly<F>(F);

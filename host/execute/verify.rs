@@ -23,7 +23,7 @@ pub(crate) fn verify<'a, M: Method>(
     let sample = run.records().choose_multiple(&mut random, count.min(run.records().count()));
     let queue = Queue::repeating(&run.cut, &sample);
     if !session.is_stopped() {
-        watch(&run.settings, &queue, session, Some(&|| Ok(())))?;
+        watch(&run.settings, &queue, session, Some(&|_| Ok(())))?;
     }
     let fresh = queue.records();
     let fresh: HashMap<_, _> = fresh.iter().map(|it| ((&it.group, &it.done), &it.tally)).collect();

@@ -16,14 +16,14 @@ const STUCK: Duration = Duration::from_millis(1500);
 const LONG_COST: f64 = 2e12;
 const LONG_TIME: Duration = Duration::from_secs(120);
 
+/// `save` is told whether the work will go on after it.
 pub(super) fn watch<M: Method>(
     method: &M,
     queue: &Queue,
     session: &Session,
-    save: Option<&dyn Fn() -> Result<()>>,
+    save: Option<&dyn Fn(bool) -> Result<()>>,
 ) -> Result<()> {
     let start = Instant::now();
-    let (done_before, all) = queue.progress();
     let mut unresumable = save.is_none() && !session.is_aside;
     let mut warn_if_long = |long: bool| {
         if long && std::mem::take(&mut unresumable) {
@@ -33,15 +33,14 @@ pub(super) fn watch<M: Method>(
             ));
         }
     };
-    warn_if_long(all > LONG_COST);
+    warn_if_long(queue.progress().all > LONG_COST);
     let mut report = || {
-        let (done, seconds) = (queue.progress().0, start.elapsed().as_secs_f64());
-        let left = Duration::try_from_secs_f64(seconds * (all - done) / (done - done_before));
-        let left = left.ok().filter(|_| seconds > 1.0);
+        let (progress, seconds) = (queue.progress(), start.elapsed().as_secs_f64());
+        let left = progress.seconds_left().and_then(|left| Duration::try_from_secs_f64(left).ok());
         warn_if_long(seconds > 5.0 && left.is_some_and(|left| left > LONG_TIME));
-        (session.observer)(Event::Progress { done: done / all, left });
+        (session.observer)(Event::Progress { done: progress.done / progress.all, left });
     };
-    let save = || save.map_or(Ok(()), |save| save());
+    let save = |goes_on| save.map_or(Ok(()), |save| save(goes_on));
     let mut saved = Ok(());
     let computed = std::thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
@@ -67,19 +66,19 @@ pub(super) fn watch<M: Method>(
             }
             // A GPU's last audit takes a moment, so what is finished is saved without waiting.
             if saved.is_ok() && (stopping || last_save.elapsed() >= session.save_every) {
-                saved = save();
+                saved = save(!queue.is_stopped());
                 last_save = Instant::now();
             }
             if let Some(abandon) = session.abandon.filter(|_| session.is_stopped())
                 && signalled.get_or_insert_with(Instant::now).elapsed() > STUCK
                 && saved.is_ok()
             {
-                saved = save().map(|()| abandon());
+                saved = save(false).map(|()| abandon());
             }
         }
     });
     // What was finished before a failure is still worth saving.
-    saved.and_then(|()| save())?;
+    saved.and_then(|()| save(false))?;
     computed?;
     if queue.is_finished() || queue.is_stopped() {
         return Ok(());

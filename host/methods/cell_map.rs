@@ -4,8 +4,8 @@ use super::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
 use crate::engines::cell_map::{self, Grid, Searched};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
-use crate::execute::{self, Method, Outcome};
-use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
+use crate::execute::{self, Method, Outcome, Outline, Previewed};
+use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions, cost_at, fields};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
@@ -51,7 +51,7 @@ pub struct Row {
 
 /// Proves a lower bound on the area, on the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    execute::run(Plan { level: config.level, versions: Plan::NEWEST }, session)
+    execute::run(Plan::new(config), session)
 }
 
 impl Config {
@@ -70,6 +70,15 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    pub fn new(config: &Config) -> Self {
+        Self { level: config.level, versions: Self::NEWEST }
+    }
+
+    /// A search marks cells of an area of up to π, of the square's 16, at two bits a cell.
+    fn bytes(&self, session: &Session) -> u64 {
+        (1_u64 << (2 * self.level - 4)) / 20 * session.threads() as u64
+    }
+
     fn grid(&self) -> Grid {
         Grid::new(self.level, self.versions.cut())
     }
@@ -89,7 +98,11 @@ impl Settings for Plan {
     }
 
     fn groups(&self) -> Vec<Group> {
-        let cost = 10_f64.powi(self.level as i32 - 3);
+        // The time at level 17 is scaled from a sample of the units.
+        let cost = cost_at(
+            self.level,
+            &[(10, 0.015), (11, 0.06), (12, 0.36), (13, 2.9), (15, 200.0), (17, 1.4e4)],
+        );
         vec![Group::new("blocks", self.grid().squares(), 256, cost).dealt_by(self.versions.cut())]
     }
 
@@ -99,14 +112,28 @@ impl Settings for Plan {
     }
 }
 
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        let level = LEVELS.start() + step;
+        (level <= self.level).then_some(Self { level, ..*self })
+    }
+
+    fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
+        let bytes = self.bytes(session);
+        vec![Outline {
+            label: fields(&serde_json::json!({ "level": self.level })),
+            bytes,
+            ..Outline::default()
+        }]
+    }
+}
+
 impl Method for Plan {
     type Output = Report;
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        // A search marks cells of an area of up to π, of the square's 16, at two bits a cell.
-        let search = (1_u64 << (2 * self.level - 4)) / 20;
         let advice = format!("lower {} or {}", Setting("level"), Setting("threads"));
-        session.require_memory(search * session.threads() as u64, advice)?;
+        session.require_memory(self.bytes(session), advice)?;
         cell_map::compute(self.grid(), queue, session)
     }
 

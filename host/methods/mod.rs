@@ -11,10 +11,11 @@ pub mod estimate;
 pub mod point;
 pub mod quadtree;
 pub mod refine;
+pub(crate) mod regions;
 pub(crate) mod rounds;
 pub mod sample;
 pub mod series;
-mod statistics;
+pub(crate) mod statistics;
 pub mod stored;
 mod tail;
 

@@ -6,8 +6,8 @@ use crate::engines::tiles::quadtree::{self, Quadtree};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
-use crate::execute::{self, Method, Outcome};
-use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions};
+use crate::execute::{self, Method, Outcome, Outline, Previewed};
+use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
 /// Which tree to walk.
@@ -78,8 +78,7 @@ pub struct PeriodArea {
 
 /// Walks the tree, on GPUs or the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    let Config { depth, alpha, as_published } = *config;
-    execute::run(Plan { depth, alpha, as_published, versions: Plan::NEWEST }, session)
+    execute::run(Plan::new(config), session)
 }
 
 impl Config {
@@ -100,6 +99,10 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    pub fn new(&Config { depth, alpha, as_published }: &Config) -> Self {
+        Self { depth, alpha, as_published, versions: Self::NEWEST }
+    }
+
     fn tree(&self) -> Tree {
         Tree { depth: self.depth, cut: self.versions.cut() }
     }
@@ -136,6 +139,21 @@ impl Settings for Plan {
 
     fn is_possible(&self, _: usize, areas: &Areas) -> bool {
         areas.fit(self.depth)
+    }
+}
+
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        (step <= self.depth).then_some(Self { depth: step, ..*self })
+    }
+
+    fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
+        let bytes = self.tree().bytes() + 1_000_000 * session.threads() as u64;
+        vec![Outline {
+            label: fields(&serde_json::json!({ "depth": self.depth })),
+            bytes,
+            ..Outline::default()
+        }]
     }
 }
 

@@ -26,7 +26,7 @@ const FEW_EVENTS: f64 = 200.0;
 
 /// How far Garwood's exact 95 % interval for the mean of a Poisson count reaches above the count.
 /// It reaches less far below.
-fn poisson95(count: f64) -> f64 {
+pub(crate) fn poisson95(count: f64) -> f64 {
     match Gamma::new(count + 1.0, 1.0) {
         Ok(gamma) if count < FEW_EVENTS => gamma.inverse_cdf(0.975) - count,
         _ => t95(f64::INFINITY) * (count + 1.0).sqrt() + 2.0,

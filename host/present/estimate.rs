@@ -13,12 +13,19 @@ fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
     }
 }
 
+impl Row {
+    /// Whether its limit is too low for its interval.
+    pub(super) fn is_biased(&self) -> bool {
+        self.bias.is_none_or(|bias| self.ci95.is_some_and(|ci95| bias > ci95 / 2.0))
+    }
+}
+
 impl Present for Estimate {
     fn table(&self) -> String {
         let Some(best) = self.rows.last() else {
             return format!("No raster is finished. Seed {}.\n", self.seed);
         };
-        let headings = [
+        let mut headings = vec![
             "size",
             "max iter",
             "area",
@@ -30,9 +37,11 @@ impl Present for Estimate {
             "pixels/s",
             "iterated",
         ];
+        let counts_differ = self.rows.iter().any(|row| row.rasters.len() != best.rasters.len());
+        headings.extend(counts_differ.then_some("rasters"));
         let cells = |row: &Row| {
             let area = with_interval(row.area, row.ci95, row);
-            vec![
+            let mut cells = vec![
                 grouped(row.size),
                 grouped(row.max_iter),
                 area.split(' ').next().unwrap_or_default().to_owned(),
@@ -43,14 +52,15 @@ impl Present for Estimate {
                 seconds(row.seconds),
                 scaled(row.pixels_per_second),
                 format!("{:.1} %", 100.0 * row.iterated_share),
-            ]
+            ];
+            cells.extend(counts_differ.then(|| grouped(row.rasters.len() as u64)));
+            cells
         };
         let basis = match best.rasters.len() {
             1 => "One raster gives no interval; use --rasters 2 or more. Size".to_owned(),
             count => format!("95 % intervals from {count} rasters of size"),
         };
-        let biased = best.bias.is_none_or(|bias| best.ci95.is_some_and(|ci95| bias > ci95 / 2.0));
-        let caveat = match biased {
+        let caveat = match best.is_biased() {
             true => "The interval leaves out the bias of this low limit; raise --max-iter.\n",
             false => "",
         };

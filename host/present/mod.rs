@@ -10,6 +10,7 @@ pub(crate) mod format;
 pub(crate) mod origin;
 pub(crate) mod picture;
 pub(crate) mod point;
+mod preview;
 mod quadtree;
 mod refine;
 pub(crate) mod report;

@@ -1,7 +1,7 @@
 //! The result of `refine` as a table.
 
 use super::format::Present;
-use super::text::{grouped, plus_minus, rough, scaled, seconds};
+use super::text::{grouped, plus_minus, rough, scaled, seconds, within};
 use crate::methods::refine::Refinement;
 
 impl Present for Refinement {
@@ -24,7 +24,7 @@ impl Present for Refinement {
              tail       {:>8}  {} escapes beyond the limit, and is subtracted\n  \
              undecided  {:>8}  {} was open at the limit\n\n\
              {} points, limit {}, thinning from {}\n\
-             {} iterations in {}, {seed}\n{remark}",
+             {} iterations in {}, {seed}\n{}{remark}",
             plus_minus(row.area, row.ci95),
             rough(row.sampling_error),
             grouped(row.degrees_of_freedom as u64),
@@ -37,6 +37,7 @@ impl Present for Refinement {
             grouped(row.thin_from),
             scaled(row.iterations as f64),
             seconds(row.seconds),
+            within(&self.regions),
         )
     }
 }

@@ -1,7 +1,7 @@
 //! The result of `sample` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, plus_minus, rough, seconds, to_error};
+use super::text::{Table, grouped, plus_minus, rough, seconds, to_error, within};
 use crate::methods::sample::{Comparison, Design, Row};
 
 /// With one repeat, digits stop at the binomial error.
@@ -52,20 +52,24 @@ impl Present for Comparison {
             cells.extend(row.f32_bias.map(bias));
             cells
         };
+        let most = self.rows[self.rows.len() - 1].points_requested;
+        let largest = self.rows.partition_point(|row| row.points_requested < most);
         let mut text = format!(
-            "{}\n{}\n",
+            "{}\n{}{}\n",
             Table::new(&headings, self.rows.iter().map(cells)),
-            by_limit(&self.rows)
+            if largest > 0 { "With the most points:\n" } else { "" },
+            by_limit(&self.rows[largest..])
         );
-        for row in self.rows.iter().filter(|row| row.points != self.points_requested) {
+        for row in self.rows[largest..].iter().filter(|row| row.points != most) {
             let why = match row.method {
                 Design::Sobol => "it needs a power of two",
                 Design::Grid | Design::Orthogonal => "it needs a square",
                 _ => "each region takes a whole number",
             };
-            let (used, asked) = (grouped(row.points), grouped(self.points_requested));
+            let (used, asked) = (grouped(row.points), grouped(most));
             text += &format!("{} used {used} points, not {asked}: {why}.\n", row.method);
         }
+        text += &within(&self.regions);
         let basis = match first.repeats {
             1 => "One repeat gives no interval; use --repeats 2 or more".to_owned(),
             repeats => format!(

@@ -2,9 +2,11 @@
 
 use super::format::Present;
 use super::report::Reported;
-use super::text::{Table, seconds};
+use super::text::{Table, seconds, to_error};
 use crate::execute::Origin;
-use crate::methods::stored::{AnyResult, CheckedRecord, Progress, ShardProgress, Verification};
+use crate::methods::stored::{
+    AnyResult, CheckedRecord, Progress, ShardProgress, ShardState, Verification,
+};
 
 impl AnyResult {
     pub(super) fn inner(&self) -> &dyn Reported {
@@ -26,16 +28,55 @@ impl Present for AnyResult {
     }
 }
 
+fn percent(done: f64) -> String {
+    format!("{:.1} %", (1000.0 * done).floor() / 10.0)
+}
+
+impl Progress {
+    /// The whole run in one line.
+    pub(crate) fn headline(&self) -> String {
+        let running = self.shards.iter().filter(|shard| shard.running).count();
+        let state = match (running, self.shards.len()) {
+            _ if self.done == 1.0 && !self.running => {
+                return format!("{}: {} done", self.method, percent(1.0));
+            }
+            (0, _) => "not running".into(),
+            (_, 1) => "running".into(),
+            (running, all) => format!("{running} of {all} shards running"),
+        };
+        let left =
+            self.seconds_left.map_or_else(String::new, |left| format!(", {} left", seconds(left)));
+        format!("{}: {} done, {state}{left}", self.method, percent(self.done))
+    }
+}
+
 impl Present for Progress {
     fn table(&self) -> String {
-        let percent = |done: f64| format!("{:.1} %", (1000.0 * done).floor() / 10.0);
-        let cells = |row: &ShardProgress| {
-            let left = row.seconds_left.map_or_else(|| "-".into(), seconds);
-            vec![row.shard.clone(), percent(row.done), seconds(row.seconds), left]
+        let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".into());
+        let rate = |each_second: f64| {
+            let units = [(1.0, "s"), (60.0, "min"), (3600.0, "h")];
+            let fitting = units.into_iter().find(|unit| each_second * unit.0 >= 0.005);
+            let (length, unit) = fitting.unwrap_or((86400.0, "day"));
+            format!("{} %/{unit}", to_error(100.0 * each_second * length, 0.0))
         };
-        let shards = Table::new(&["shard", "done", "time", "left"], self.shards.iter().map(cells));
-        let (method, done) = (self.method, percent(self.done));
-        format!("{method}: {done} done\n\n{shards}\n{}", self.outcome.table())
+        let cells = |row: &ShardProgress| {
+            let state = match row.state {
+                ShardState::NotStarted => "not started".into(),
+                state => format!("{state:?}").to_lowercase(),
+            };
+            vec![
+                row.shard.clone(),
+                percent(row.done),
+                seconds(row.seconds),
+                or_dash(row.seconds_left.map(seconds)),
+                or_dash(row.done_per_second.map(rate)),
+                state,
+                or_dash(row.seconds_since_save.map(|age| format!("{} ago", seconds(age)))),
+            ]
+        };
+        let headings = ["shard", "done", "time", "left", "rate", "state", "saved"];
+        let shards = Table::new(&headings, self.shards.iter().map(cells));
+        format!("{}\n\n{shards}\n{}", self.headline(), self.outcome.table())
     }
 
     fn origin(&self) -> Option<&Origin> {

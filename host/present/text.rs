@@ -114,6 +114,25 @@ pub(crate) fn span(time: Duration) -> String {
     }
 }
 
+/// A line that names the regions of a result, unless they hold the whole set.
+pub(crate) fn within(regions: &[[f64; 4]]) -> String {
+    match crate::methods::regions::hold_the_set(regions) {
+        true => String::new(),
+        false => format!("This is the area within {}.\n", boxes(regions)),
+    }
+}
+
+/// Regions in a few words.
+pub(crate) fn boxes(regions: &[[f64; 4]]) -> String {
+    let one = |[left, right, bottom, top]: &[f64; 4]| {
+        format!("[{left:?}, {right:?}] × [{bottom:?}, {top:?}]")
+    };
+    match regions.len() {
+        ..=2 => Vec::from_iter(regions.iter().map(one)).join(" and "),
+        count => format!("{} and {} more boxes", one(&regions[0]), count - 1),
+    }
+}
+
 /// [`span`] of a number of seconds.
 pub(crate) fn seconds(seconds: f64) -> String {
     Duration::try_from_secs_f64(seconds).map_or_else(|_| "-".into(), span)

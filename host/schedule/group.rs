@@ -16,8 +16,13 @@ pub(crate) struct Group {
     pub units: u64,
     /// A record holds units of one part only, so a damaged line loses no more than a part.
     pub parts: u64,
-    /// Roughly how many iterations the whole group is worth, to weigh progress.
+    /// The time of the whole group, in iterations of the bare loop. Progress, the time left and a dry run
+    /// rest on the ratios of these costs within a method.
     pub cost: f64,
+    /// The seconds that its end waits for its longest orbit, on any hardware.
+    pub wait: f64,
+    /// The place of an earlier group with the same units and dealing, whose tallies this one reads.
+    pub follows: Option<usize>,
     pub(super) dealing: Dealing,
     /// Its number among groups that are alike.
     repeat: u64,
@@ -57,6 +62,8 @@ impl Group {
             units,
             parts: parts.min(units),
             cost,
+            wait: 0.0,
+            follows: None,
             dealing: Dealing::Stretches(16),
             repeat: 0,
             step: (golden as u64..).find(coprime).unwrap_or(1),
@@ -67,6 +74,14 @@ impl Group {
     /// each. Such groups are finished one after another, so one turn in each is enough.
     pub fn repeat(self, index: u64) -> Self {
         Self { repeat: index, dealing: Dealing::Stretches(1), ..self }
+    }
+
+    pub fn waiting(self, wait: f64) -> Self {
+        Self { wait, ..self }
+    }
+
+    pub fn following(self, follows: Option<usize>) -> Self {
+        Self { follows, ..self }
     }
 
     /// Deals the group as this version of the cut does.
@@ -144,6 +159,16 @@ impl Group {
     }
 }
 
+/// A group's cost at some depth, from the seconds that two cores of a Zen 3 take at a few rising depths.
+/// Between them and beyond, each depth multiplies the cost by the same factor.
+pub(crate) fn cost_at(depth: u32, measured: &[(u32, f64)]) -> f64 {
+    const BARE_LOOP: f64 = 12e9;
+    let next = measured.partition_point(|point| point.0 < depth).clamp(1, measured.len() - 1);
+    let ((low, before), (high, after)) = (measured[next - 1], measured[next]);
+    let share = (f64::from(depth) - f64::from(low)) / f64::from(high - low);
+    BARE_LOOP * before * (after / before).powf(share)
+}
+
 /// ⌊k × numerator / denominator⌋
 fn scale(k: u64, numerator: u64, denominator: u64) -> u64 {
     (u128::from(k) * u128::from(numerator) / u128::from(denominator)) as u64
@@ -180,6 +205,15 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn costs_grow_by_even_factors_between_and_beyond_the_measured_depths() {
+        let ratio = |depth| {
+            let at = |depth| cost_at(depth, &[(2, 1.0), (4, 4.0), (6, 36.0)]);
+            (1e6 * at(depth) / at(2)).round() / 1e6
+        };
+        assert_eq!([0, 3, 4, 5, 7].map(ratio), [0.25, 2.0, 4.0, 12.0, 108.0]);
     }
 
     /// Stored runs depend on these values.

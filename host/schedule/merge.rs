@@ -4,9 +4,10 @@ use super::cut::{Cut, Part, Total};
 use super::settings::{different_run, parse, run_in, wider, with_extensions};
 use super::{Settings, disjoint};
 use crate::error::{Error, Result};
-use crate::store::{Claims, Provenance, Record, Shard, ShardFile, shards_in};
+use crate::store::{Activity, Claims, Provenance, Record, Shard, ShardFile, Timing, shards_in};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 /// How far one shard has come.
 pub(crate) struct ShardProgress {
@@ -14,6 +15,34 @@ pub(crate) struct ShardProgress {
     /// From 0 to 1, and exactly 1 when it is finished.
     pub done: f64,
     pub seconds: f64,
+    /// As of its last save, by the rule of the progress line.
+    pub seconds_left: Option<f64>,
+    /// The share of its work that it does in a second.
+    pub rate: Option<f64>,
+    pub last_save: Option<LastSave>,
+}
+
+/// What is known of the latest copy of a shard's file.
+#[derive(Clone, Copy)]
+pub(crate) struct LastSave {
+    pub time: SystemTime,
+    pub activity: Option<Activity>,
+    timing: Option<Timing>,
+}
+
+impl LastSave {
+    fn of(file: &ShardFile) -> Option<Self> {
+        let header = file.header.as_ref()?;
+        let modified = || {
+            file.path
+                .metadata()
+                .and_then(|it| it.modified())
+                .ok()
+                .filter(|&time| time > SystemTime::UNIX_EPOCH)
+        };
+        let time = header.activity.map(|it| it.saved_at()).or_else(modified)?;
+        Some(Self { time, activity: header.activity, timing: header.timing().map(|it| it.1) })
+    }
 }
 
 pub(crate) struct Merged<S> {
@@ -23,6 +52,7 @@ pub(crate) struct Merged<S> {
     /// A line for each damaged file.
     pub damage: Vec<String>,
     shards: u32,
+    last_saves: BTreeMap<Shard, LastSave>,
     /// No two of them overlap.
     records: BTreeMap<Part, Vec<Record>>,
 }
@@ -64,7 +94,11 @@ impl<S: Settings> Merged<S> {
         });
         let records = chosen.collect();
         let history = files.iter().flat_map(ShardFile::history).collect();
-        Ok(Self { settings, cut, history, damage, shards, records })
+        let saves = files.iter().filter_map(|file| Some((file.shard, LastSave::of(file)?)));
+        let mut saves = Vec::from_iter(saves);
+        saves.sort_by_key(|(_, save)| save.time);
+        let last_saves = saves.into_iter().collect();
+        Ok(Self { settings, cut, history, damage, shards, last_saves, records })
     }
 
     pub fn records(&self) -> impl Iterator<Item = &Record> {
@@ -91,8 +125,9 @@ impl<S: Settings> Merged<S> {
     }
 
     fn progress_in(&self, cut: &Cut, shard: Shard) -> ShardProgress {
-        let (mut all, mut left, mut seconds) = (0.0, 0.0, 0.0);
+        let (mut all, mut left, mut seconds, mut wait) = (0.0, 0.0, 0.0, 0.0);
         for (place, group) in cut.groups.iter().enumerate() {
+            let left_before = left;
             for (part, positions) in group.share(shard) {
                 let mut undone = positions.end - positions.start;
                 all += undone as f64 * group.unit_cost();
@@ -107,8 +142,15 @@ impl<S: Settings> Merged<S> {
                 }
                 left += undone as f64 * group.unit_cost();
             }
+            wait += if left > left_before { group.wait } else { 0.0 };
         }
         let done = if left > 0.0 { (1.0 - left / all).min(1.0 - f64::EPSILON) } else { 1.0 };
-        ShardProgress { shard, done, seconds }
+        let last_save = self.last_saves.get(&shard).copied();
+        let timed = last_save.and_then(|save| save.timing).filter(|timing| timing.cost > 0.0);
+        let timing = timed.unwrap_or(Timing { cost: all - left, seconds });
+        let seconds_left =
+            if left > 0.0 { timing.seconds_for(left).map(|it| it + wait) } else { Some(0.0) };
+        let rate = timing.seconds_for(all).map(f64::recip).filter(|rate| rate.is_finite());
+        ShardProgress { shard, done, seconds, seconds_left, rate, last_save }
     }
 }

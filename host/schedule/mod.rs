@@ -8,6 +8,7 @@ mod cut;
 mod disjoint;
 mod group;
 mod merge;
+mod progress;
 mod queue;
 mod resume;
 mod seed;
@@ -17,11 +18,12 @@ mod tests;
 
 pub(crate) use crate::store::{CutVersion, Tally, Versions};
 pub(crate) use cut::{Cut, Total};
-pub(crate) use group::Group;
+pub(crate) use group::{Group, cost_at};
 pub(crate) use merge::{Merged, ShardProgress, same_run};
+pub(crate) use progress::Progress;
 pub(crate) use queue::{Queue, Unit};
 pub(crate) use resume::Resumed;
 pub(crate) use seed::Seed;
 pub(crate) use settings::{
-    Mismatch, Settings, declare, holds_every_shard, method_in, same_settings, stored,
+    Mismatch, Settings, declare, fields, holds_every_shard, method_in, same_settings, stored,
 };

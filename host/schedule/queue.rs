@@ -1,8 +1,8 @@
 //! Hands out units and adds their tallies to the records.
 
-use super::Group;
 use super::cut::{Cut, Part};
-use crate::store::{Begun, Record, Shard, Tally};
+use super::{Group, Progress};
+use crate::store::{Begun, Record, Shard, Tally, Timing};
 use rangemap::RangeSet;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::ops::Range;
@@ -30,20 +30,21 @@ struct Stretch {
 struct State {
     records: Vec<Record>,
     waiting: VecDeque<Stretch>,
-    /// The units in `waiting`, and those that are not finished.
+    /// The units in `waiting`, and those of each group that are not finished.
     units_waiting: u64,
-    units_left: u64,
-    cost_done: f64,
+    units_left: Vec<u64>,
+    progress: Progress,
+    /// For each part of a group that another follows, the places of its records in `records`, and
+    /// those of other shards.
+    followed: HashMap<Part, (Option<usize>, Vec<Record>)>,
     /// The steps of unfinished units, by group and position.
     begun: BTreeMap<(usize, u64), Vec<u64>>,
     has_advanced: bool,
     last_finish: Instant,
-    hardware: String,
 }
 
 pub(crate) struct Queue {
     groups: Vec<Group>,
-    cost: f64,
     state: Mutex<State>,
     stop: Arc<AtomicBool>,
 }
@@ -71,7 +72,22 @@ impl Queue {
                 waiting.extend(gaps.map(|positions| Stretch { group: place, record, positions }));
             }
         }
-        Self::with(cut, own, waiting, Some(cost))
+        let queue = Self::with(cut, own, waiting, Some(cost));
+        let parts = |place: usize| (0..cut.groups[place].parts).map(move |part| (place, part));
+        let mut state = queue.state();
+        for (place, part) in cut.groups.iter().filter_map(|group| group.follows).flat_map(parts) {
+            let own = records.get(&(Some(place), part)).copied();
+            state.followed.insert((place, part), (own, Vec::new()));
+        }
+        for record in inherited {
+            if let Some((_, others)) =
+                cut.part_of(record).and_then(|it| state.followed.get_mut(&it))
+            {
+                others.push(record.clone());
+            }
+        }
+        drop(state);
+        queue
     }
 
     /// The units that `originals` hold, to be computed afresh into records in the same order.
@@ -95,24 +111,21 @@ impl Queue {
         cost: Option<f64>,
     ) -> Self {
         let groups = cut.groups.clone();
-        let units = |stretch: &Stretch| stretch.positions.end - stretch.positions.start;
-        let cost_of = |stretch: &Stretch| units(stretch) as f64 * groups[stretch.group].unit_cost();
-        let cost_left: f64 = waiting.iter().map(cost_of).sum();
-        let cost = cost.unwrap_or(cost_left);
-        let cost_done = cost - cost_left;
-        let units_left = waiting.iter().map(units).sum();
+        let mut units_left = vec![0; groups.len()];
+        for Stretch { group, positions, .. } in &waiting {
+            units_left[*group] += positions.end - positions.start;
+        }
         Self {
-            cost,
             state: Mutex::new(State {
-                units_waiting: units_left,
+                units_waiting: units_left.iter().sum(),
+                progress: Progress::new(&groups, &units_left, cost),
                 units_left,
                 records,
                 waiting,
-                cost_done,
+                followed: HashMap::new(),
                 begun: BTreeMap::new(),
                 has_advanced: false,
                 last_finish: Instant::now(),
-                hardware: String::new(),
             }),
             groups,
             stop: Arc::default(),
@@ -164,15 +177,28 @@ impl Queue {
         record.add(unit.position, tally);
         record.nanoseconds += (now - state.last_finish).as_nanos() as u64;
         state.last_finish = now;
-        state.units_left -= 1;
+        state.units_left[unit.group] -= 1;
         state.begun.remove(&(unit.group, unit.position));
         state.has_advanced = true;
-        state.cost_done += self.groups[unit.group].unit_cost();
+        state.progress.count(&self.groups[unit.group], state.units_left[unit.group]);
     }
 
-    /// Takes over what earlier processes have done of units that are still in line.
-    pub fn go_on_with(&self, stored: &[Begun]) {
-        let State { waiting, begun, .. } = &mut *self.state();
+    /// The same unit in the group that this one's follows, and the tally of the record that holds it,
+    /// if this queue has that.
+    pub fn followed(&self, unit: Unit) -> Option<(Unit, Option<Tally>)> {
+        let (group, state) = (self.groups[unit.group].follows?, self.state());
+        let found = state.followed.get(&(group, state.records[unit.record].part));
+        let mut records = found
+            .into_iter()
+            .flat_map(|(own, others)| own.map(|own| &state.records[own]).into_iter().chain(others));
+        let holder = records.find(|record| record.done.contains(&unit.position));
+        Some((Unit { group, ..unit }, holder.map(|record| record.tally.clone())))
+    }
+
+    /// Takes over what earlier processes have done of units that are still in line, and their pace.
+    pub fn go_on_with(&self, stored: &[Begun], timing: Option<(String, Timing)>) {
+        let State { waiting, begun, progress, .. } = &mut *self.state();
+        progress.earlier = timing;
         for Begun { group, position, steps } in stored {
             let holds = |it: &&Stretch| {
                 it.positions.contains(position) && self.groups[it.group].name == *group
@@ -212,7 +238,8 @@ impl Queue {
 
     /// Keeps time that was spent on no unit out of the records.
     pub fn leave_out(&self, time: std::time::Duration) {
-        let last_finish = &mut self.state().last_finish;
+        let State { last_finish, progress, .. } = &mut *self.state();
+        progress.leave_out(time);
         *last_finish = (*last_finish + time).min(Instant::now());
     }
 
@@ -232,11 +259,7 @@ impl Queue {
 
     /// Names what does the work, for the run directory.
     pub fn set_hardware(&self, hardware: String) {
-        self.state().hardware = hardware;
-    }
-
-    pub fn hardware(&self) -> String {
-        self.state().hardware.clone()
+        self.state().progress.hardware = hardware;
     }
 
     /// Whether it holds any work that it did not start with.
@@ -245,12 +268,16 @@ impl Queue {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.state().units_left == 0
+        self.state().units_left.iter().all(|&left| left == 0)
     }
 
-    /// The cost of what is done, and of all.
-    pub fn progress(&self) -> (f64, f64) {
-        (self.state().cost_done, self.cost)
+    pub fn progress(&self) -> Progress {
+        self.state().progress.clone()
+    }
+
+    /// The cost that is left of a group.
+    pub fn cost_left(&self, group: usize) -> f64 {
+        self.state().units_left[group] as f64 * self.groups[group].unit_cost()
     }
 
     /// The time spent since the last unit was finished, which no record holds.

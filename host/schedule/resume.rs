@@ -10,7 +10,9 @@ use super::disjoint::{self, Found};
 use super::group::{Dealing, Group};
 use super::settings::{declare, describe, with_extensions};
 use crate::error::{Error, Result};
-use crate::store::{Begun, Claims, Provenance, Record, Run, Shard, ShardFile, Store, shards_in};
+use crate::store::{
+    Begun, Claims, Provenance, Record, Run, Shard, ShardFile, Store, Timing, shards_in,
+};
 use rangemap::RangeSet;
 
 /// An attempt fails only when another process extends the run, which few will do at once.
@@ -32,6 +34,8 @@ pub(crate) struct Resumed<S> {
     pub stored_as_finished: bool,
     /// The processes that made those records.
     pub history: Vec<Provenance>,
+    /// The hardware that this shard last ran on, and its pace there.
+    pub timing: Option<(String, Timing)>,
 }
 
 impl<S: Settings> Resumed<S> {
@@ -46,6 +50,7 @@ impl<S: Settings> Resumed<S> {
             begun: Vec::new(),
             stored_as_finished: false,
             history: Vec::new(),
+            timing: None,
         }
     }
 
@@ -68,6 +73,7 @@ impl<S: Settings> Resumed<S> {
         let stored: S = with_extensions(&found, &files, dir)?;
         *given.versions() = found.versions;
         let (settings, claims) = (given.resume(&stored)?, Claims::read(dir)?);
+        settings.validate()?;
 
         let cut = Cut::new(settings.groups()).with_claims(&claims, shard.count);
         files.iter_mut().try_for_each(|file| disjoint::sift::<S>(file, &cut))?;
@@ -93,9 +99,21 @@ impl<S: Settings> Resumed<S> {
                 ));
             }
         }
+        let own_file = files.iter().find(|file| file.shard == shard);
+        let timing = own_file.and_then(|file| file.header.as_ref()?.timing());
         let headers = files.into_iter().filter_map(|file| file.header);
         let begun = headers.flat_map(|header| header.begun).collect();
-        Ok(Some(Self { settings, run, claims, own, inherited, begun, stored_as_finished, history }))
+        Ok(Some(Self {
+            settings,
+            run,
+            claims,
+            own,
+            inherited,
+            begun,
+            stored_as_finished,
+            history,
+            timing,
+        }))
     }
 }
 

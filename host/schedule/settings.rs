@@ -72,7 +72,7 @@ impl From<Mismatch> for Error {
     }
 }
 
-fn fields(settings: &impl Settings) -> Map<String, Value> {
+pub(crate) fn fields(settings: &impl Serialize) -> Map<String, Value> {
     match serde_json::to_value(settings) {
         Ok(Value::Object(fields)) => fields,
         _ => unreachable!("settings are a struct with only string keys"),
@@ -97,8 +97,9 @@ pub(crate) fn same_settings<S: Settings>(
         Value::Bool(true) => "given".to_owned(),
         other => other.to_string(),
     };
-    for (name, value) in &identity(given) {
-        let before = stored.get(name).unwrap_or(&Value::Null);
+    let given = identity(given);
+    for name in given.keys().chain(stored.keys()) {
+        let [value, before] = [&given, &stored].map(|it| it.get(name).unwrap_or(&Value::Null));
         if before != value {
             return Err(Mismatch::new(Setting(name), show(value), show(before)));
         }

@@ -55,7 +55,7 @@ fn work(mock: &Mock, dir: &Path, shard: Shard, most: usize) -> Result<Vec<u64>> 
     let queue = Queue::new(&Cut::new(settings.groups()), shard, own, &inherited);
     let units: Vec<Unit> = std::iter::from_fn(|| queue.take(|_| true)).take(most).collect();
     units.iter().for_each(|&unit| queue.finish(unit, &Tally::of(&[1 << unit.index, 1])));
-    store.save(&run, Vec::new(), queue.is_finished(), &queue.records(), Vec::new())?;
+    store.save(&run, Vec::new(), queue.is_finished(), &queue.records(), Vec::new(), None)?;
     Ok(units.iter().map(|unit| unit.index).collect())
 }
 

@@ -8,12 +8,21 @@ use super::{RUN_LOCK, Shard};
 use crate::error::{Error, Result};
 use std::fs::{File, TryLockError};
 use std::path::Path;
+use std::time::Duration;
 
 /// Locks a shard until the file is closed, however the process ends. `None` where the file system
 /// has no locks.
 pub(super) fn acquire(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result<Option<File>> {
     let path = dir.join(shard.file_name("lock"));
     let lock = File::create(&path).map_err(Error::io("create", &path))?;
+    // A process that only asks whether the shard is at work holds its lock for a moment.
+    for milliseconds in [1, 10, 100] {
+        if matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
+            std::thread::sleep(Duration::from_millis(milliseconds));
+        } else {
+            break;
+        }
+    }
     match lock.try_lock() {
         Ok(()) => refuse_other_counts(dir, shard).map(|()| Some(lock)),
         Err(TryLockError::WouldBlock) => Err(busy(dir, shard)),
@@ -33,17 +42,22 @@ pub(super) fn wait_for_run_file(dir: &Path) -> Option<File> {
     File::create(dir.join(RUN_LOCK)).ok().filter(|file| file.lock().is_ok())
 }
 
+fn is_at_work(dir: &Path, shard: Shard) -> bool {
+    // A shared lock, so that processes which look at the same moment do not see each other.
+    let probe = File::open(dir.join(shard.file_name("lock"))).map(|file| file.try_lock_shared());
+    matches!(probe, Ok(Err(TryLockError::WouldBlock)))
+}
+
+/// The shards whose locks are held.
+pub(crate) fn shards_at_work(dir: &Path) -> Result<Vec<Shard>> {
+    Ok(shards_with(dir, "lock")?.into_iter().filter(|&shard| is_at_work(dir, shard)).collect())
+}
+
 /// Shards of another count have shares that overlap this one's, so they must have stopped.
 fn refuse_other_counts(dir: &Path, shard: Shard) -> Result<()> {
-    let at_work = |other: &Shard| {
-        // A shared lock, so that shards which look at the same moment do not see each other.
-        let probe =
-            File::open(dir.join(other.file_name("lock"))).map(|file| file.try_lock_shared());
-        matches!(probe, Ok(Err(TryLockError::WouldBlock)))
-    };
-    let mut others =
-        shards_with(dir, "lock")?.into_iter().filter(|other| other.count != shard.count);
-    others.find(at_work).map_or(Ok(()), |other| Err(busy(dir, other)))
+    let is_in_the_way = |other: &Shard| other.count != shard.count && is_at_work(dir, *other);
+    let other = shards_with(dir, "lock")?.into_iter().find(is_in_the_way);
+    other.map_or(Ok(()), |other| Err(busy(dir, other)))
 }
 
 fn busy(dir: &Path, shard: Shard) -> Error {

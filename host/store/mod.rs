@@ -1,5 +1,6 @@
 //! The run directory. docs/run-format.md describes its files. Nothing here knows a method.
 
+mod activity;
 mod draft;
 mod line;
 mod lock;
@@ -13,7 +14,9 @@ mod tally;
 mod tests;
 mod write;
 
+pub(crate) use activity::{Activity, Timing};
 pub(crate) use draft::{Draft, replace_file};
+pub(crate) use lock::shards_at_work;
 pub(crate) use partial::Partial;
 pub(crate) use read::{Claims, RunFile, ShardFile, shards_in};
 pub(crate) use record::{Begun, Record};
@@ -144,6 +147,17 @@ pub(crate) struct Header {
     pub finished: Option<bool>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub begun: Vec<Begun>,
+    /// Earlier releases do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub activity: Option<Activity>,
     /// How many lines follow, so that a file cut at the end of a line is noticed.
     records: usize,
+}
+
+impl Header {
+    /// The hardware of its last process, and the pace there. Another release may weigh the work otherwise.
+    pub fn timing(&self) -> Option<(String, Timing)> {
+        let activity = self.activity.filter(|_| self.last.version == env!("CARGO_PKG_VERSION"))?;
+        Some((self.last.hardware.clone(), activity.timing))
+    }
 }

@@ -83,15 +83,17 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Checks the sum, and moves a file that fails it to a name that ends in `.damaged`.
-    pub fn finish(mut self) -> Result<std::result::Result<(), Damaged>> {
+    /// Checks the sum, and may move a file that fails it to a name that ends in `.damaged`.
+    pub fn finish(mut self, sets_aside: bool) -> Result<std::result::Result<(), Damaged>> {
         let (expected, mut found) = (self.checksum.clone().finalize(), [0; 4]);
         self.take(&mut found).map_err(Error::io("read", self.path))?;
         if !self.is_damaged && u32::from_le_bytes(found) == expected {
             return Ok(Ok(()));
         }
-        let aside = self.path.with_extension("table.damaged");
-        fs::rename(self.path, aside).map_err(Error::io("set aside", self.path))?;
+        if sets_aside {
+            let aside = self.path.with_extension("table.damaged");
+            fs::rename(self.path, aside).map_err(Error::io("set aside", self.path))?;
+        }
         Ok(Err(Damaged))
     }
 }

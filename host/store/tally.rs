@@ -31,6 +31,16 @@ impl Tally {
         Self { counts, notes: Vec::new() }
     }
 
+    /// The tally of an array of counters, of which all are zero but the one at `place`.
+    pub fn at<C: Counters>(place: usize, counters: &C) -> Self {
+        let (mut tally, mut before) = (Self::of(counters), Vec::new());
+        (0..place).for_each(|_| C::zero().write(&mut before));
+        if !tally.counts.is_empty() {
+            tally.counts.splice(..0, before);
+        }
+        tally
+    }
+
     pub fn read<C: Counters>(&self) -> C {
         C::read(&mut self.counts.iter())
     }

@@ -2,7 +2,9 @@
 
 use super::draft::{self, Draft, replace_file, set_aside};
 use super::read::{Claims, RunFile, ShardFile, shards_in};
-use super::{Begun, Header, Provenance, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock};
+use super::{
+    Activity, Begun, Header, Provenance, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock,
+};
 use crate::error::{Error, Result, Setting};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -83,9 +85,10 @@ impl Store {
         finished: bool,
         records: &[Record],
         begun: Vec<Begun>,
+        activity: Option<Activity>,
     ) -> Result<()> {
         let draft = Draft::named(&self.dir.join(self.shard.file_name("state")), self.draft())?;
-        draft.holding(&shard_lines(run, history, finished, records, begun))?.finish()
+        draft.holding(&shard_lines(run, history, finished, records, begun, activity))?.finish()
     }
 
     /// A fixed name leaves no litter after a kill, but only the lock keeps a second writer off it.
@@ -98,7 +101,7 @@ impl Store {
         let copy = set_aside(&file.path)?;
         replace_file(
             &file.path,
-            &shard_lines(run, file.history(), false, &file.records, Vec::new()),
+            &shard_lines(run, file.history(), false, &file.records, Vec::new(), None),
         )
         .map(|()| copy)
     }
@@ -124,9 +127,10 @@ fn shard_lines(
     finished: bool,
     records: &[Record],
     begun: Vec<Begun>,
+    activity: Option<Activity>,
 ) -> Vec<u8> {
     let (run, last, finished) = (run.clone(), earlier.pop().unwrap_or_default(), Some(finished));
-    let header = Header { run, last, earlier, finished, begun, records: records.len() };
+    let header = Header { run, last, earlier, finished, begun, activity, records: records.len() };
     let mut bytes = Vec::new();
     line::encode(0, &header, &mut bytes);
     records.iter().for_each(|record| line::encode(header.run.id, record, &mut bytes));

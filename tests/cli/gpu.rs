@@ -154,6 +154,7 @@ fn a_gpu_with_a_stuck_kernel_is_dropped_and_the_run_ends() {
 #[test]
 #[ignore = "the pilot alone takes the stand-in half a minute"]
 fn refine_gives_the_result_of_the_cpu() {
+    Machine::new("").agrees("refine --error 1e-4 --seed 1 --region -0.2,-0.19,0.6,0.7", "");
     Machine::new("").agrees("refine --error 1e-3 --seed 2", "");
 }
 

@@ -1,6 +1,6 @@
-//! `render` and `report`
+//! `render`
 
-use crate::support::{AREA, Folder, Ran, number, rows};
+use crate::support::{AREA, Folder, number, rows};
 use std::fs;
 
 /// The width and the pixels of what `render` draws.
@@ -62,53 +62,4 @@ fn a_picture_that_cannot_be_drawn_is_refused() {
     folder.run("render --pixels 100000x2").fails(2, "--pixels");
     folder.run("render --out nowhere/set.png").fails(1, "nowhere");
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 0);
-}
-
-#[test]
-fn a_report_shows_components_and_proofs_beside_the_counts() {
-    let folder = Folder::new();
-    folder.json("components --error 1e-5 --seed 1 --out sum");
-    folder.json("estimate --size 256 --seed 1 --out pixels");
-    folder.json("certify --depth 6 --out proof");
-    assert_eq!(folder.run("report sum pixels proof --svg plots").code, Some(0));
-    for (plot, labels) in [
-        ("estimates", ["sum: ", "proof: proven bounds"]),
-        ("error-against-work", [">components<", ">estimate<"]),
-        ("area-by-period", [">Area by period</text>", "sum: all components"]),
-    ] {
-        let svg = fs::read_to_string(folder.path(&format!("plots/{plot}.svg"))).unwrap();
-        assert!(labels.iter().all(|label| svg.contains(label)), "{plot}");
-    }
-}
-
-#[test]
-fn a_report_holds_every_kind_of_run_and_keeps_names_as_text() {
-    let folder = Folder::new();
-    let hostile = "<script>alert('x')<\\script> & \"é\"";
-    Ran::of(
-        folder.command("estimate --size 2^6..2^9 --seed 424242 --format json --out").arg(hostile),
-    )
-    .json();
-    folder.json("sample --points 4096 --repeats 4 --out designs");
-    folder.json("certify --depth 6 --out proof");
-    folder.json("estimate --size 512 --shard 0/2 --out half");
-    assert_eq!(
-        Ran::of(folder.command("report --svg plots designs proof half").arg(hostile)).code,
-        Some(0)
-    );
-
-    let page = fs::read_to_string(folder.path("report.html")).unwrap();
-    assert!(!page.contains("<script") && page.contains("&#60;script&#62;alert(&#39;x&#39;)"));
-    for wanted in
-        ["424242", "fitted exponent", "unfinished, 50 % done", "guaranteed", "Munafo", "--depth 6"]
-    {
-        assert!(page.contains(wanted), "{wanted}");
-    }
-    assert!(page.contains("mandelarea estimate --size 2^6..2^9 --seed"));
-    assert_eq!(page.matches("<svg ").count(), 4);
-    assert_eq!(page.matches("href=\"").count(), page.matches("href=\"data:").count());
-    assert!(!page.contains("src=") && !page.contains("NaN"));
-    assert_eq!(fs::read_dir(folder.path("plots")).unwrap().count(), 4);
-    let plot = fs::read_to_string(folder.path("plots/bounds-against-depth.svg")).unwrap();
-    assert!(plot.contains(">The gap between the bounds</text>") && plot.contains(">1e-1</text>"));
 }

@@ -136,3 +136,50 @@ fn a_goal_that_cannot_be_met_is_refused() {
     run("refine").fails(2, "--error");
     run("refine --error 1e-6 --time 1h").fails(2, "cannot be used with");
 }
+
+#[test]
+fn regions_give_their_parts_of_the_area() {
+    let folder = Folder::new();
+    let area = |regions: &str, error: f64| {
+        let row =
+            folder.rows(&format!("refine --error {error:e} --seed 2 --region {regions}")).remove(0);
+        assert!(number(&row, "ci95") > 0.0 && number(&row, "ci95") <= error, "{regions}: {row}");
+        (number(&row, "area"), number(&row, "ci95"))
+    };
+    for (regions, error, truth) in [
+        ("-9,9,0,9", 2e-5, AREA / 2.0),
+        (
+            "-2,-0.75,-2,2 --region -0.75,0.3,-2,0.1 --region -0.75,0.3,0.1,2 --region 0.3,1,-1,1",
+            2e-5,
+            AREA,
+        ),
+        ("-0.25,0,-0.25,0.25", 1e-6, 0.125),
+        ("1,2,1,2", 1e-6, 0.0),
+    ] {
+        let (found, ci95) = area(regions, error);
+        assert!((found - truth).abs() < 1.5 * ci95, "{regions}: {found} ± {ci95}");
+    }
+    // The island of period 3 is its own mirror image.
+    let (upper, lower) = (area("-1.8,-1.74,0,0.02", 3e-8), area("-1.8,-1.74,-0.02,0", 3e-8));
+    assert!(
+        (upper.0 - lower.0).abs() < 1.5 * upper.1.hypot(lower.1)
+            && (2.4e-4..2.7e-4).contains(&upper.0)
+    );
+}
+
+#[test]
+fn a_run_keeps_its_regions() {
+    let (folder, west) = (Folder::new(), "--region -2,-1,-1,1");
+    folder.json(&format!("refine --error 1e-4 --seed 1 {west} --out west"));
+    folder.json("refine --error 1e-4 --seed 2 --out whole");
+    let extended = folder.json(&format!("refine --error 2e-5 {west} --out west"));
+    assert!(
+        extended["commands"][0].as_str().unwrap().contains("--region '-2.0,-1.0,-1.0,1.0'"),
+        "{extended}"
+    );
+    assert_eq!(folder.run("verify west").code, Some(0));
+    folder.run("refine --error 1e-5 --out west").fails(2, "--region");
+    folder.run(&format!("refine --error 1e-5 {west} --out whole")).fails(2, "--region");
+    folder.run("merge --pool west whole").fails(2, "different regions");
+    folder.run(&format!("refine --error 1e-4 {west} {west}")).fails(2, "overlap");
+}

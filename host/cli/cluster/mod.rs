@@ -24,8 +24,9 @@ pub(crate) fn parse_shard(text: &str) -> std::result::Result<ShardChoice, String
     Ok(given.map_or(ShardChoice::Auto(Some(shard.count)), |_| ShardChoice::Given(shard)))
 }
 
-/// The variables for a rank, the number of ranks, and both again within the node.
-const MPI_LAUNCHERS: [[&str; 4]; 2] = [
+/// The variables for a rank, the number of ranks, and both again within the node: those of Open MPI, of
+/// Hydra (MPICH, Intel MPI), and the two sets of HPE's PALS.
+const MPI_LAUNCHERS: [[&str; 4]; 4] = [
     [
         "OMPI_COMM_WORLD_RANK",
         "OMPI_COMM_WORLD_SIZE",
@@ -33,6 +34,8 @@ const MPI_LAUNCHERS: [[&str; 4]; 2] = [
         "OMPI_COMM_WORLD_LOCAL_SIZE",
     ],
     ["PMI_RANK", "PMI_SIZE", "MPI_LOCALRANKID", "MPI_LOCALNRANKS"],
+    ["PMI_RANK", "PMI_SIZE", "PMI_LOCAL_RANK", "PMI_LOCAL_SIZE"],
+    ["PALS_RANKID", "", "PALS_LOCAL_RANKID", "PALS_LOCAL_SIZE"],
 ];
 
 /// The variables that describe an element of a scheduler's job array. An empty name is never set.
@@ -44,10 +47,19 @@ struct JobArray {
     count: &'static str,
     /// The least index that the scheduler allows.
     least: u32,
+    /// Whether an array may start above that.
+    starts_anywhere: bool,
 }
 
-const INDEX_ONLY: JobArray =
-    JobArray { index: "", first: "", last: "", step: "", count: "", least: 0 };
+const INDEX_ONLY: JobArray = JobArray {
+    index: "",
+    first: "",
+    last: "",
+    step: "",
+    count: "",
+    least: 0,
+    starts_anywhere: true,
+};
 
 const JOB_ARRAYS: [JobArray; 6] = [
     JobArray {
@@ -56,7 +68,7 @@ const JOB_ARRAYS: [JobArray; 6] = [
         last: "SLURM_ARRAY_TASK_MAX",
         step: "SLURM_ARRAY_TASK_STEP",
         count: "SLURM_ARRAY_TASK_COUNT",
-        least: 0,
+        ..INDEX_ONLY
     },
     JobArray {
         index: "SGE_TASK_ID",
@@ -75,7 +87,7 @@ const JOB_ARRAYS: [JobArray; 6] = [
     },
     JobArray { index: "PBS_ARRAY_INDEX", ..INDEX_ONLY },
     JobArray { index: "PBS_ARRAYID", ..INDEX_ONLY },
-    JobArray { index: "JOB_COMPLETION_INDEX", ..INDEX_ONLY },
+    JobArray { index: "JOB_COMPLETION_INDEX", starts_anywhere: false, ..INDEX_ONLY },
 ];
 
 /// The variables of this process, or those of a test.
@@ -121,39 +133,77 @@ impl<F: Fn(&str) -> Option<String>> Environment<F> {
         }
     }
 
-    fn array_element(&self, elements: Option<u32>) -> Result<Option<Shard>> {
+    /// The array that this process is an element of, and its index there.
+    fn array(&self) -> Result<Option<(&'static JobArray, u32)>> {
         for array in &JOB_ARRAYS {
             // Outside an array, LSF sets its index to 0.
-            let Some(index) = self.number(array.index)?.filter(|&index| index >= array.least)
-            else {
-                continue;
-            };
-            return match elements {
-                Some(count) => numbered(array, index, count),
-                None => self.placed(array, index),
+            if let Some(index) = self.number(array.index)?.filter(|&index| index >= array.least) {
+                return Ok(Some((array, index)));
             }
-            .map(Some);
         }
         Ok(None)
     }
 
-    /// An array that the scheduler describes may start anywhere and go in steps, but have no holes.
-    fn placed(&self, array: &JobArray, index: u32) -> Result<Shard> {
-        let first = self.number(array.first)?.unwrap_or(array.least);
+    /// LSF has no variable for the first index, but some releases leave the range in the job's name.
+    fn first_index(&self, array: &JobArray) -> Result<Option<u32>> {
+        let in_name = || {
+            let name = (self.0)("LSB_JOBNAME").filter(|_| array.index == "LSB_JOBINDEX")?;
+            name.rsplit_once('[')?.1.split_once('-')?.0.parse().ok()
+        };
+        Ok(self.number(array.first)?.or_else(in_name))
+    }
+
+    /// An element's shard is its count of steps from the scheduler's least index, modulo the size of the
+    /// array. That does not depend on where the array starts, so an element that is run again alone gets the
+    /// same shard.
+    fn array_element(&self, elements: Option<u32>) -> Result<Option<Shard>> {
+        let Some((array, index)) = self.array()? else { return Ok(None) };
         let step = self.number(array.step)?.unwrap_or(1).max(1);
-        let place = |index: u32| index.saturating_sub(first) / step;
-        let span = self.number(array.last)?.map(|last| place(last).saturating_add(1));
+        let count = elements.map_or_else(|| self.size_of(array, step), Ok)?;
+        let place = (index - array.least) / step;
+        if place >= count && !array.starts_anywhere {
+            let name = array.index;
+            return Err(Error::Invalid(format!(
+                "{name} is {index}, past an array of {count}; correct --shard auto/N"
+            )));
+        }
+        Shard::new(place % count.max(1), count).map(Some)
+    }
+
+    /// An array that the scheduler describes may start anywhere and go in steps, but have no holes.
+    fn size_of(&self, array: &JobArray, step: u32) -> Result<u32> {
+        let first = self.first_index(array)?.unwrap_or(array.least);
+        let span = self
+            .number(array.last)?
+            .map(|last| (last.saturating_sub(first) / step).saturating_add(1));
         let advice = "give --shard auto/N, with N the number of elements of the whole run";
         let name = array.index;
         match (self.number(array.count)?, span) {
             (Some(count), Some(span)) if count != span => {
                 Err(Error::Invalid(format!("this job array has holes; {advice}")))
             }
-            (Some(count), _) | (None, Some(count)) => Shard::new(place(index), count),
+            (Some(count), _) | (None, Some(count)) => Ok(count),
             (None, None) => Err(Error::Invalid(format!(
                 "{name} is set, but this scheduler does not say how large its array is; {advice}"
             ))),
         }
+    }
+
+    /// Lines for the job's log, on how an element of an array came by its shard.
+    pub fn explain(&self, shard: Shard, elements: Option<u32>) -> Vec<String> {
+        let Ok(Some((array, index))) = self.array() else { return Vec::new() };
+        let mut lines = vec![format!("element {index} of the job array is shard {shard}")];
+        if elements.is_none()
+            && self.number(array.count).is_ok_and(|it| it.is_none())
+            && self.first_index(array).is_ok_and(|it| it.is_none())
+        {
+            lines.push(format!(
+                "warning: this scheduler does not say where its array starts, so it is taken to start at {}. If it \
+                 does not, some shards never run; give --shard auto/N, with N the number of elements",
+                array.least
+            ));
+        }
+        lines
     }
 
     /// Each task of each array element is one shard. `elements` overrides the size of the array.
@@ -165,6 +215,12 @@ impl<F: Fn(&str) -> Option<String>> Environment<F> {
             ),
             (Some(element), None) => Ok(element),
             (None, Some(task)) => Shard::new(task.index, elements.unwrap_or(task.count)),
+            // With PMIx, PALS gives a rank but not the number of ranks.
+            (None, None) if let Some(rank) = self.number("PALS_RANKID")? => {
+                let unknown =
+                    "PALS_RANKID is set, but not the number of ranks; give it as --shard auto/N";
+                Shard::new(rank, elements.ok_or_else(|| Error::Invalid(unknown.into()))?)
+            }
             // A batch script that runs the program itself runs one copy of it.
             (None, None) if elements.is_none() && self.number("SLURM_PROCID")?.is_some() => {
                 Ok(Shard::WHOLE)
@@ -177,13 +233,24 @@ impl<F: Fn(&str) -> Option<String>> Environment<F> {
         }
     }
 
-    /// Whether `srun --gpus-per-task` has given each task GPUs of its own. Slurm before 23.11 sets
-    /// the first variable, and later releases the second, as in `cpu=8,gres/gpu=2`.
+    /// Whether `srun` has given each task GPUs of its own, by `--gpus-per-task` or by a binding. Slurm before
+    /// 23.11 sets the variables with GPU in their names, and later releases those with TRES, as in
+    /// `cpu=8,gres/gpu=2` and `gres/gpu:per_task:2`.
     fn has_own_gpus(&self) -> bool {
         let is_gpu = |resource: &str| {
             let name = resource.trim_start_matches("gres/").trim_start_matches("gres:");
             name.split([':', '=']).next() == Some("gpu")
         };
+        let tres_bind = (self.0)("SLURM_TRES_BIND").unwrap_or_default();
+        let binding = tres_bind
+            .split('+')
+            .find(|part| is_gpu(part))
+            .map(String::from)
+            .or((self.0)("SLURM_GPU_BIND"));
+        // Under `closest` and `none`, several tasks may see the same GPUs.
+        if let Some(binding) = binding {
+            return ["per_task", "single", "map", "mask"].iter().any(|kind| binding.contains(kind));
+        }
         (self.0)("SLURM_GPUS_PER_TASK").is_some()
             || (self.0)("SLURM_TRES_PER_TASK").is_some_and(|list| list.split(',').any(is_gpu))
     }
@@ -204,20 +271,6 @@ impl<F: Fn(&str) -> Option<String>> Environment<F> {
             Shard::new(self.number("SLURM_LOCALID").ok()??, count).ok()
         })
     }
-}
-
-/// Element `index` of an array of `count`, of which only some may have been submitted.
-///
-/// Nothing says whether such an array is numbered from 0 or from 1. Where 0 is allowed, element N is
-/// taken for shard 0, so that either numbering gives each shard once.
-fn numbered(array: &JobArray, index: u32, count: u32) -> Result<Shard> {
-    let place = if array.least == 0 && index == count { 0 } else { index - array.least };
-    Shard::new(place, count).map_err(|_| {
-        let name = array.index;
-        Error::Invalid(format!(
-            "{name} is {index}, past an array of {count}; correct --shard auto/N"
-        ))
-    })
 }
 
 #[cfg(test)]

@@ -46,6 +46,7 @@ fn a_given_size_serves_schedulers_that_tell_none_and_reruns_single_elements() {
         ("JOB_COMPLETION_INDEX=0", "0/8"),
         ("PBS_ARRAY_INDEX=3", "3/8"),
         ("PBS_ARRAYID=8", "0/8"),
+        ("PALS_RANKID=5", "5/8"),
         ("SGE_TASK_ID=3 SGE_TASK_FIRST=3 SGE_TASK_LAST=3", "2/8"),
         (HOLES, "1/8"),
     ] {
@@ -54,11 +55,54 @@ fn a_given_size_serves_schedulers_that_tell_none_and_reruns_single_elements() {
 }
 
 #[test]
+fn an_element_has_the_same_shard_in_its_array_and_alone_wherever_the_array_starts() {
+    let slurm = |index, first, last| {
+        let count = last - first + 1;
+        format!(
+            "SLURM_ARRAY_TASK_ID={index} SLURM_ARRAY_TASK_MIN={first} SLURM_ARRAY_TASK_MAX={last} \
+             SLURM_ARRAY_TASK_COUNT={count}"
+        )
+    };
+    let grid_engine = |index, first, last| {
+        format!("SGE_TASK_ID={index} SGE_TASK_FIRST={first} SGE_TASK_LAST={last}")
+    };
+    let lsf = |index, first, last| {
+        format!("LSB_JOBINDEX={index} LSB_JOBINDEX_END={last} LSB_JOBNAME=a[{first}-{last}]")
+    };
+    let schedulers: [&dyn Fn(u32, u32, u32) -> String; 3] = [&slurm, &grid_engine, &lsf];
+    for (scheduler, first) in
+        schedulers.into_iter().flat_map(|it| [(it, 1), (it, 11)]).chain([(schedulers[0], 0)])
+    {
+        let shard = |index| {
+            let shard = with(&scheduler(index, first, first + 7)).shard(None).unwrap();
+            assert_eq!(with(&scheduler(index, index, index)).shard(Some(8)).unwrap(), shard);
+            shard
+        };
+        let mut shards = Vec::from_iter((first..first + 8).map(shard));
+        shards.sort();
+        assert!(shards.into_iter().eq((0..8).map(|index| Shard { index, count: 8 })));
+    }
+}
+
+#[test]
+fn an_array_whose_start_is_unknown_gets_a_warning() {
+    let warns = |name: &str, elements| {
+        let settings = format!("LSB_JOBINDEX=11 LSB_JOBINDEX_END=20 LSB_JOBNAME={name}");
+        let shard = with(&settings).shard(elements).unwrap();
+        (shard.to_string(), with(&settings).explain(shard, elements).concat().contains("warning"))
+    };
+    assert_eq!(warns("a[11]", None), ("10/20".into(), true));
+    assert_eq!(warns("a[11]", Some(10)), ("0/10".into(), false));
+    assert_eq!(warns("a[11-20]%4", None), ("0/10".into(), false));
+}
+
+#[test]
 fn what_cannot_be_told_is_refused_with_the_remedy() {
     for (settings, elements, words) in [
         ("", None, "give --shard I/N"),
         (HOLES, None, "holes"),
         ("PBS_ARRAY_INDEX=3", None, "--shard auto/N"),
+        ("PALS_RANKID=5", None, "--shard auto/N"),
         ("JOB_COMPLETION_INDEX=9", Some(8), "past an array of 8"),
     ] {
         let error = with(settings).shard(elements).unwrap_err().to_string();
@@ -73,6 +117,13 @@ fn tasks_share_out_the_nodes_gpus_unless_each_has_its_own() {
         ("", Some("4/5")),
         ("SLURM_TRES_PER_TASK=cpu=8,gres/gpumem=4", Some("4/5")),
         ("SLURM_GPUS_PER_TASK=2", None),
+        ("SLURM_GPU_BIND=per_task:2", None),
+        ("SLURM_GPU_BIND=verbose,mask_gpu:0x3,0xc", None),
+        ("SLURM_TRES_BIND=gres/nic:closest+gres/gpu:per_task:2", None),
+        ("SLURM_GPUS_PER_TASK=2 SLURM_GPU_BIND=none", Some("4/5")),
+        ("SLURM_TRES_BIND=gres/gpu:closest", Some("4/5")),
+        ("PMI_LOCAL_RANK=1 PMI_LOCAL_SIZE=4", Some("1/4")),
+        ("PALS_LOCAL_RANKID=2 PALS_LOCAL_SIZE=4", Some("2/4")),
         ("SLURM_TRES_PER_TASK=gres/gpu=2", None),
         ("SLURM_TRES_PER_TASK=cpu:8,gres/gpu:h100:2", None),
     ] {

@@ -4,7 +4,8 @@ use crate::cli::options::{CpuOptions, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::methods::cell_map::{self, Config};
+use crate::execute::preview;
+use crate::methods::cell_map::{self, Config, Plan};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -20,6 +21,11 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let config = Config::new(self.level);
+        if self.store.dry_run {
+            return self.store.preview("cell-map", self.cpu.into(), format, |it| {
+                preview(Plan::new(&config), it)
+            });
+        }
         self.store
             .run("cell-map", self.cpu.into(), format, |session| cell_map::run(&config, session))
     }

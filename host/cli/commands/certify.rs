@@ -5,8 +5,8 @@ use crate::cli::output::Format;
 use crate::cli::progress::say;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::Status;
-use crate::methods::certify::{self, Config};
+use crate::execute::{Status, preview};
+use crate::methods::certify::{self, Config, Plan};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -27,6 +27,11 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let (config, start) = (Config::new(self.depth), Instant::now());
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("certify", self.cpu.into(), format, |it| preview(Plan::new(&config), it));
+        }
         if let Some(path) = &self.certificate {
             self.store.check_side_file(path)?;
         }

@@ -4,24 +4,22 @@ use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::estimate::{self, Config, Estimate};
+use crate::estimate::{self, Config, Estimate, Plan};
+use crate::execute::preview;
 use crate::execute::session::Session;
 use crate::present::{estimate::undecided_csv, text::grouped};
 use crate::store::replace_file;
 use std::path::{Path, PathBuf};
 
-/// A name of its own, or clap would take the list for several values.
-type Sizes = Vec<u64>;
-
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// Pixels along a raster's side, 16 to 2^26; repeat it, or give a range such as 2^14..2^18
     #[arg(long, value_name = "S", default_value = "16384", value_parser = parse::doublings)]
-    size: Vec<Sizes>,
-    /// Random rasters of each size
+    size: Vec<parse::Doublings>,
+    /// Random rasters of each size; more extend a stored run, for the sizes that are named
     #[arg(long, value_name = "N", default_value = "20", value_parser = parse::count)]
     rasters: u64,
-    /// The iteration limit, at most 2^40 [default: 4096 × size]
+    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size]
     #[arg(long, value_name = "K", value_parser = parse::count)]
     max_iter: Option<u64>,
     /// Iterate every pixel, even in tiles that a distance bound settles
@@ -47,6 +45,11 @@ impl Arguments {
             skip: !self.no_skip,
             seed: self.seed.seed,
         };
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("estimate", self.hardware, format, |it| preview(Plan::new(&config)?, it));
+        }
         let list = self.undecided.as_deref();
         list.map_or(Ok(()), |path| self.store.check_side_file(path))?;
         let mut listed = Ok(());

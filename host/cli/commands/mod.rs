@@ -28,7 +28,7 @@ pub(super) enum Command {
     /// Measure the area to a requested error by summing its components: the fastest way
     Components(rounds::Arguments),
     /// Measure the area to a requested error by counting points
-    Refine(rounds::Arguments),
+    Refine(rounds::InRegions),
     /// Compare sampling designs, precisions and iteration limits
     Sample(sample::Arguments),
     /// Prove of a parameter, or a file of them: the escape step or period, and the distance
@@ -72,8 +72,8 @@ impl Command {
             Self::CellMap(arguments) => arguments.run(format),
             Self::Series(arguments) => arguments.run(format),
             Self::Catalogue(arguments) => arguments.run(format),
-            Self::Components(arguments) => arguments.run::<components::Round>(format),
-            Self::Refine(arguments) => arguments.run::<refine::Round>(format),
+            Self::Components(arguments) => arguments.run::<components::Round>(&[], format),
+            Self::Refine(given) => given.rest.run::<refine::Round>(&given.region, format),
             Self::Sample(arguments) => arguments.run(format),
             Self::Point(arguments) => arguments.run(format),
             Self::Merge(arguments) => arguments.run(format),

@@ -4,7 +4,8 @@ use crate::cli::options::{HardwareOptions, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::methods::quadtree::{self, Config};
+use crate::execute::preview;
+use crate::methods::quadtree::{self, Config, Plan};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -27,6 +28,11 @@ impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let config =
             Config { depth: self.depth, alpha: self.alpha, as_published: self.as_published };
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("quadtree", self.hardware, format, |it| preview(Plan::new(&config), it));
+        }
         self.store.run("quadtree", self.hardware, format, |session| quadtree::run(&config, session))
     }
 }

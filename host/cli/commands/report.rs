@@ -5,10 +5,11 @@ use crate::cli::options::warnings_only;
 use crate::cli::output::{check_not_of_a_run, warn_of_extension};
 use crate::cli::progress::say;
 use crate::error::{Error, Result};
-use crate::methods::stored;
+use crate::methods::{series, stored};
 use crate::present::report::{Run, figures, page};
+use crate::schedule::method_in;
 use crate::store::replace_file;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -23,29 +24,40 @@ pub(crate) struct Arguments {
     svg: Option<PathBuf>,
 }
 
+/// Such a run has no shards or records, and is read in its own way.
+fn is_series(dir: &Path) -> bool {
+    method_in(dir).is_ok_and(|method| method == series::NAME)
+}
+
 fn read(dirs: &[PathBuf]) -> Result<Run> {
-    let progress = stored::status(dirs, &warnings_only())?;
     // The folder's own name: the rest of the path says nothing to the page's readers.
-    let whole = dirs[0].canonicalize().map_err(Error::io("read", &dirs[0]))?;
+    let whole = dirs[0].canonicalize().unwrap_or_default();
     let name = dirs[0].file_name().or(whole.file_name()).unwrap_or_default().to_string_lossy();
     let name = match dirs.len() - 1 {
         0 => name.into_owned(),
         others => format!("{name} and {others} more"),
     };
-    Ok(Run::new(name, progress))
+    match is_series(&dirs[0]) {
+        true => series::read(&dirs[0], &warnings_only())
+            .map(|(sums, done)| Run::of_series(name, sums, done)),
+        false => stored::status(dirs, &warnings_only()).map(|progress| Run::new(name, progress)),
+    }
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
         check_not_of_a_run(&self.out, None)?;
         warn_of_extension(&self.out, "html");
-        let runs = stored::by_run(&self.dirs)?;
+        let (sums, others): (Vec<_>, Vec<_>) =
+            self.dirs.into_iter().partition(|dir| is_series(dir));
+        let mut runs = stored::by_run(&others)?;
+        runs.extend(sums.into_iter().map(|dir| vec![dir]));
         let runs: Vec<Run> = runs.iter().map(|dirs| read(dirs)).collect::<Result<_>>()?;
         let figures = figures(&runs);
         if let Some(dir) = &self.svg {
             std::fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
             for figure in &figures {
-                replace_file(&dir.join(figure.file), figure.svg.as_bytes())?;
+                replace_file(&dir.join(&figure.file), figure.svg.as_bytes())?;
             }
         }
         replace_file(&self.out, page(&runs, &figures).as_bytes())?;

@@ -4,7 +4,8 @@ use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::{Format, Present};
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
-use crate::methods::rounds::{self, Estimator, Goal};
+use crate::execute::Previewed;
+use crate::methods::rounds::{self, Asked, Estimator, Goal, Plan};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -26,16 +27,35 @@ pub(crate) struct Arguments {
     store: StoreOptions,
 }
 
+#[derive(clap::Args)]
+pub(crate) struct InRegions {
+    /// Measure the set within this box; repeat it for up to 8 that do not overlap [default: the whole set]
+    #[arg(long, value_name = parse::BOX, value_parser = parse::region, allow_hyphen_values = true)]
+    pub region: Vec<[f64; 4]>,
+    #[command(flatten)]
+    pub rest: Arguments,
+}
+
 impl Arguments {
     pub fn run<R: Estimator<Output: Present + serde::Serialize>>(
         self,
+        regions: &[[f64; 4]],
         format: Format,
-    ) -> Result<Exit> {
+    ) -> Result<Exit>
+    where
+        Plan<R>: Previewed,
+    {
         let goal = self.error.map(Goal::Error).or(self.time.map(Goal::Time)).ok_or_else(|| {
             Error::Invalid("give a goal: --error, such as 1e-6, or --time, such as 5m".into())
         })?;
-        self.store.run(R::NAME, self.hardware, format, |session| {
-            rounds::run::<R>(goal, self.seed.seed, &self.round, session)
-        })
+        let asked = Asked { goal, seed: self.seed.seed, regions, named: &self.round };
+        match self.store.dry_run {
+            true => self
+                .store
+                .preview(R::NAME, self.hardware, format, |it| rounds::preview::<R>(asked, it)),
+            false => {
+                self.store.run(R::NAME, self.hardware, format, |it| rounds::run::<R>(asked, it))
+            }
+        }
     }
 }

@@ -4,20 +4,21 @@ use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::sample::{self, Config, Design, Precision};
+use crate::execute::preview;
+use crate::sample::{self, Config, Design, Plan, Precision};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The design; repeat it to compare several [default: all]
     #[arg(long, ignore_case = true, value_delimiter = ',')]
     method: Vec<Design>,
-    /// Points in one repeat, at most 2^40
-    #[arg(long, value_name = "N", default_value = "2^20", value_parser = parse::count)]
-    points: u64,
+    /// Points in one repeat, at most 2^40; repeat it, or give a range such as 2^10..2^18
+    #[arg(long, value_name = "N", default_value = "2^20", value_parser = parse::doublings)]
+    points: Vec<parse::Doublings>,
     /// The iteration limit, at most 2^40
     #[arg(long, value_name = "K", default_value = "8192", value_parser = parse::count)]
     max_iter: u64,
-    /// Independent repeats of each design
+    /// Independent repeats of each design; more extend a stored run
     #[arg(long, value_name = "N", default_value = "20", value_parser = parse::count)]
     repeats: u64,
     /// The arithmetic of the orbits
@@ -40,12 +41,18 @@ impl Arguments {
         let config = Config {
             methods: if self.method.is_empty() { default.methods } else { self.method },
             regions: if self.region.is_empty() { default.regions } else { self.region },
-            points: self.points,
+            points: self.points[0][0],
+            more_points: self.points.concat(),
             max_iter: self.max_iter,
             repeats: self.repeats,
             precision: self.precision,
             seed: self.seed.seed,
         };
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("sample", self.hardware, format, |it| preview(Plan::new(&config)?, it));
+        }
         self.store.run("sample", self.hardware, format, |session| sample::run(&config, session))
     }
 }

@@ -28,10 +28,15 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let config = Config { terms: self.terms };
+        let cpu = CpuOptions { threads: self.threads, simd: None };
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("series", cpu.into(), format, |it| series::preview(&config, it));
+        }
         if let Some(path) = &self.coefficients {
             self.store.check_side_file(path)?;
         }
-        let cpu = CpuOptions { threads: self.threads, simd: None };
         let mut written = Ok(());
         let exit = self.store.run("series", cpu.into(), format, |session| {
             let outcome = series::run(&config, session)?;

@@ -2,11 +2,16 @@
 
 use super::estimate::write_undecided;
 use crate::cli::options::{HardwareOptions, warnings_only};
-use crate::cli::output::{self, Format};
+use crate::cli::output::{self, Format, Present};
+use crate::cli::progress::say;
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
+use crate::execute::session::Session;
 use crate::methods::stored::{self, AnyResult};
+use crate::store::holds_run;
+use std::io::IsTerminal;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub(crate) struct Merge {
@@ -52,12 +57,51 @@ pub(crate) struct Status {
     /// The run directory, or those that hold its shards
     #[arg(required = true, value_name = "DIR")]
     dirs: Vec<PathBuf>,
+    /// Follow the run until no shard is at work, and then print how it ended
+    #[arg(long)]
+    watch: bool,
 }
 
 impl Status {
     pub fn run(self, format: Format) -> Result<Exit> {
+        if self.watch {
+            self.follow(format)?;
+        }
         let progress = stored::status(&self.dirs, &warnings_only())?;
         output::print(format, "status", &progress).map(|()| Exit::Done)
+    }
+
+    /// Shows the run on standard error for as long as it is running.
+    fn follow(&self, format: Format) -> Result<()> {
+        const PAUSE: Duration = Duration::from_secs(1);
+        /// A run that was started in the same line of a script may not have saved yet.
+        const START_UP: Duration = Duration::from_secs(3);
+        const CLEAR_SCREEN: &str = "\x1b[H\x1b[J";
+        let (start, mut shown) = (Instant::now(), None);
+        let redraws = format == Format::Table && std::io::stderr().is_terminal();
+        while !holds_run(&self.dirs[0]) && start.elapsed() < START_UP {
+            std::thread::sleep(PAUSE / 20);
+        }
+        loop {
+            let reading = Instant::now();
+            let progress = stored::status(&self.dirs, &Session::default())?;
+            if redraws && (progress.running || shown.is_some()) {
+                say(&format!(
+                    "{CLEAR_SCREEN}{}",
+                    if progress.running { progress.table() } else { String::new() }
+                ));
+            }
+            if !progress.running {
+                return Ok(());
+            }
+            let state =
+                Vec::from_iter(progress.shards.iter().map(|shard| (shard.state, shard.done)));
+            if shown.replace(state.clone()) != Some(state) && !redraws {
+                say(&progress.headline());
+            }
+            // A run of thousands of shards takes long to read, and shares its file system with them.
+            std::thread::sleep(PAUSE.max(10 * reading.elapsed()));
+        }
     }
 }
 

@@ -48,6 +48,31 @@ impl Census {
         Self { moment: 0, ..Self::of_block(&sum, 0) }
     }
 
+    /// The counts of undecided pixels that were run on, each as a block of its own. Here the moment is
+    /// that of the pixels that escaped.
+    pub fn of_followed(pixels: &[Counted]) -> Self {
+        let escaped =
+            pixels.iter().filter(|pixel| pixel.counts.members + pixel.counts.undecided == 0);
+        Self {
+            moment: escaped.map(|pixel| u128::from(pixel.block.first_i)).sum(),
+            ..Self::of_blocks(pixels)
+        }
+    }
+
+    /// These counts, once their undecided pixels have been [followed](Self::of_followed). `None` if those
+    /// were other pixels.
+    pub fn after(self, followed: &Self) -> Option<Self> {
+        (followed.iterated == self.undecided).then_some(Self {
+            members: self.members + followed.members,
+            escaped: self.escaped + followed.escaped,
+            undecided: followed.undecided,
+            iterations: self.iterations + followed.iterations,
+            moment: self.moment.checked_sub(followed.moment)?,
+            escapes: std::array::from_fn(|k| self.escapes[k] + followed.escapes[k]),
+            ..self
+        })
+    }
+
     /// Points that count toward the area.
     pub fn hits(&self) -> u128 {
         self.members + self.undecided

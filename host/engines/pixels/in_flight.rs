@@ -8,13 +8,14 @@ use super::{Counted, Pixels};
 use crate::error::{Error, Result};
 use crate::execute::{Finished, Lease, Worker};
 use gpu_kernels::pixels::block::Block;
-use gpu_kernels::pixels::counts::Counts;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 struct OpenUnit {
     lease: Lease,
     blocks: Vec<Counted>,
+    /// The points of all its blocks that have no verdict yet.
+    points_left: u64,
 }
 
 #[derive(Default)]
@@ -56,14 +57,23 @@ impl<'a> InFlight<'a> {
             && blocks.len() < most_blocks
             && let Some(lease) = worker.take()
         {
-            let more = self.job.blocks(lease.unit);
+            let Some(more) = self.job.blocks(lease.unit) else {
+                worker.put_back(lease);
+                break;
+            };
+            if more.is_empty() {
+                let tally = self.job.tally(lease.unit, &[]);
+                worker.finish(lease, Finished { tally, cost: 0 });
+                continue;
+            }
             if !blocks.is_empty() && blocks.len() + more.len() > most_blocks {
                 worker.put_back(lease);
                 break;
             }
-            points += more.iter().map(Block::points).sum::<u64>();
-            let uncounted = |&block| Counted { block, counts: Counts::ZERO, undecided: Vec::new() };
-            units.push(OpenUnit { lease, blocks: more.iter().map(uncounted).collect() });
+            let points_left = more.iter().map(Block::points).sum();
+            points += points_left;
+            let uncounted = more.iter().copied().map(Counted::empty).collect();
+            units.push(OpenUnit { lease, blocks: uncounted, points_left });
             blocks.extend(more);
         }
         let state = &mut *self.state();
@@ -95,12 +105,13 @@ impl<'a> InFlight<'a> {
                     "a block came back with more verdicts than points".into(),
                 ));
             }
-            if unit.blocks.iter().all(Counted::is_whole) {
+            unit.points_left -= counts.settled();
+            if unit.points_left == 0 {
                 whole.extend(state.units.remove(&first));
             }
         }
         drop(state);
-        for OpenUnit { lease, blocks } in whole {
+        for OpenUnit { lease, blocks, .. } in whole {
             let tally = self.job.tally(lease.unit, &blocks);
             let cost = blocks.iter().map(|block| block.counts.iterations).sum();
             worker.finish(lease, Finished { tally, cost });

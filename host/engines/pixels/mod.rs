@@ -3,6 +3,8 @@
 
 pub(crate) mod census;
 mod control;
+pub(crate) mod cost;
+mod count;
 pub(crate) mod cpu;
 #[cfg(feature = "cuda")]
 mod cuda;
@@ -12,6 +14,7 @@ mod pool;
 mod self_test;
 pub(crate) mod stages;
 
+pub(crate) use count::count_on_cpu;
 #[cfg(feature = "cuda")]
 pub(crate) use self_test::try_out;
 
@@ -31,9 +34,8 @@ use gpu_kernels::pixels::rules::Rules;
 use in_flight::InFlight;
 use pool::Pool;
 #[cfg(feature = "cuda")]
-use self_test::{SelfTest, count_on_cpu};
+use self_test::SelfTest;
 use stages::StageTimes;
-use std::time::Duration;
 
 /// A block and what became of its points.
 #[derive(Clone)]
@@ -45,17 +47,32 @@ pub(crate) struct Counted {
 }
 
 impl Counted {
+    fn empty(block: Block) -> Self {
+        Self { block, counts: Counts::ZERO, undecided: Vec::new() }
+    }
+
     /// Whether every point has its verdict.
     fn is_whole(&self) -> bool {
         self.counts.settled() == self.block.points()
     }
 }
 
-/// A method that counts pixels.
+/// A method whose work is done by [`compute`].
+pub(crate) trait CountsPixels {
+    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes>;
+}
+
+impl<P: Pixels> CountsPixels for P {
+    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes> {
+        compute(self, queue, session)
+    }
+}
+
+/// The points of a method's units.
 pub(crate) trait Pixels: Sync {
     fn rules(&self, group: usize) -> Rules;
-    /// At least one block, and none of them empty.
-    fn blocks(&self, unit: Unit) -> Vec<Block>;
+    /// Any number of blocks, none of them empty. `None` if the run was stopped while they were sought.
+    fn blocks(&self, unit: Unit) -> Option<Vec<Block>>;
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally;
 }
 
@@ -77,17 +94,6 @@ pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Res
         times.add(&engine.in_flight.times());
     }
     Ok(times)
-}
-
-/// Why a unit under this iteration limit may outlast a job.
-pub(crate) fn why_units_are_long(limit: u64) -> String {
-    // Each step of a lone orbit waits for the one before, so no hardware does much better.
-    const STEPS_PER_SECOND: u64 = 400_000_000;
-    let time = Duration::from_secs(limit.div_ceil(STEPS_PER_SECOND));
-    format!(
-        "A block of points waits for its longest orbit, and one of {limit} steps takes about {}",
-        humantime::format_duration(time)
-    )
 }
 
 /// The pipelines of all processors under one set of rules, and what they share.
@@ -134,8 +140,7 @@ impl GpuEngine for PixelEngine<'_> {
     }
 
     fn recount(&self, unit: Unit, go_on: &mut dyn FnMut() -> bool) -> Result<Option<Tally>> {
-        let count = |block| count_on_cpu(block, self.rules, self.simd, &mut *go_on);
-        let blocks: Vec<_> = self.job.blocks(unit).into_iter().map(count).collect::<Result<_>>()?;
-        Ok(blocks.iter().all(Counted::is_whole).then(|| self.job.tally(unit, &blocks)))
+        let count = |blocks: Vec<Block>| count_on_cpu(&blocks, self.rules, self.simd, go_on);
+        Ok(self.job.blocks(unit).and_then(count).map(|blocks| self.job.tally(unit, &blocks)))
     }
 }

@@ -1,15 +1,13 @@
-//! A GPU's known-answer test, and the CPU's count of a single block that it is compared with.
+//! A GPU's known-answer test.
 
 use super::Counted;
-use super::cpu::CpuStages;
+use super::count::{count_on_cpu, include};
 use super::cuda::{HandOverRoom, Pipeline};
-use super::stages::{Settled, Stages};
 use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Device, Gpu};
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, Pattern};
-use gpu_kernels::pixels::counts::Counts;
 use gpu_kernels::pixels::rules::{Rules, Schedule};
 use std::sync::OnceLock;
 
@@ -25,35 +23,6 @@ const MOST_BATCHES: usize = 1000;
 fn test_block() -> Block {
     let lattice = Block::lattice([-0.26, 0.6], 1.0 / 256.0, [0, 0], [72, 70]);
     Block { pattern: Pattern::Golden, shift: Complex::new(0.25, 0.5), ..lattice }
-}
-
-/// A block with nothing counted yet.
-fn uncounted(block: Block) -> Counted {
-    Counted { block, counts: Counts::ZERO, undecided: Vec::new() }
-}
-
-fn include(counted: &mut Counted, settled: &Settled) {
-    settled.counts.iter().for_each(|(_, part)| counted.counts.add(part));
-    counted.undecided.extend(settled.undecided.iter().map(|tag| tag.indices()));
-}
-
-/// Some points stay uncounted if `go_on` turns false.
-pub(super) fn count_on_cpu(
-    block: Block,
-    rules: Rules,
-    simd: Simd,
-    mut go_on: impl FnMut() -> bool,
-) -> Result<Counted> {
-    let (mut core, mut counted) = (CpuStages::new(rules, simd), uncounted(block));
-    core.load(0, &[block])?;
-    let (mut open, mut has_pixels) = (Vec::new(), true);
-    while (has_pixels || !open.is_empty()) && go_on() {
-        has_pixels = has_pixels && core.add()?;
-        open.extend(core.take(usize::MAX)?);
-        open = core.post_iterate(open, !has_pixels);
-    }
-    include(&mut counted, &core.collect()?);
-    Ok(counted)
 }
 
 fn agree(a: &Counted, b: &Counted) -> bool {
@@ -76,18 +45,19 @@ impl<'a> SelfTest<'a> {
 
     pub fn run(&mut self) -> Result<()> {
         static ANSWER: OnceLock<Option<Counted>> = OnceLock::new();
-        let answer = ANSWER
-            .get_or_init(|| count_on_cpu(test_block(), TEST_RULES, Simd::best(), || true).ok());
+        let answer = ANSWER.get_or_init(|| {
+            count_on_cpu(&[test_block()], TEST_RULES, Simd::best(), || true)?.pop()
+        });
         self.bare.check()?;
-        let mut given = uncounted(test_block());
-        self.pipeline.accept(0, vec![given.block]);
+        let mut given = [Counted::empty(test_block())];
+        self.pipeline.accept(0, vec![test_block()]);
         for _ in 0..MOST_BATCHES {
             if self.pipeline.is_empty() {
                 break;
             }
             include(&mut given, &self.pipeline.advance(HandOverRoom::default())?.0);
         }
-        match answer.as_ref().is_some_and(|answer| agree(answer, &given)) {
+        match answer.as_ref().is_some_and(|answer| agree(answer, &given[0])) {
             true => Ok(()),
             false => Err(Error::wrong_results("the known-answer test")),
         }

@@ -227,7 +227,9 @@ fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>
 
 fn refinement(error: f64, session: &Session) -> Result<Option<Measured>> {
     let goal = rounds::Goal::Error(error);
-    let Some(plan): Option<refine::Plan> = rounds::propose(goal, Some(SEED), &[], session)? else {
+    let Some(plan): Option<refine::Plan> =
+        rounds::propose(rounds::Asked::new(goal, Some(SEED)), session)?
+    else {
         return Ok(None);
     };
     let (result, times) = profiled(plan, session)?;

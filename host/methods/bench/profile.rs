@@ -1,7 +1,7 @@
 //! Runs a method and keeps its stage times.
 
+use crate::engines::pixels::CountsPixels;
 use crate::engines::pixels::stages::StageTimes;
-use crate::engines::pixels::{self, Pixels};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Status};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The result, unless the run was stopped, and where its time went.
-pub(super) fn profiled<M: Method + Pixels>(
+pub(super) fn profiled<M: Method + CountsPixels>(
     plan: M,
     session: &Session,
 ) -> Result<(Option<M::Output>, StageTimes)> {
@@ -50,11 +50,11 @@ impl<M: Settings> Settings for Profiled<M> {
     }
 }
 
-impl<M: Method + Pixels> Method for Profiled<M> {
+impl<M: Method + CountsPixels> Method for Profiled<M> {
     type Output = M::Output;
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        let times = pixels::compute(&self.plan, queue, session)?;
+        let times = self.plan.count(queue, session)?;
         self.times.lock().unwrap_or_else(PoisonError::into_inner).add(&times);
         Ok(())
     }

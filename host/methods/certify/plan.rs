@@ -10,9 +10,11 @@ use crate::engines::legacy::koebe::proven::{Proven, all_subtiles};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
-use crate::execute::{self, Method};
+use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
-use crate::schedule::{CutVersion, Group, Queue, Settings, Tally, Total, Versions};
+use crate::schedule::{
+    CutVersion, Group, Queue, Settings, Tally, Total, Versions, cost_at, fields,
+};
 use crate::store::{Counters, counters};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +22,11 @@ use serde::{Deserialize, Serialize};
 const WHOLE_AREA: u128 = 25 * BILLION / 2;
 /// The place of the lower bound's group. That of the upper bound follows it.
 const COMPONENTS: usize = 0;
+
+/// The time of each bound at some depths. Those beyond 20 are scaled from samples of their units.
+const COMPONENT_SECONDS: [(u32, f64); 7] =
+    [(8, 0.04), (12, 0.47), (15, 3.7), (18, 60.0), (20, 825.0), (24, 5e5), (30, 2.5e10)];
+const TILE_SECONDS: [(u32, f64); 5] = [(8, 0.012), (13, 0.85), (15, 9.0), (24, 1.9e5), (30, 1.6e8)];
 
 counters! {
     /// A group fills one of these, and leaves the others zero.
@@ -40,7 +47,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(config: &Config) -> Self {
+    pub fn new(config: &Config) -> Self {
         Self { depth: config.depth, versions: Self::NEWEST }
     }
 
@@ -111,10 +118,19 @@ impl Settings for Plan {
         if let Some(tree) = self.koebe_tree() {
             return vec![tree.group()];
         }
-        let cost = 800.0 * 3.1_f64.powi(self.depth as i32);
         vec![
-            Group::new("components", 1 << (2 * self.component_level()), 64, 0.4 * cost),
-            Group::new("tiles", 1 << (2 * self.tile_level()), 64, cost),
+            Group::new(
+                "components",
+                1 << (2 * self.component_level()),
+                64,
+                cost_at(self.depth, &COMPONENT_SECONDS),
+            ),
+            Group::new(
+                "tiles",
+                1 << (2 * self.tile_level()),
+                64,
+                cost_at(self.depth, &TILE_SECONDS),
+            ),
         ]
     }
 
@@ -126,6 +142,21 @@ impl Settings for Plan {
         parts.iter().all(|other| *other == Tally::default())
             && koebe.fits(self.depth)
             && (1..=self.depth).all(|depth| self.row(areas, depth).is_some())
+    }
+}
+
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        (step < self.depth).then_some(Self { depth: step + 1, ..*self })
+    }
+
+    fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
+        let bytes = 1_000_000 * session.threads() as u64;
+        vec![Outline {
+            label: fields(&serde_json::json!({ "depth": self.depth })),
+            bytes,
+            ..Outline::default()
+        }]
     }
 }
 

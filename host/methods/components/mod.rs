@@ -14,11 +14,11 @@ pub(crate) use round::Round;
 pub use summary::{ComponentSum, Levels, Row};
 
 use crate::engines::components;
-use crate::execute;
-use crate::methods::rounds::{self, Estimator, Interval, Pool};
+use crate::execute::{self, Outline, Previewed};
+use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
 use crate::schedule::{Queue, Seed, Versions};
 use crate::{Outcome, Result, Session};
-use laws::Laws;
+use laws::{COARSEST, FINEST, Laws};
 use std::time::{Duration, Instant};
 
 pub(crate) type Plan = rounds::Plan<Round>;
@@ -46,18 +46,19 @@ impl Config {
 
 /// Measures the area. A stored run is extended to a smaller error.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<ComponentSum>> {
-    rounds::run::<Round>(config.goal, config.seed, &[], session)
+    rounds::run::<Round>(Asked::new(config.goal, config.seed), session)
 }
 
 impl Estimator for Round {
     type Output = ComponentSum;
 
-    fn plan(goal: Goal, seed: Seed, versions: Versions, session: &Session) -> Result<Option<Plan>> {
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+        let Brief { goal, versions, .. } = *brief;
         let round = match goal {
             Goal::Error(error) => Some(Self::for_error(error, Laws::of(versions))),
             Goal::Time(time) => round_for_time(time, versions, session)?,
         };
-        Ok(round.map(|round| Plan::new(seed, goal, round, versions)))
+        Ok(round.map(|round| brief.plan(round)))
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
@@ -85,9 +86,26 @@ impl Estimator for Round {
     }
 }
 
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        let laws = Laws::of(self.versions);
+        let threshold = laws.threshold_for_work(laws.work(COARSEST) * 3_f64.powi(step as i32));
+        let (seed, goal) = (Seed::given_or_drawn(Some(0)), Goal::Time(Duration::ZERO));
+        (threshold > FINEST)
+            .then(|| Plan::new(seed, goal, Round::at(threshold, laws), self.versions))
+    }
+
+    fn outline(&self, _: &Self, _: &ComponentSum, session: &Session) -> Vec<Outline> {
+        let bytes = self.rounds().map(|round| round.bytes(session.threads())).fold(0, u64::max);
+        let ci95 = Some(Laws::of(self.versions).expected_error(self.total_weight()));
+        vec![Outline { ci95, bytes, ..Outline::default() }]
+    }
+}
+
 /// Times ever larger pilots, whose sums are thrown away. `None` if one was stopped.
 fn round_for_time(time: Duration, versions: Versions, session: &Session) -> Result<Option<Round>> {
-    let (start, enough) = (Instant::now(), time.mul_f64(PILOT_SHARE).min(LONGEST_PILOT));
+    let longest = if session.is_dry { LONGEST_PILOT / 10 } else { LONGEST_PILOT };
+    let (start, enough) = (Instant::now(), time.mul_f64(PILOT_SHARE).min(longest));
     let laws = Laws::of(versions);
     let mut pilot = Round::for_error(1e-6, laws);
     loop {

@@ -57,6 +57,11 @@ impl Round {
         Self { units: units.clamp(LEAST_UNITS, most), ..self }
     }
 
+    /// The memory of its crown, and of so many threads' lists.
+    pub(super) fn bytes(&self, threads: usize) -> u64 {
+        (22e6 * (FINE_CROWN.0 / self.crown).powf(0.8)) as u64 + 3_000_000 * threads as u64
+    }
+
     pub(super) fn sampling(&self, seed: Seed, laws: Laws) -> Sampling {
         let Self { stream, threshold, crown, units } = *self;
         Sampling { key: seed.key(&[stream]), crown, units, threshold, edition: laws.edition }
@@ -106,7 +111,7 @@ impl rounds::Round for Round {
         Laws::of(versions).weight(self.threshold)
     }
 
-    fn of_weight(weight: f64, stream: u64, _: &[Self], versions: Versions) -> Self {
+    fn of_weight(weight: f64, stream: u64, _: &[Self], _: &[[f64; 4]], versions: Versions) -> Self {
         let laws = Laws::of(versions);
         Self { stream, ..Self::at(laws.threshold_for_weight(weight), laws) }
     }

@@ -1,16 +1,21 @@
 //! Monte Carlo pixel counting on random rasters, after Förstemann (2016).
 
+mod counting;
 mod layout;
 mod plan;
+mod requests;
 mod summary;
 
 pub(crate) use plan::{Lattice, Plan};
 pub use summary::{Estimate, Raster, Row};
 
-use crate::engines::pixels;
-use crate::execute::{self, Method};
-use crate::schedule::{Queue, Total};
+use crate::engines::pixels::stages::StageTimes;
+use crate::engines::pixels::{self, CountsPixels};
+use crate::execute::{self, Method, Outline, Previewed};
+use crate::methods::statistics::t95;
+use crate::schedule::{Queue, Total, fields};
 use crate::{Outcome, Result, Session};
+use counting::Counting;
 
 /// What to count. Start from `Config::default()`.
 #[derive(Clone, Debug)]
@@ -18,9 +23,9 @@ use crate::{Outcome, Result, Session};
 pub struct Config {
     /// Pixels along a raster's side, each from 16 to 2^26. There is a row for each.
     pub sizes: Vec<u64>,
-    /// Rasters of each size.
+    /// Rasters of each size. A stored run can be given more, for some of its sizes or all.
     pub rasters: u64,
-    /// The iteration limit, at most 2^40. By default 4096 × size.
+    /// The iteration limit, at most 2^40. By default 4096 × size. A stored run can be given a higher one.
     pub max_iter: Option<u64>,
     /// Count tiles that a distance bound settles without iterating their pixels.
     pub skip: bool,
@@ -39,16 +44,57 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Estimate>> {
     execute::run(Plan::new(config)?, session)
 }
 
+impl CountsPixels for Plan {
+    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes> {
+        pixels::compute(&Counting { plan: self, queue, simd: session.simd() }, queue, session)
+    }
+}
+
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        let size = 32_u64.checked_shl(step)?;
+        let limit = self.stages().iter().map(|stage| stage.limit).fold(1, u64::max);
+        let max_iter = Some(limit.min(pixels::cost::PROBE_LIMIT));
+        Self::new(&Config {
+            sizes: vec![size],
+            rasters: 4,
+            max_iter,
+            skip: !self.no_skip,
+            seed: Some(0),
+        })
+        .ok()
+    }
+
+    fn outline(&self, _: &Self, _: &Estimate, session: &Session) -> Vec<Outline> {
+        let row = |(size, batch): (u64, requests::Batch)| {
+            let (rasters, stages) = (batch.rasters as f64, self.stages());
+            // The standard deviation of one raster, by a law that is fitted to sizes from 2^8 to 2^21.
+            let spread = 4.5e-6 * (16384.0 / size as f64).powf(1.38);
+            Outline {
+                label: fields(
+                    &serde_json::json!({ "size": size, "max_iter": batch.limit(), "rasters": batch.rasters }),
+                ),
+                groups: Some(
+                    (0..stages.len()).filter(|&place| stages[place].size == size).collect(),
+                ),
+                ci95: (rasters > 1.0).then(|| t95(rasters - 1.0) * spread / rasters.sqrt()),
+                bytes: pixels::cost::bytes(session),
+            }
+        };
+        self.batches().0.into_iter().map(row).collect()
+    }
+}
+
 impl Method for Plan {
     type Output = Estimate;
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
         session.note(format!("seed {}", self.seed.value));
-        pixels::compute(self, queue, session).map(drop)
+        self.count(queue, session).map(drop)
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::why_units_are_long(self.sizes.last().map_or(0, |&size| self.limit(size)))
+        pixels::cost::why_units_are_long(self.stages().iter().map(|it| it.limit).fold(0, u64::max))
     }
 
     fn summarize(&self, totals: &[Total]) -> Estimate {

@@ -1,22 +1,23 @@
-//! The rasters of a run, and their blocks.
+//! The rasters of a run, and the stages that take each to its limit.
 
 use super::Config;
 use super::layout::{CORNER, Layout, SPAN};
+use super::requests::{Batch, Batches, Request};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
-use crate::engines::pixels::{Counted, Pixels};
+use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::schedule::{
-    CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, same_settings,
+    CutVersion, Group, Mismatch, Seed, Settings, Versions, fields, same_settings,
 };
-use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule, level};
 use gpu_kernels::pixels::tile;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use std::collections::{BTreeSet, HashMap};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
-/// Each part of each raster is a record in memory.
+/// Each part of each stage is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
 /// The layouts that have been asked for, by size and version of the cut.
 type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
@@ -24,15 +25,31 @@ type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(super) seed: Seed,
-    /// In rising order.
-    pub(super) sizes: Vec<u64>,
-    pub(super) rasters: u64,
-    max_iter: Option<u64>,
+    /// It takes in every extension that asks the same of all sizes, at the same limit.
+    #[serde(flatten)]
+    first: Request,
     pub(super) no_skip: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    later: Vec<Request>,
+    /// Whether it is a command's own, and has yet to meet the stored plan.
+    #[serde(skip)]
+    is_proposal: bool,
     #[serde(skip)]
     versions: Versions,
     #[serde(skip)]
+    stages: OnceLock<Vec<Stage>>,
+    #[serde(skip)]
     layouts: Arc<Mutex<Layouts>>,
+}
+
+/// A group: one raster's pixels, run to one limit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stage {
+    pub size: u64,
+    pub raster: u64,
+    pub limit: u64,
+    /// The place of the stage whose undecided pixels this one has. The first has all pixels.
+    pub follows: Option<usize>,
 }
 
 /// Pixel (i, j) lies at origin + spacing × (i, j).
@@ -42,36 +59,83 @@ pub(crate) struct Lattice {
     pub spacing: f64,
 }
 
+/// A lower limit leaves so many pixels of one block undecided that they would not fit in memory.
+fn least_limit_to_raise(size: u64) -> u64 {
+    match size {
+        ..=4096 => 1,
+        4097..=65536 => 32,
+        _ => size / 16,
+    }
+}
+
 impl Plan {
     pub fn new(config: &Config) -> Result<Self> {
-        let mut sizes = config.sizes.clone();
-        sizes.sort_unstable();
-        sizes.dedup();
+        let sizes = Vec::from_iter(BTreeSet::from_iter(config.sizes.iter().copied()));
         let plan = Self {
             seed: Seed::given_or_drawn(config.seed),
-            sizes,
-            rasters: config.rasters,
-            max_iter: config.max_iter,
+            first: Request { sizes, rasters: config.rasters, max_iter: config.max_iter },
             no_skip: !config.skip,
+            later: Vec::new(),
+            is_proposal: true,
             versions: Self::NEWEST,
+            stages: OnceLock::new(),
             layouts: Arc::default(),
         };
         plan.validate().map(|()| plan)
     }
 
-    fn layout(&self, size: u64) -> Arc<Layout> {
+    fn all_requests(&self) -> impl Iterator<Item = &Request> {
+        [&self.first].into_iter().chain(&self.later)
+    }
+
+    pub(super) fn batches(&self) -> Batches {
+        Batches::of(self.all_requests())
+    }
+
+    /// The plan that also meets `request`.
+    fn extended(mut self, request: &Request) -> Self {
+        let wanted = Batches::of(self.all_requests().chain([request]));
+        if self.later.is_empty()
+            && request.max_iter == self.first.max_iter
+            && Batches::of([request]) == wanted
+        {
+            self.first = request.clone();
+        } else if self.batches() != wanted {
+            self.later.push(request.clone());
+        }
+        Self { stages: OnceLock::new(), is_proposal: false, ..self }
+    }
+
+    /// By size, then limit, then raster. So all rasters of a size flow through the pipelines together.
+    pub(super) fn stages(&self) -> &[Stage] {
+        self.stages.get_or_init(|| {
+            let mut stages = Vec::new();
+            for (size, Batch { rasters, limits }) in self.batches().0 {
+                for (number, limit) in limits.into_iter().enumerate() {
+                    for raster in 0..rasters {
+                        let follows = (number > 0).then(|| stages.len() - rasters as usize);
+                        stages.push(Stage { size, raster, limit, follows });
+                    }
+                }
+            }
+            stages
+        })
+    }
+
+    pub(super) fn layout(&self, size: u64) -> Arc<Layout> {
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
         let cut = self.versions.cut();
         Arc::clone(layouts.entry((size, cut)).or_insert_with(|| Arc::new(Layout::new(size, cut))))
     }
 
     /// No more than there are blocks, of which the least are 64².
-    fn parts(&self, size: u64) -> u64 {
+    fn parts(size: u64) -> u64 {
         size.div_ceil(64).pow(2).min(if size < 1 << 18 { 64 } else { 256 })
     }
 
+    /// The last limit of a size.
     pub fn limit(&self, size: u64) -> u64 {
-        self.max_iter.unwrap_or(4096 * size)
+        self.batches().0.get(&size).map_or(0, Batch::limit)
     }
 
     /// A uniform shift makes the count unbiased. The random stretch keeps the lattice from
@@ -82,33 +146,42 @@ impl Plan {
         Lattice { origin: [CORNER[0] + spacing * r1, CORNER[1] + spacing * r2], spacing }
     }
 
-    fn rules_of(&self, size: u64) -> Rules {
-        Rules {
-            resolution: if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 },
-            list_undecided: true,
-            ..Rules::plain(self.limit(size))
-        }
-        .tested(Schedule::of_version(self.versions.rules))
+    /// Those of a first stage.
+    pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
+        let resolution = if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 };
+        Rules { resolution, list_undecided: true, ..Rules::plain(limit) }
+            .tested(Schedule::of_version(self.versions.rules))
     }
 
     /// No pixel of a skipped tile escapes after step 2^level.
     pub(super) fn first_whole_level(&self, size: u64) -> usize {
-        let skipped =
-            if self.no_skip { 0 } else { tile::latest_skipped_escape(&self.rules_of(size)) };
-        level(skipped).max(FIRST_LEVEL)
+        let skipped = tile::latest_skipped_escape(&self.rules_of(size, self.limit(size)));
+        level(if self.no_skip { 0 } else { skipped }).max(FIRST_LEVEL)
     }
 
-    /// The size of a group, and its number among the rasters of that size.
-    fn raster(&self, group: usize) -> (u64, u64) {
-        let rasters = self.rasters as usize;
-        (self.sizes[group / rasters], (group % rasters) as u64)
+    /// Of one stage, if the orbits of its batch are at most so long.
+    fn cost(&self, stage: &Stage, longest: f64) -> f64 {
+        /// The upkeep of a unit, and of a pixel that is a block of its own.
+        const UNIT: f64 = 1e4;
+        const LONE_PIXEL: f64 = 1e4;
+        let Stage { size, follows, .. } = *stage;
+        let (pixels, tiles) = ((size * size) as f64, (!self.no_skip).then_some(size as f64));
+        let fresh = |limit: f64| pixels * cost::of_point(tiles, limit.min(longest));
+        let upkeep = UNIT * self.layout(size).blocks() as f64;
+        let Some(before) = follows.map(|place| self.stages()[place].limit as f64) else {
+            return fresh(longest) + upkeep;
+        };
+        let undecided = pixels * cost::OPEN_SHARE / before;
+        let are_named = undecided < 32.0 * Self::parts(size) as f64;
+        let search = if are_named { 0.0 } else { fresh(before) };
+        fresh(longest) - fresh(before) + undecided * (before + LONE_PIXEL) + search + upkeep
     }
 }
 
 impl Settings for Plan {
     const NAME: &'static str = "estimate";
     const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
-    const EXTENSIBLE: &'static [&'static str] = &["sizes", "rasters"];
+    const EXTENSIBLE: &'static [&'static str] = &["sizes", "rasters", "later"];
     type Counters = Census;
 
     fn versions(&mut self) -> &mut Versions {
@@ -116,72 +189,78 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
-        if self.sizes.is_empty() {
-            return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
+        for Request { sizes, rasters, max_iter } in self.all_requests() {
+            if sizes.is_empty() {
+                return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
+            }
+            sizes.iter().try_for_each(|&size| check_range(Setting("sizes"), size, SIZES))?;
+            let records: u64 = sizes.iter().map(|&size| Self::parts(size)).sum();
+            check_range(Setting("rasters"), *rasters, 1..=MAX_RECORDS / records)?;
+            check_range(Setting("max_iter"), max_iter.unwrap_or(1), 1..=MAX_LIMIT)?;
         }
-        self.sizes.iter().try_for_each(|&size| check_range(Setting("sizes"), size, SIZES))?;
-        let records: u64 = self.sizes.iter().map(|&size| self.parts(size)).sum();
-        check_range(Setting("rasters"), self.rasters, 1..=MAX_RECORDS / records)?;
-        check_range(Setting("max_iter"), self.max_iter.unwrap_or(1), 1..=MAX_LIMIT)
+        let mut records = 0;
+        for (size, Batch { rasters, limits }) in self.batches().0 {
+            records += Self::parts(size) * rasters * limits.len() as u64;
+            if limits.len() > 1 && limits[0] < least_limit_to_raise(size) {
+                return Err(Error::Invalid(format!(
+                    "at size {size}, a {} under {} leaves too many pixels undecided to follow them; use \
+                     another directory",
+                    Setting("max_iter"),
+                    least_limit_to_raise(size)
+                )));
+            }
+        }
+        check_range("the extended run's count of records", records, 1..=MAX_RECORDS)
     }
 
     fn groups(&self) -> Vec<Group> {
-        let per_pixel = if self.no_skip { 40.0 } else { 12.0 };
-        let group = |group| {
-            let (size, raster) = self.raster(group);
-            let (blocks, cost) = (self.layout(size).blocks(), per_pixel * (size * size) as f64);
-            Group::new(format!("{size}/{raster}"), blocks, self.parts(size), cost)
-                .repeat(raster)
-                .dealt_by(self.versions.cut())
+        let batches = self.batches();
+        let group = |stage: &Stage| {
+            let (Stage { size, raster, limit, follows }, rasters) =
+                (*stage, batches.0[&stage.size].rasters);
+            let name = match follows {
+                None => format!("{size}/{raster}"),
+                Some(_) => format!("{size}/{raster} to {limit}"),
+            };
+            let longest = cost::longest_orbit((size * size) as f64 * rasters as f64, limit);
+            Group::new(
+                name,
+                self.layout(size).blocks(),
+                Self::parts(size),
+                self.cost(stage, longest),
+            )
+            .repeat(raster)
+            .dealt_by(self.versions.cut())
+            .following(follows)
+            .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 })
         };
-        (0..self.sizes.len() * self.rasters as usize).map(group).collect()
+        self.stages().iter().map(group).collect()
     }
 
     fn is_possible(&self, group: usize, census: &Census) -> bool {
-        census.fits(u128::from(self.raster(group).0).pow(2))
+        census.fits(u128::from(self.stages()[group].size).pow(2))
     }
 
     fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {
         self.seed = self.seed.or_stored(stored.seed);
-        if !stored.sizes.iter().all(|size| self.sizes.contains(size)) {
-            let list = |plan: &Self| format!("{:?}", plan.sizes);
-            return Err(Mismatch::new(Setting("sizes"), list(&self), list(stored)));
+        if !self.is_proposal {
+            same_settings(&self, stored)?;
+            return self.batches().cover(&stored.batches()).map(|()| self);
         }
-        if self.rasters < stored.rasters {
-            return Err(Mismatch::new(Setting("rasters"), self.rasters, stored.rasters));
-        }
-        same_settings(&self, stored).map(|()| self)
+        stored.batches().admit(&self.first)?;
+        let request = std::mem::replace(&mut self.first, stored.first.clone());
+        same_settings(&self, stored).map(|()| stored.clone().extended(&request))
     }
 
-    fn reconcile(mut self, other: &Self) -> Option<Self> {
-        self.sizes = BTreeSet::from_iter(self.sizes.iter().chain(&other.sizes))
-            .into_iter()
-            .copied()
-            .collect();
-        Some(Self { rasters: self.rasters.max(other.rasters), ..self })
-    }
-}
-
-impl Pixels for Plan {
-    fn rules(&self, group: usize) -> Rules {
-        self.rules_of(self.raster(group).0)
+    fn reconcile(self, other: &Self) -> Option<Self> {
+        let both = other.all_requests().fold(self, Self::extended);
+        both.batches().cover(&other.batches()).ok().map(|()| both)
     }
 
-    fn blocks(&self, unit: Unit) -> Vec<Block> {
-        let (size, raster) = self.raster(unit.group);
-        let Lattice { origin, spacing } = self.lattice(size, raster);
-        let (first, side) = self.layout(size).square(unit.index);
-        let extent = first.map(|first| side.min(size - first) as u32);
-        vec![Block::lattice(origin, spacing, first, extent)]
-    }
-
-    /// An undecided pixel is noted as j × 2^32 + i.
-    fn tally(&self, _: Unit, blocks: &[Counted]) -> Tally {
-        let Counted { block, counts, undecided } = &blocks[0];
-        let note = |&(i, j): &(u32, u32)| {
-            (block.first_j + u64::from(j)) << 32 | (block.first_i + u64::from(i))
+    fn requests(&self) -> Vec<Map<String, Value>> {
+        let alone = |request: &Request| {
+            fields(&Self { first: request.clone(), later: Vec::new(), ..self.clone() })
         };
-        Tally::of(&Census::of_block(counts, block.first_i))
-            .with_notes(undecided.iter().map(note).collect())
+        self.all_requests().map(alone).collect()
     }
 }

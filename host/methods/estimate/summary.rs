@@ -1,5 +1,6 @@
 //! From the rasters' counts to a row for each size.
 
+use super::counting::noted_pixel;
 use super::plan::{Lattice, Plan};
 use crate::engines::pixels::census::Census;
 use crate::methods::statistics::{Events, Mean, narrow};
@@ -14,6 +15,8 @@ use serde::Serialize;
 pub struct Estimate {
     /// Repeats the run.
     pub seed: u64,
+    /// Whether every pixel was iterated, with no tile skipped.
+    pub no_skip: bool,
     /// One for each size that has a finished raster, in rising order.
     pub rows: Vec<Row>,
 }
@@ -80,25 +83,44 @@ pub struct Raster {
 
 impl Estimate {
     pub(super) fn new(plan: &Plan, totals: &[Total]) -> Self {
-        let by_size = plan.sizes.iter().zip(totals.chunks(plan.rasters as usize));
         Self {
             seed: plan.seed.value,
-            rows: by_size.filter_map(|(&size, totals)| Row::new(plan, size, totals)).collect(),
+            no_skip: plan.no_skip,
+            rows: plan
+                .batches()
+                .0
+                .into_keys()
+                .filter_map(|size| Row::new(plan, size, totals))
+                .collect(),
         }
     }
 }
 
+/// The counts of a raster after a stage, and the seconds so far. `None` unless all its stages up to that
+/// one are finished.
+fn after_stage(plan: &Plan, totals: &[Total], place: usize) -> Option<(Census, f64)> {
+    let total = Some(&totals[place]).filter(|total| total.is_complete())?;
+    let Some(before) = plan.stages()[place].follows else {
+        return Some((total.tally.read(), total.seconds));
+    };
+    let (census, seconds) = after_stage(plan, totals, before)?;
+    Some((census.after(&total.tally.read())?, seconds + total.seconds))
+}
+
 impl Row {
     fn new(plan: &Plan, size: u64, totals: &[Total]) -> Option<Self> {
-        let finished = || (0..).zip(totals).filter(|(_, total)| total.is_complete());
-        finished().next()?;
-        let counted: Vec<(Raster, Census)> = finished()
-            .map(|(index, total)| {
-                let census = total.tally.read::<Census>();
-                let lattice = plan.lattice(size, index);
-                (Raster::new(index, lattice, &census, total.tally.notes()), census)
-            })
-            .collect();
+        let (max_iter, mut counted, mut seconds) = (plan.limit(size), Vec::new(), 0.0);
+        for (place, stage) in plan.stages().iter().enumerate() {
+            if (stage.size, stage.limit) == (size, max_iter)
+                && let Some((census, own_seconds)) = after_stage(plan, totals, place)
+            {
+                let (lattice, notes) =
+                    (plan.lattice(size, stage.raster), totals[place].tally.notes());
+                counted.push((Raster::new(stage.raster, lattice, &census, notes), census));
+                seconds += own_seconds;
+            }
+        }
+        counted.first()?;
         let sum = |count: &dyn Fn(&Census) -> u128| counted.iter().map(|pair| count(&pair.1)).sum();
         let mean_area = |count: &dyn Fn(&Census) -> u128| {
             Mean::of(
@@ -112,7 +134,6 @@ impl Row {
             })
         };
 
-        let max_iter = plan.limit(size);
         let area = mean_area(&Census::hits);
         let centroid = Mean::of(counted.iter().map(|(raster, census)| {
             raster.origin[0] + raster.spacing * (census.moment as f64 / census.hits() as f64)
@@ -126,7 +147,6 @@ impl Row {
         let limits =
             (plan.first_whole_level(size)..=rules::level(max_iter)).map(at_level).collect();
         let pixels = (size * size) as f64 * counted.len() as f64;
-        let seconds: f64 = finished().map(|(_, total)| total.seconds).sum();
         Some(Self {
             size,
             max_iter,
@@ -159,10 +179,7 @@ impl Raster {
             escaped: narrow(census.escaped),
             undecided: narrow(census.undecided),
             area: census.hits() as f64 * lattice.spacing.powi(2),
-            undecided_pixels: notes
-                .iter()
-                .map(|&note| [note as u32, (note >> 32) as u32])
-                .collect(),
+            undecided_pixels: notes.into_iter().map(noted_pixel).collect(),
         }
     }
 }

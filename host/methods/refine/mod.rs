@@ -1,6 +1,7 @@
 //! The area to a requested error, by stratified sampling with thinned orbits.
 //! docs/refine.md derives the estimator.
 
+mod domain;
 mod pilot;
 mod round;
 mod row;
@@ -11,8 +12,9 @@ pub(crate) use round::Round;
 pub use row::{Refinement, Row};
 
 use crate::engines::pixels::{self, Counted, Pixels};
-use crate::methods::rounds::{self, Estimator, Interval, Pool};
-use crate::schedule::{Queue, Seed, Tally, Unit, Versions};
+use crate::execute::{Outline, Previewed};
+use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
+use crate::schedule::{Queue, Tally, Unit};
 use crate::{Outcome, Result, Session};
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::{Rules, Schedule};
@@ -27,25 +29,31 @@ pub struct Config {
     pub goal: Goal,
     /// By default the stored seed, or else a drawn one.
     pub seed: Option<u64>,
+    /// Up to eight boxes `[re_min, re_max, im_min, im_max]` that do not overlap, for the area of the set
+    /// within them. By default the whole set is measured.
+    pub regions: Vec<[f64; 4]>,
 }
 
 impl Config {
     /// Aims for `goal`, with no fixed seed.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, seed: None }
+        Self { goal, seed: None, regions: Vec::new() }
     }
 }
 
 /// Runs a pilot, plans the work, and measures the area. A stored run is extended to a smaller error.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Refinement>> {
-    rounds::run::<Round>(config.goal, config.seed, &[], session)
+    rounds::run::<Round>(
+        Asked { regions: &config.regions, ..Asked::new(config.goal, config.seed) },
+        session,
+    )
 }
 
 impl Estimator for Round {
     type Output = Refinement;
 
-    fn plan(goal: Goal, seed: Seed, versions: Versions, session: &Session) -> Result<Option<Plan>> {
-        pilot::plan(seed, goal, versions, session)
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+        pilot::plan(brief, session)
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
@@ -62,20 +70,40 @@ impl Estimator for Round {
     }
 
     fn why_units_are_long(plan: &Plan) -> String {
-        pixels::why_units_are_long(plan.rounds().map(|round| round.limit).fold(0, u64::max))
+        pixels::cost::why_units_are_long(plan.rounds().map(|round| round.limit).fold(0, u64::max))
+    }
+}
+
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        let resolution = 128.0 * 1.6_f64.powi(step as i32);
+        let limit = self.first.limit.min(pixels::cost::PROBE_LIMIT) as f64;
+        let round = Round::new(pilot::STREAMS[0], resolution, limit, self.versions.cut())
+            .within(&self.regions);
+        let goal = Goal::Time(std::time::Duration::ZERO);
+        (resolution < 1e8)
+            .then(|| Self::new(self.seed, goal, round, self.versions).within(&self.regions))
+    }
+
+    fn outline(&self, probe: &Self, probed: &Refinement, session: &Session) -> Vec<Outline> {
+        let scale = (1.0 + pilot::TAIL_SHARE) * (probe.total_weight() / self.total_weight()).sqrt();
+        let ci95 = probed.rows.first().map(|row| row.sampling_error * scale);
+        vec![Outline { ci95, bytes: pixels::cost::bytes(session), ..Outline::default() }]
     }
 }
 
 impl Pixels for Plan {
     fn rules(&self, group: usize) -> Rules {
-        self.round(group).rules(self.seed).tested(Schedule::of_version(self.versions.rules))
+        self.round(group)
+            .rules(self.seed, &self.regions)
+            .tested(Schedule::of_version(self.versions.rules))
     }
 
-    fn blocks(&self, unit: Unit) -> Vec<Block> {
-        self.round(unit.group).blocks(self.seed, unit.index)
+    fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {
+        Some(self.round(unit.group).blocks(self.seed, &self.regions, unit.index))
     }
 
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally {
-        self.round(unit.group).tally(self.seed, blocks)
+        self.round(unit.group).tally(&self.regions, unit.index, blocks)
     }
 }

@@ -1,17 +1,19 @@
 //! The pilot: a few coarse rounds that size the real one. Their points are not used again.
 
+use super::domain::zoom;
 use super::round::{ORDER, Round};
 use super::row::{PilotResult, Row};
 use super::{Goal, Plan};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
-use crate::schedule::{self, CutVersion, Seed, Versions};
+use crate::methods::rounds::Brief;
+use crate::schedule::{self, CutVersion};
 use crate::store::pilot_in;
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
-const STREAMS: [u64; 2] = [1000, 1001];
+pub(super) const STREAMS: [u64; 2] = [1000, 1001];
 /// A pilot is never sharded, and the large strata of this cut are the cheapest.
 const PILOT_CUT: CutVersion = CutVersion::Coarse;
 /// The resolution of the first pilot, and the greatest that a plan for an error needs.
@@ -22,10 +24,14 @@ const LEAST_STORED: f64 = 16384.0;
 /// A plan by the clock takes ever finer pilots, past [`FINEST`] too, until one lasts this long. A
 /// shorter one mostly measures fixed costs, such as its longest orbit, and not the hardware's speed.
 const TRUSTED_SECONDS: f64 = 1.0;
+/// A pilot of a dry run is meant to take at most this long.
+const DRY_SECONDS: f64 = 1.5;
+/// A small region raises the limit of a pilot, but not beyond this.
+const DEEPEST_ZOOM: f64 = (1 << 24) as f64;
 /// The last pilot is this much coarser than the run, so it costs under 2 % of it.
 const RATIO: f64 = 8.0;
 /// The iteration limit is set so that the area escaping after it is at most this share of the error.
-const TAIL_SHARE: f64 = 0.03;
+pub(super) const TAIL_SHARE: f64 = 0.03;
 /// A coarser round would have too few strata to estimate its variance from.
 const LEAST_RESOLUTION: f64 = 128.0;
 /// The resolution of the least error, with room to spare.
@@ -39,22 +45,22 @@ struct Pilot {
     row: Row,
 }
 
-pub(super) fn plan(
-    seed: Seed,
-    goal: Goal,
-    versions: Versions,
-    session: &Session,
-) -> Result<Option<Plan>> {
+pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+    let Brief { seed, goal, regions, versions } = *brief;
     let start = Instant::now();
     let shards = f64::from(session.shard.count);
-    let kept = session.out.as_ref().map(|dir| pilot_in(dir, session.shard));
+    let kept =
+        session.out.as_ref().filter(|_| !session.is_dry).map(|dir| pilot_in(dir, session.shard));
     let stopped = schedule::stored::<Plan>(kept.as_deref()).ok().flatten();
     let seed = stopped.as_ref().map_or(seed, |pilot| seed.or_stored(pilot.seed));
     let discard = || kept.as_ref().map(std::fs::remove_dir_all);
-    let try_out = |round: Round| -> Result<Option<Pilot>> {
-        let plan = Plan::new(seed, Goal::Time(Duration::ZERO), round, versions);
+    let try_out = |stream, resolution: f64, depth: f64| -> Result<Option<Pilot>> {
+        let limit = (depth * resolution * zoom(regions)).min(DEEPEST_ZOOM.max(depth * resolution));
+        let round = Round::new(stream, resolution, limit, PILOT_CUT).within(regions);
+        let plan = Brief { seed, goal: Goal::Time(Duration::ZERO), ..*brief }.plan(round);
         let out = kept.clone().filter(|_| round.resolution() >= LEAST_STORED);
-        let is_same = |it: &Plan| (it.seed.value, it.first) == (seed.value, round);
+        let is_same =
+            |it: &Plan| (it.seed.value, it.first, &it.regions[..]) == (seed.value, round, regions);
         if out.is_some() && !stopped.as_ref().is_some_and(is_same) {
             discard();
         }
@@ -70,7 +76,8 @@ pub(super) fn plan(
         }
     };
 
-    let Some(mut pilot) = try_out(Round::new(STREAMS[0], COARSEST, 16.0 * COARSEST, PILOT_CUT))?
+    let Some(mut pilot) =
+        try_out(STREAMS[0], (COARSEST / zoom(regions)).max(LEAST_RESOLUTION), 16.0)?
     else {
         return Ok(None);
     };
@@ -81,14 +88,15 @@ pub(super) fn plan(
             (1.5 * resolution(pilot) / RATIO / shards.sqrt()).min(finest)
         }),
     };
-    let mut is_first = true;
-    while let Some(finer) =
-        next(&pilot, is_first).filter(|&finer| finer > 1.5 * pilot.round.resolution())
+    let (mut is_first, longest) = (true, if session.is_dry { DRY_SECONDS } else { f64::INFINITY });
+    while let Some(finer) = next(&pilot, is_first)
+        .map(|finer| finer.min(pilot.resolution_for_time(longest)))
+        .filter(|&finer| finer > 1.5 * pilot.round.resolution())
     {
         if std::mem::take(&mut is_first) {
             session.note("running a pilot");
         }
-        let Some(second) = try_out(Round::new(STREAMS[1], finer, 64.0 * finer, PILOT_CUT))? else {
+        let Some(second) = try_out(STREAMS[1], finer, 64.0)? else {
             return Ok(None);
         };
         let iterations = pilot.row.iterations + second.row.iterations;
@@ -99,7 +107,8 @@ pub(super) fn plan(
 
     let resolution = resolution(&pilot).clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
     let error = pilot.row.sampling_error * (pilot.round.resolution() / resolution).powf(ORDER);
-    let tail_constant = pilot.row.tail * pilot.round.limit as f64;
+    let unexplained = if regions.is_empty() { 0.0 } else { pilot.row.undecided_error };
+    let tail_constant = (pilot.row.tail + unexplained) * pilot.round.limit as f64;
     let limit = tail_constant / (TAIL_SHARE * error);
     let round = match goal {
         Goal::Time(time) if shards > 1.0 => {
@@ -107,7 +116,8 @@ pub(super) fn plan(
             Round::elastic(nominal.max(LEAST_RESOLUTION), resolution, limit, versions.cut())
         }
         _ => Round::new(0, resolution, limit, versions.cut()),
-    };
+    }
+    .within(regions);
     let seconds = pilot.row.seconds * round.points() / pilot.round.points() / shards;
     let time = humantime::format_duration(in_round_units(seconds));
     session.note(format!(
@@ -117,7 +127,7 @@ pub(super) fn plan(
         round.thin_from.ilog2(),
     ));
     let row = Row { from_pilot: true, seconds: start.elapsed().as_secs_f64(), ..pilot.row };
-    let mut plan = Plan::new(seed, goal, round, versions);
+    let mut plan = Brief { seed, ..*brief }.plan(round);
     plan.pilot = Some(PilotResult(row));
     Ok(Some(plan))
 }

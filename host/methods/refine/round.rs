@@ -1,8 +1,9 @@
-//! One round: the upper half plane in square strata, each sampled twice.
+//! One round: the upper half plane, or some regions, in strata, each sampled twice.
 
+use super::domain::{self, MAX_REGIONS, Patch};
 use super::row::PilotResult;
-use crate::engines::pixels::Counted;
 use crate::engines::pixels::census::Census;
+use crate::engines::pixels::{Counted, cost};
 use crate::methods::rounds;
 use crate::methods::tail::{tail, tail_level};
 use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
@@ -13,8 +14,6 @@ use gpu_kernels::pixels::counts::LEVELS;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
 use serde::{Deserialize, Serialize};
 
-/// The strata cover [−2, −2 + 2 HEIGHT] × [0, HEIGHT], which holds the upper half of the set.
-const HEIGHT: f64 = 1.25;
 /// The sampling error falls as resolution^−ORDER. It is measured. A wrong value would cost work, but
 /// add no bias.
 pub(super) const ORDER: f64 = 1.4;
@@ -25,6 +24,8 @@ const ROWS: u64 = 128;
 const LEAST_THINNED: u64 = 16384;
 const MAX_ROWS: u64 = 1 << 20;
 const PARTS: u64 = 4096;
+/// The upkeep of a stratum, in iterations.
+const STRATUM: f64 = 2e4;
 
 counters! {
     /// Sums over strata, whose two samples have the weighted counts a and b.
@@ -38,6 +39,9 @@ counters! {
         census: Census,
     }
 }
+
+/// By patch.
+type Sums = [Strata; MAX_REGIONS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Round {
@@ -67,6 +71,8 @@ pub(super) struct Measure {
     /// The area that escapes beyond the limit, and its standard error.
     pub tail: f64,
     pub tail_noise: f64,
+    /// The most that one hit adds to the area.
+    pub worth: f64,
 }
 
 impl Round {
@@ -110,6 +116,16 @@ impl Round {
         }
     }
 
+    /// The round with the thinning that suits the cells of these regions.
+    pub fn within(self, regions: &[[f64; 4]]) -> Self {
+        let finer = (domain::zoom(regions) * self.resolution() / 2.0) as u64;
+        if regions.is_empty() {
+            self
+        } else {
+            Self { thin_from: finer.next_power_of_two().max(LEAST_THINNED), ..self }
+        }
+    }
+
     pub fn strata(&self) -> u64 {
         2 * self.rows.pow(2)
     }
@@ -123,61 +139,95 @@ impl Round {
         4.0 * self.resolution().powi(2)
     }
 
-    pub fn rules(&self, seed: Seed) -> Rules {
+    fn patches(&self, regions: &[[f64; 4]]) -> Vec<Patch> {
+        domain::patches(regions, self.rows, self.side)
+    }
+
+    pub fn rules(&self, seed: Seed, regions: &[[f64; 4]]) -> Rules {
         Rules {
-            resolution: (self.resolution() / HEIGHT) as u64,
+            resolution: (self.resolution() / domain::height(regions)).max(1.0) as u64,
             thin_from: self.thin_from,
             thin_key: seed.key(&[self.stream]),
             ..Rules::plain(self.limit)
         }
     }
 
+    /// How many pixels an orbit that got as far as count n stands for.
+    fn weight_at(&self, n: u64) -> u64 {
+        Rules { thin_from: self.thin_from, ..Rules::plain(self.limit) }.weight(n)
+    }
+
     /// The two independent samples of a stratum.
-    pub fn blocks(&self, seed: Seed, stratum: u64) -> Vec<Block> {
-        let place = [stratum % (2 * self.rows), stratum / (2 * self.rows)];
-        let first = place.map(|index| index * u64::from(self.side));
-        let cells = Block::lattice([-2.0, 0.0], HEIGHT / self.resolution(), first, [self.side; 2]);
+    pub fn blocks(&self, seed: Seed, regions: &[[f64; 4]], stratum: u64) -> Vec<Block> {
+        let Some((_, cells)) = domain::locate(&self.patches(regions), stratum, self.side) else {
+            return Vec::new();
+        };
         let [u0, v0, u1, v1] = seed.uniform(&[self.stream, stratum]);
         let sample = |u, v| Block { pattern: Pattern::Golden, shift: Complex::new(u, v), ..cells };
         vec![sample(u0, v0), sample(u1, v1)]
     }
 
-    pub fn tally(&self, seed: Seed, samples: &[Counted]) -> Tally {
-        let weight = self.rules(seed).weight(self.limit);
+    pub fn tally(&self, regions: &[[f64; 4]], stratum: u64, samples: &[Counted]) -> Tally {
+        let Some((patch, _)) = domain::locate(&self.patches(regions), stratum, self.side) else {
+            return Tally::default();
+        };
+        let weight = self.weight_at(self.limit);
         let hits = |Counted { counts, .. }: &Counted| {
             u128::from(counts.skipped_inside + counts.member_weight + counts.undecided * weight)
         };
         let (a, b) = (hits(&samples[0]), hits(&samples[1]));
         let square = a.abs_diff(b).pow(2);
         let census = Census::of_blocks(samples);
-        Tally::of(&Strata { hits: a + b, squares: square, fourth_powers: square * square, census })
+        let strata =
+            Strata { hits: a + b, squares: square, fourth_powers: square * square, census };
+        Tally::at(patch, &strata)
     }
 
     pub fn iterations(total: &Total) -> u128 {
-        total.tally.read::<Strata>().census.iterations
+        total.tally.read::<Sums>().iter().map(|strata| strata.census.iterations).sum()
     }
 
-    pub(super) fn measure(&self, seed: Seed, total: &Total) -> Measure {
-        // Two halves of the plane, and the mean of two samples: a hit is worth one cell.
-        let cell = (HEIGHT / self.resolution()).powi(2);
-        let Strata { hits, squares, fourth_powers, census } = total.tally.read();
-        let rules = self.rules(seed);
-        let weight = |level: usize| rules.weight(1 << level) as f64;
+    /// The points of all its strata that are not left over.
+    pub fn points_within(&self, regions: &[[f64; 4]]) -> f64 {
+        let strata: u64 = self.patches(regions).iter().map(|patch| patch.strata).sum();
+        2.0 * strata as f64 * f64::from(self.side).powi(2)
+    }
 
-        let from = tail_level(self.limit, |level| census.escapes_after(level)).unwrap_or(0);
-        let weighted = |power: i32| -> f64 {
-            let term = |level: usize| census.escapes_at(level) as f64 * weight(level).powi(power);
-            (from + 1..LEVELS).map(term).sum()
+    pub(super) fn measure(&self, regions: &[[f64; 4]], total: &Total) -> Measure {
+        let (patches, sums) = (self.patches(regions), total.tally.read::<Sums>());
+        // Sums are taken in units of the largest cell, since the powers of a small area would underflow.
+        let worth = patches.iter().map(|patch| patch.worth).fold(0.0, f64::max);
+        let sum = |power: i32, term: &dyn Fn(&Strata) -> f64| -> f64 {
+            patches
+                .iter()
+                .zip(&sums)
+                .map(|(patch, it)| (patch.worth / worth).powi(power) * term(it))
+                .sum()
         };
+        let squares = sum(2, &|strata| strata.squares as f64);
+        let fourth_powers = sum(4, &|strata| strata.fourth_powers as f64);
+
+        let escapes_after =
+            |level| sums.iter().map(|strata| strata.census.escapes_after(level)).sum();
+        let from = tail_level(self.limit, escapes_after).unwrap_or(0);
+        let weighted = |power: i32| {
+            sum(power, &|Strata { census, .. }| {
+                let weight = |level: usize| (self.weight_at(1 << level) as f64).powi(power);
+                (from + 1..LEVELS)
+                    .map(|level| census.escapes_at(level) as f64 * weight(level))
+                    .sum()
+            })
+        };
+        let undecided = sum(1, &|strata| strata.census.undecided as f64);
         Measure {
-            area: cell * hits as f64,
-            variance: cell * cell * squares as f64,
+            area: worth * sum(1, &|strata| strata.hits as f64),
+            variance: worth * worth * squares,
             // Satterthwaite's rule, with E d⁴ = 3 σ⁴ for each stratum's difference d.
-            degrees_of_freedom: (3.0 * (squares as f64).powi(2) / fourth_powers as f64 - 2.0)
-                .max(1.0),
-            undecided: cell * census.undecided as f64 * rules.weight(self.limit) as f64,
-            tail: tail(cell * weighted(1), from, self.limit),
-            tail_noise: tail(cell * weighted(2).sqrt(), from, self.limit),
+            degrees_of_freedom: (3.0 * squares.powi(2) / fourth_powers - 2.0).max(1.0),
+            undecided: worth * undecided * self.weight_at(self.limit) as f64,
+            tail: tail(worth * weighted(1), from, self.limit),
+            tail_noise: tail(worth * weighted(2).sqrt(), from, self.limit),
+            worth,
         }
     }
 }
@@ -186,7 +236,8 @@ impl rounds::Round for Round {
     const NAME: &'static str = "refine";
     const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
     const KEYS: [&'static str; 2] = ["plan", "top_ups"];
-    type Counters = Strata;
+    const MAX_REGIONS: usize = MAX_REGIONS;
+    type Counters = Sums;
     type Pilot = PilotResult;
 
     fn stream(&self) -> u64 {
@@ -206,10 +257,11 @@ impl rounds::Round for Round {
             && (self.stream, self.rows) == (other.stream, other.rows)
     }
 
-    fn could_give(&self, strata: &Strata) -> bool {
-        let sums = [strata.hits, strata.squares, strata.fourth_powers];
-        sums.iter().all(|&sum| sum < 1 << 120)
-            && strata.census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
+    fn could_give(&self, sums: &Sums) -> bool {
+        sums.iter().all(|Strata { hits, squares, fourth_powers, census }| {
+            [hits, squares, fourth_powers].iter().all(|&&sum| sum < 1 << 120)
+                && census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
+        })
     }
 
     /// The name holds all that the counts depend on, so that no record passes for another round's.
@@ -219,15 +271,30 @@ impl rounds::Round for Round {
             CutVersion::Coarse => format!("round {stream}"),
             _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
         };
-        Group::new(name, self.strata(), PARTS, 8.0 * self.points()).dealt_by(versions.cut())
+        // Thinning halves the open orbits at each fourfold, so it ends their work as a limit would.
+        let (thinned, limit) = (*thin_from as f64, *limit as f64);
+        let size = 2.0 * self.resolution();
+        let cost = self.points() * cost::of_point(Some(size), limit.min(16.0 * thinned))
+            + STRATUM * self.strata() as f64;
+        let longest =
+            (cost::OPEN_SHARE * self.points() * thinned.sqrt()).powf(2.0 / 3.0).min(limit);
+        Group::new(name, self.strata(), PARTS, cost)
+            .dealt_by(versions.cut())
+            .waiting(cost::wait(longest))
     }
 
     fn weight(&self, _: Versions) -> f64 {
         self.resolution().powf(2.0 * ORDER)
     }
 
-    fn of_weight(weight: f64, stream: u64, others: &[Self], versions: Versions) -> Self {
+    fn of_weight(
+        weight: f64,
+        stream: u64,
+        others: &[Self],
+        regions: &[[f64; 4]],
+        versions: Versions,
+    ) -> Self {
         let limit = others.iter().map(|round| round.limit).fold(0, u64::max);
-        Self::new(stream, weight.powf(0.5 / ORDER), limit as f64, versions.cut())
+        Self::new(stream, weight.powf(0.5 / ORDER), limit as f64, versions.cut()).within(regions)
     }
 }

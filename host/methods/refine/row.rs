@@ -13,6 +13,9 @@ pub struct Refinement {
     pub pooled_seeds: Vec<u64>,
     /// The goal, if it was an error.
     pub requested_error: Option<f64>,
+    /// The boxes within which the area was measured. None stand for the whole set.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<[f64; 4]>,
     /// One row, or none if the pilot was stopped.
     pub rows: Vec<Row>,
 }

@@ -3,7 +3,7 @@
 use super::round::{Measure, Round};
 use super::row::{Refinement, Row};
 use crate::methods::rounds::{Finished, Pool};
-use crate::methods::statistics::{narrow, t95};
+use crate::methods::statistics::{narrow, poisson95, t95};
 use crate::methods::tail::TAIL_DRIFT;
 
 impl Refinement {
@@ -14,6 +14,7 @@ impl Refinement {
             seed,
             pooled_seeds: pooled_seeds.clone(),
             requested_error,
+            regions: pool.regions.to_vec(),
             rows: Vec::from_iter(row),
         }
     }
@@ -21,23 +22,27 @@ impl Refinement {
 
 impl Row {
     /// `None` until a round is finished.
-    fn new(Pool { rounds, pilots, .. }: &Pool<Round>) -> Option<Self> {
+    fn new(Pool { rounds, pilots, regions, .. }: &Pool<Round>) -> Option<Self> {
         let finest = *rounds.iter().map(|it| it.round).max_by_key(|it| (it.limit, it.thin_from))?;
         let sum = |term: &dyn Fn(f64, Measure) -> f64| -> f64 {
-            rounds.iter().map(|it| term(it.weight, it.round.measure(it.seed, it.total))).sum()
+            rounds.iter().map(|it| term(it.weight, it.round.measure(regions, it.total))).sum()
         };
         let variance = sum(&|w, m| w * w * m.variance);
         let spread = sum(&|w, m| (w * w * m.variance).powi(2) / m.degrees_of_freedom);
         let degrees_of_freedom = (variance.powi(2) / spread).max(1.0);
         let (tail, undecided_area) = (sum(&|w, m| w * m.tail), sum(&|w, m| w * m.undecided));
 
-        let sampling_error = t95(degrees_of_freedom) * variance.sqrt();
+        // In a region that the boundary hardly crosses, the two samples may agree in every stratum.
+        let unseen = poisson95(0.0) * sum(&|w, m| w * m.worth);
+        let sampling_error = (t95(degrees_of_freedom) * variance.sqrt()).max(unseen);
         let tail_error = TAIL_DRIFT * tail + 2.0 * sum(&|w, m| w * m.tail_noise);
         // Undecided points count as members, and the tail is taken off for those that would escape.
         // The others might escape too if the tail broke its law, which is allowed for up to twice it.
-        let undecided_error = (undecided_area - tail).clamp(0.0, tail);
+        // No such law is known for a region, where any of them might escape.
+        let most = if regions.is_empty() { tail } else { f64::INFINITY };
+        let undecided_error = (undecided_area - tail).clamp(0.0, most);
         let points = |it: &Finished<Round>| {
-            it.total.units_done as f64 / it.round.strata() as f64 * it.round.points()
+            it.total.units_done as f64 / it.round.strata() as f64 * it.round.points_within(regions)
         };
         let iterations = rounds.iter().map(|it| Round::iterations(it.total));
         let seconds = rounds.iter().map(|it| it.total.seconds);

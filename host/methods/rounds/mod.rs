@@ -16,7 +16,7 @@ pub(crate) use plan::Plan;
 pub(crate) use pool::{Finished, Pool};
 pub(crate) use proposal::{LEAST_ERROR, check_error, propose};
 
-use crate::execute::{self, Method};
+use crate::execute::{self, Method, Preview, Previewed};
 use crate::schedule::{Group, Queue, Seed, Total, Versions};
 use crate::store::Counters;
 use crate::{Outcome, Result, Session, Status};
@@ -41,6 +41,8 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     const NEWEST: Versions;
     /// The keys under which a run stores its first round and its later ones.
     const KEYS: [&'static str; 2];
+    /// The most regions that a run may be given.
+    const MAX_REGIONS: usize = 0;
     type Counters: Counters;
     /// What a run keeps of the pilot that planned it.
     type Pilot: Clone + Serialize + DeserializeOwned + Sync;
@@ -56,7 +58,13 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     /// The inverse of its expected variance, in units that all runs of the method share.
     fn weight(&self, versions: Versions) -> f64;
     /// A round of about this weight, which is at least as thorough as the `others` in all else.
-    fn of_weight(weight: f64, stream: u64, others: &[Self], versions: Versions) -> Self;
+    fn of_weight(
+        weight: f64,
+        stream: u64,
+        others: &[Self],
+        regions: &[[f64; 4]],
+        versions: Versions,
+    ) -> Self;
 
     /// The sampling error that rounds of this weight usually have, if a law tells it.
     fn usual_error(_weight: f64, _versions: Versions) -> Option<f64> {
@@ -74,17 +82,45 @@ pub(crate) trait Estimator: Round {
     type Output;
 
     /// The plan of a new run. `None` if its pilot was stopped.
-    fn plan(
-        goal: Goal,
-        seed: Seed,
-        versions: Versions,
-        session: &Session,
-    ) -> Result<Option<Plan<Self>>>;
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan<Self>>>;
     fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()>;
     fn summarize(pool: &Pool<Self>) -> Self::Output;
     /// `None` until a round is finished.
     fn interval(output: &Self::Output) -> Option<Interval>;
     fn why_units_are_long(plan: &Plan<Self>) -> String;
+}
+
+/// What a command asks for.
+#[derive(Clone, Copy)]
+pub(crate) struct Asked<'a> {
+    pub goal: Goal,
+    pub seed: Option<u64>,
+    /// None stand for the whole set.
+    pub regions: &'a [[f64; 4]],
+    /// If any rounds are named, as [`Settings::requests`](crate::schedule::Settings::requests) names
+    /// them, the plan is made of those.
+    pub named: &'a [String],
+}
+
+impl Asked<'_> {
+    pub fn new(goal: Goal, seed: Option<u64>) -> Self {
+        Self { goal, seed, regions: &[], named: &[] }
+    }
+}
+
+/// What a first round is to be planned for.
+#[derive(Clone, Copy)]
+pub(crate) struct Brief<'a> {
+    pub goal: Goal,
+    pub seed: Seed,
+    pub regions: &'a [[f64; 4]],
+    pub versions: Versions,
+}
+
+impl Brief<'_> {
+    pub fn plan<R: Round>(&self, first: R) -> Plan<R> {
+        Plan::new(self.seed, self.goal, first, self.versions).within(self.regions)
+    }
 }
 
 /// The half-width of a 95 % interval, and the part of it that more rounds would shrink.
@@ -93,18 +129,25 @@ pub(crate) struct Interval {
     pub sampling: f64,
 }
 
-/// Plans a run, or the extension of a stored one, and does it. See [`propose`] for the arguments.
-pub(crate) fn run<R: Estimator>(
-    goal: Goal,
-    seed: Option<u64>,
-    named: &[String],
-    session: &Session,
-) -> Result<Outcome<R::Output>> {
+/// Plans a run, or the extension of a stored one, and does it.
+pub(crate) fn run<R: Estimator>(asked: Asked, session: &Session) -> Result<Outcome<R::Output>> {
     let start = Instant::now();
-    match propose::<R>(goal, seed, named, session)? {
+    match propose::<R>(asked, session)? {
         Some(plan) => execute::run(plan, &session.after(start.elapsed())),
-        None => Ok(Outcome::new(Status::Stopped, R::summarize(&Pool::empty(seed)))),
+        None => {
+            Ok(Outcome::new(Status::Stopped, R::summarize(&Pool::empty(asked.seed, asked.regions))))
+        }
     }
+}
+
+/// The dry run of [`run`].
+pub(crate) fn preview<R: Estimator>(asked: Asked, session: &Session) -> Result<Preview>
+where
+    Plan<R>: Previewed,
+{
+    let start = Instant::now();
+    let plan = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
+    execute::preview(plan, &session.after(start.elapsed()))
 }
 
 impl<R: Estimator> Method for Plan<R> {

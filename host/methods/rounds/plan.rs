@@ -13,6 +13,9 @@ const LEAST_ADDITION: f64 = 0.05;
 #[serde(bound = "")]
 pub(crate) struct Plan<R: Round> {
     pub seed: Seed,
+    /// The boxes within which the area is measured. None stand for the whole set.
+    #[serde(default)]
+    pub regions: Vec<[f64; 4]>,
     pub(super) error: Option<f64>,
     /// The seconds that the first round was planned for.
     pub(super) time: Option<f64>,
@@ -67,6 +70,7 @@ impl<R: Round> Plan<R> {
         };
         Self {
             seed,
+            regions: Vec::new(),
             error,
             time,
             first,
@@ -78,6 +82,10 @@ impl<R: Round> Plan<R> {
             proposal: Some(Standing { holds_every_shard: false, finished: None }),
             versions,
         }
+    }
+
+    pub fn within(self, regions: &[[f64; 4]]) -> Self {
+        Self { regions: regions.to_vec(), ..self }
     }
 
     /// One for each group.
@@ -139,7 +147,7 @@ impl<R: Round> Plan<R> {
     fn with_round(mut self, weight: f64, model: R) -> Self {
         let stream = self.first.stream() + 1 + self.later.len() as u64;
         let others = [&[model], &self.later[..]].concat();
-        self.later.push(R::of_weight(weight, stream, &others, self.versions));
+        self.later.push(R::of_weight(weight, stream, &others, &self.regions, self.versions));
         self
     }
 
@@ -173,6 +181,10 @@ impl<R: Round> Plan<R> {
     pub(super) fn topped_up(&self, Interval { ci95, sampling }: Interval) -> Option<Self> {
         let error =
             self.error.filter(|&error| ci95 > error && self.later.len() < MOST_LATER_ROUNDS)?;
+        // More rounds shrink only the sampling error.
+        if ci95 - sampling > error {
+            return None;
+        }
         let room = (0.96 * error - (ci95 - sampling)).max(error / 2.0);
         // A wide interval is often due to one heavy term, which the new round will not repeat. With
         // `more` times the weight so far, the variance becomes (found + more × usual) / (1 + more)²,

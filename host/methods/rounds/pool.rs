@@ -21,6 +21,7 @@ pub(crate) struct Pool<'a, R: Round> {
     pub requested_error: Option<f64>,
     /// Of several.
     pub pooled_seeds: Vec<u64>,
+    pub regions: &'a [[f64; 4]],
     pub pilots: Vec<&'a R::Pilot>,
     /// In an order that does not depend on which directory was named first, so neither does the
     /// rounding of any sum over them.
@@ -28,9 +29,9 @@ pub(crate) struct Pool<'a, R: Round> {
 }
 
 impl<'a, R: Round> Pool<'a, R> {
-    pub(super) fn empty(seed: Option<u64>) -> Self {
+    pub(super) fn empty(seed: Option<u64>, regions: &'a [[f64; 4]]) -> Self {
         let (pooled_seeds, pilots, rounds) = (Vec::new(), Vec::new(), Vec::new());
-        Self { seed, requested_error: None, pooled_seeds, pilots, rounds }
+        Self { seed, requested_error: None, pooled_seeds, regions, pilots, rounds }
     }
 
     pub(super) fn of_run(plan: &'a Plan<R>, totals: &'a [Total]) -> Self {
@@ -52,11 +53,16 @@ impl<'a, R: Round> Pool<'a, R> {
                 pair[0]
             )));
         }
+        if runs.windows(2).any(|pair| pair[0].0.regions != pair[1].0.regions) {
+            return Err(Error::Invalid(
+                "these runs measure different regions, and cannot be pooled; `report` shows them side by side".into(),
+            ));
+        }
         Ok(Self { pooled_seeds, ..Self::new(&runs) })
     }
 
     fn new(runs: &[(&'a Plan<R>, &'a [Total])]) -> Self {
-        let mut pool = Self::empty(None);
+        let mut pool = Self::empty(None, runs.first().map_or(&[], |run| &run.0.regions));
         for &(plan, totals) in runs {
             let Plan { seed, versions, .. } = *plan;
             let counted = plan.rounds().zip(totals).take(totals.len() - plan.superseded.len());

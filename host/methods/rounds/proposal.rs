@@ -1,10 +1,11 @@
 //! From a goal to the plan that a process proposes for its run directory.
 
 use super::plan::{Plan, Standing};
-use super::{Estimator, Goal};
+use super::{Asked, Brief, Estimator, Goal};
 use crate::error::{Error, Result, Setting};
 use crate::execute::Method;
 use crate::execute::session::Session;
+use crate::methods::regions::check_regions;
 use crate::schedule::{self, Merged, Mismatch, Seed, Total, same_settings};
 
 /// Below this, the rounding of doubles would take up too much of the interval.
@@ -28,28 +29,25 @@ pub(crate) fn check_error(error: f64) -> Result<()> {
 
 /// The plan that a new run would follow, or `None` if its pilot was stopped. Only when the directory
 /// is opened does it become the run's plan, extend the stored one, or give way to that.
-///
-/// If any rounds are `named`, as [`Plan::requests`](crate::schedule::Settings::requests) names them,
-/// the plan is made of those.
-pub(crate) fn propose<R: Estimator>(
-    goal: Goal,
-    seed: Option<u64>,
-    named: &[String],
-    session: &Session,
-) -> Result<Option<Plan<R>>> {
+pub(crate) fn propose<R: Estimator>(asked: Asked, session: &Session) -> Result<Option<Plan<R>>> {
+    let Asked { goal, seed, regions, named } = asked;
+    if !regions.is_empty() {
+        check_regions(regions, R::MAX_REGIONS)?;
+    }
     if let Goal::Error(error) = goal {
         check_error(error)?;
     }
     session.validate()?;
     let (seed, out) = (Seed::given_or_drawn(seed), session.out.as_deref());
     if !named.is_empty() {
-        return Plan::named(seed, goal, named).map(Some);
+        return Plan::named(seed, goal, named).map(|plan| Some(plan.within(regions)));
     }
     let Some((stored, dir)) = schedule::stored::<Plan<R>>(out)?.zip(out) else {
-        return R::plan(goal, seed, R::NEWEST, session);
+        return R::plan(&Brief { goal, seed, regions, versions: R::NEWEST }, session);
     };
     let (seed, versions) = (seed.or_stored(stored.seed), stored.versions);
-    let unchanged = Plan::new(seed, goal, stored.first, versions);
+    let brief = Brief { goal, seed, regions, versions };
+    let unchanged = brief.plan(stored.first);
     same_settings(&unchanged, &stored)?;
     let Some(error) = unchanged.error.filter(|&error| stored.falls_short_of(error)) else {
         return Ok(Some(unchanged));
@@ -79,6 +77,6 @@ pub(crate) fn propose<R: Estimator>(
              elsewhere, so this plan cannot count on it"
         }
     });
-    let fresh = if is_met { Some(unchanged) } else { R::plan(goal, seed, versions, session)? };
+    let fresh = if is_met { Some(unchanged) } else { R::plan(&brief, session)? };
     Ok(fresh.map(|fresh| Plan { proposal: Some(standing), ..fresh }))
 }

@@ -3,6 +3,7 @@
 use super::plan::{Plan, Request};
 use super::{Goal, Round};
 use crate::error::{Error, Result, Setting};
+use crate::methods::regions::check_regions;
 use crate::schedule::{Group, Mismatch, Seed, Settings, Versions, same_settings};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
@@ -12,6 +13,9 @@ impl<R: Round> Serialize for Plan<R> {
     fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
         let (mut map, [first, later]) = (to.serialize_map(None)?, R::KEYS);
         map.serialize_entry("seed", &self.seed)?;
+        if !self.regions.is_empty() {
+            map.serialize_entry("regions", &self.regions)?;
+        }
         map.serialize_entry("error", &self.error)?;
         map.serialize_entry("time", &self.time)?;
         map.serialize_entry(first, &self.first)?;
@@ -107,6 +111,9 @@ impl<R: Round> Settings for Plan<R> {
     }
 
     fn validate(&self) -> Result<()> {
+        if !self.regions.is_empty() {
+            check_regions(&self.regions, R::MAX_REGIONS)?;
+        }
         match self.rounds().all(R::is_valid)
             && self.alternatives.iter().all(|other| other.can_replace(&self.first))
             && self.counted().is_sorted_by(|a, b| a.stream() < b.stream())
@@ -168,8 +175,7 @@ impl<R: Round> Settings for Plan<R> {
             let time =
                 time.map(|time| humantime::format_duration(time).to_string().replace(' ', ""));
             let round = Vec::from_iter(self.counted().iter().take(named).map(spell));
-            let request =
-                json!({ "error": error, "time": time, "round": round, "seed": self.seed });
+            let request = json!({ "error": error, "time": time, "regions": self.regions, "round": round, "seed": self.seed });
             request.as_object().cloned().unwrap_or_default()
         };
         match &self.requests[..] {

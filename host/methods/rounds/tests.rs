@@ -44,7 +44,7 @@ impl Round for Mock {
     fn weight(&self, _: Versions) -> f64 {
         self.weight as f64
     }
-    fn of_weight(weight: f64, stream: u64, _: &[Self], _: Versions) -> Self {
+    fn of_weight(weight: f64, stream: u64, _: &[Self], _: &[[f64; 4]], _: Versions) -> Self {
         Self { stream, weight: weight.ceil() as u64 }
     }
 }
@@ -53,17 +53,12 @@ impl Estimator for Mock {
     type Output = Summary;
 
     /// An error gets twice the weight that it needs, and a time the weight of 100 for each thread.
-    fn plan(
-        goal: Goal,
-        seed: Seed,
-        versions: Versions,
-        session: &Session,
-    ) -> Result<Option<Plan<Self>>> {
-        let weight = match goal {
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan<Self>>> {
+        let weight = match brief.goal {
             Goal::Error(error) => (2.0 / (error * error)).round() as u64,
             Goal::Time(_) => 100 * session.threads() as u64,
         };
-        Ok(Some(Plan::new(seed, goal, Self { stream: 0, weight }, versions)))
+        Ok(Some(brief.plan(Self { stream: 0, weight })))
     }
     fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()> {
         let tally = |group| Tally::of(&u128::from(plan.round(group).weight));
@@ -93,7 +88,7 @@ fn session(dir: &TempDir, [index, count]: [u32; 2]) -> Session {
 }
 
 fn ask(goal: Goal, seed: u64, dir: &TempDir, shard: [u32; 2]) -> Result<Outcome<Summary>> {
-    run::<Mock>(goal, Some(seed), &[], &session(dir, shard))
+    run::<Mock>(Asked::new(goal, Some(seed)), &session(dir, shard))
 }
 
 fn weights(goal: Goal, seed: u64, dir: &TempDir) -> Vec<u64> {
@@ -111,7 +106,14 @@ fn repeat(dir: &TempDir) -> usize {
         let goal = request["error"].as_f64().map_or(TIMED, Goal::Error);
         let named: Vec<String> = serde_json::from_value(request["round"].clone()).unwrap();
         let faster = Session { threads: Some(3), ..session(&fresh, [0, 1]) };
-        last = Some(run::<Mock>(goal, request["seed"].as_u64(), &named, &faster).unwrap().result);
+        last = Some(
+            run::<Mock>(
+                Asked { named: &named, ..Asked::new(goal, request["seed"].as_u64()) },
+                &faster,
+            )
+            .unwrap()
+            .result,
+        );
     }
     assert_eq!(last, Some(stored.settings.summarize(&stored.totals().unwrap())));
     stored.settings.requests().len()
@@ -169,8 +171,11 @@ fn timed_work_counts_where_all_shards_share_the_directory() {
 fn timed_shards_in_separate_directories_agree_on_an_extension_and_must_have_one_time() {
     let [slow, fast, longer] = [(); 3].map(|()| tempdir().unwrap());
     let on_fast = |goal, dir| {
-        run::<Mock>(goal, Some(1), &[], &Session { threads: Some(2), ..session(dir, [1, 2]) })
-            .unwrap()
+        run::<Mock>(
+            Asked::new(goal, Some(1)),
+            &Session { threads: Some(2), ..session(dir, [1, 2]) },
+        )
+        .unwrap()
     };
     ask(TIMED, 1, &slow, [0, 2]).unwrap();
     on_fast(TIMED, &fast);
@@ -213,8 +218,12 @@ fn two_extensions_in_one_directory_are_reconciled_and_all_their_records_kept() {
 #[test]
 fn named_rounds_must_be_valid_and_those_of_the_stored_run() {
     let dir = tempdir().unwrap();
-    let named =
-        |text: &str| run::<Mock>(Goal::Error(0.1), Some(1), &[text.into()], &session(&dir, [0, 1]));
+    let named = |text: &str| {
+        run::<Mock>(
+            Asked { named: &[text.into()], ..Asked::new(Goal::Error(0.1), Some(1)) },
+            &session(&dir, [0, 1]),
+        )
+    };
     assert!(["", "0", "1/2", "x", "1],[2"].into_iter().all(|text| named(text).is_err()));
     assert_eq!(
         [named("150").is_ok(), named("150").is_ok(), named("151").is_ok()],

@@ -8,8 +8,9 @@ pub(crate) use plan::Plan;
 pub use summary::{Comparison, Row};
 
 use crate::engines::pixels;
-use crate::execute::{self, Method};
-use crate::schedule::{Queue, Total};
+use crate::execute::{self, Method, Outline, Previewed};
+use crate::methods::statistics::t95;
+use crate::schedule::{Queue, Total, fields};
 use crate::{Outcome, Result, Session};
 use serde::{Deserialize, Serialize};
 
@@ -57,9 +58,11 @@ pub struct Config {
     pub methods: Vec<Design>,
     /// Points in one repeat, at most 2^40. A design that needs to rounds this down.
     pub points: u64,
+    /// Further such counts. Each has rows of its own.
+    pub more_points: Vec<u64>,
     /// The iteration limit, at most 2^40.
     pub max_iter: u64,
-    /// Independent repeats of each design.
+    /// Independent repeats of each design. A stored run can be given more of them, and more counts.
     pub repeats: u64,
     /// Single or double.
     pub precision: Precision,
@@ -80,18 +83,70 @@ impl Default for Config {
                 Design::Sobol,
             ],
             points: 1 << 20,
+            more_points: Vec::new(),
             max_iter: 8192,
             repeats: 20,
             precision: Precision::F64,
-            regions: vec![[-2.0, 0.5, -1.25, 1.25]],
+            regions: vec![super::regions::WHOLE],
             seed: None,
         }
     }
 }
 
-/// Estimates the area of the set within the regions, once for each design.
+/// Estimates the area of the set within the regions, once for each count and design.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Comparison>> {
     execute::run(Plan::new(config)?, session)
+}
+
+impl Previewed for Plan {
+    fn probe(&self, step: u32) -> Option<Self> {
+        let config = Config {
+            methods: self.method.clone(),
+            points: (self.region.len() as u64 * 16).checked_mul(4_u64.checked_pow(step)?)?,
+            more_points: Vec::new(),
+            max_iter: self.max_iter.min(pixels::cost::PROBE_LIMIT),
+            repeats: 10,
+            precision: self.precision,
+            regions: self.region.clone(),
+            seed: Some(0),
+        };
+        Self::new(&config).ok()
+    }
+
+    fn outline(&self, _: &Self, probed: &Comparison, session: &Session) -> Vec<Outline> {
+        let repeats = self.repeats() as f64;
+        let row = |(count, points): (usize, u64), method: usize| {
+            let sets = || {
+                self.sets()
+                    .enumerate()
+                    .filter(move |(_, it)| (it.count, it.method) == (count, method))
+            };
+            let used: u64 = sets().take(self.region.len()).map(|(_, set)| self.size(set)).sum();
+            let Row { std_dev, binomial_std_dev, points: probed_points, .. } = probed.rows[method];
+            // An even design errs only in the cells that the boundary crosses.
+            let (spread, order) = match self.method[method] {
+                Design::Random => (Some(binomial_std_dev), 0.5),
+                Design::Latin => (std_dev, 0.5),
+                Design::Grid | Design::Orthogonal | Design::Sobol => (std_dev, 0.68),
+            };
+            let scale = (probed_points as f64 / used as f64).powf(order) / repeats.sqrt();
+            let spread = spread.filter(|&spread| spread > 0.0 && repeats > 1.0);
+            Outline {
+                label: fields(
+                    &serde_json::json!({ "method": self.method[method], "points": used, "points_requested": points }),
+                ),
+                groups: Some(sets().map(|(place, _)| place).collect()),
+                ci95: spread.map(|spread| t95(repeats - 1.0) * spread * scale),
+                bytes: pixels::cost::bytes(session),
+            }
+        };
+        let mut counts = Vec::from_iter(self.counts().into_iter().enumerate());
+        counts.sort_by_key(|count| count.1);
+        counts
+            .into_iter()
+            .flat_map(|count| (0..self.method.len()).map(move |method| row(count, method)))
+            .collect()
+    }
 }
 
 impl Method for Plan {
@@ -103,7 +158,7 @@ impl Method for Plan {
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::why_units_are_long(self.max_iter)
+        pixels::cost::why_units_are_long(self.max_iter)
     }
 
     fn summarize(&self, totals: &[Total]) -> Comparison {

@@ -1,8 +1,9 @@
-//! From the point sets' counts to a row for each design.
+//! From the point sets' counts to a row for each count and design.
 
-use super::plan::{Plan, Set, area_of};
+use super::plan::{Plan, Set};
 use super::{Design, Precision};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
+use crate::methods::regions::area_of;
 use crate::methods::statistics::{Events, Mean, narrow};
 use crate::methods::tail::{AtLimit, TAIL_DRIFT, tail};
 use crate::schedule::Total;
@@ -14,15 +15,17 @@ use serde::Serialize;
 pub struct Comparison {
     /// Repeats the run.
     pub seed: u64,
-    /// The count that was asked for; a row says what its design used.
+    /// The largest count that was asked for; a row says what its design used.
     pub points_requested: u64,
-    /// One for each design that has a finished repeat.
+    /// The boxes within which the area was measured.
+    pub regions: Vec<[f64; 4]>,
+    /// One for each count and design that has a finished repeat, in rising order of the counts.
     pub rows: Vec<Row>,
     /// Running time, summed over shards.
     pub seconds: f64,
 }
 
-/// The repeats of one design. What needs a spread is `None` with one repeat.
+/// The repeats of one design at one count. What needs a spread is `None` with one repeat.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Row {
@@ -61,6 +64,10 @@ pub struct Row {
     pub iterations: u64,
     /// The area at each doubling of the limit from 16 on, and at the limit.
     pub limits: Vec<AtLimit>,
+    /// The count that was asked for.
+    pub points_requested: u64,
+    /// The area of each finished repeat.
+    pub areas: Vec<f64>,
 }
 
 /// One repeat: for each region, the area of one point and the counts.
@@ -81,23 +88,29 @@ impl Repeat {
 
 impl Comparison {
     pub(super) fn new(plan: &Plan, totals: &[Total]) -> Self {
-        let rows = (0..plan.method.len()).filter_map(|method| Row::new(plan, method, totals));
+        let of_count = |count| {
+            (0..plan.method.len()).filter_map(move |method| Row::new(plan, count, method, totals))
+        };
+        let mut rows = Vec::from_iter((0..plan.counts().len()).flat_map(of_count));
+        rows.sort_by_key(|row| row.points_requested);
         Self {
             seed: plan.seed.value,
-            points_requested: plan.points,
-            rows: rows.collect(),
+            points_requested: plan.counts().into_iter().fold(0, u64::max),
+            regions: plan.region.clone(),
+            rows,
             seconds: totals.iter().map(|total| total.seconds).sum(),
         }
     }
 }
 
 impl Row {
-    fn new(plan: &Plan, method: usize, totals: &[Total]) -> Option<Self> {
+    fn new(plan: &Plan, count: usize, method: usize, totals: &[Total]) -> Option<Self> {
         let regions = 0..plan.region.len();
-        let counts: Vec<u64> = regions.clone().map(|region| plan.count(method, region)).collect();
-        let total = |precision, repeat, region| {
-            &totals[plan.group_of(Set { precision, method, repeat, region })]
-        };
+        let set = |precision, repeat, region| Set { precision, count, method, repeat, region };
+        let counts =
+            Vec::from_iter(regions.clone().map(|region| plan.size(set(plan.precision, 0, region))));
+        let total =
+            |precision, repeat, region| &totals[plan.group_of(set(precision, repeat, region))];
         let repeat = |precision, repeat| -> Option<Repeat> {
             let part = |region: usize| {
                 let (total, cell) = (
@@ -108,7 +121,7 @@ impl Row {
             };
             regions.clone().map(part).collect::<Option<_>>().map(Repeat)
         };
-        let pairs = (0..plan.repeats as usize)
+        let pairs = (0..plan.repeats())
             .filter_map(|k| Some((k, repeat(plan.precision, k)?, repeat(Precision::F64, k)?)));
         let pairs: Vec<(usize, Repeat, Repeat)> = pairs.collect();
         pairs.first()?;
@@ -187,6 +200,8 @@ impl Row {
                 .and_then(|beyond| Some(beyond.ci95? + TAIL_DRIFT * (area.mean - beyond.mean))),
             iterations: narrow(sets.iter().map(|set| set.tally.read::<Census>().iterations).sum()),
             limits,
+            points_requested: plan.counts()[count],
+            areas: pairs.iter().map(|pair| pair.1.area(Census::hits)).collect(),
         })
     }
 }

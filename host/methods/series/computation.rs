@@ -38,7 +38,7 @@ impl Computation<'_> {
     /// Goes on from the stored table to the end or a stop. `report` hears of the columns filled.
     pub(super) fn run(&self, report: impl Fn(usize)) -> Result<Reached> {
         let began = Instant::now();
-        let (mut table, earlier_seconds) = self.load()?;
+        let (mut table, earlier_seconds) = self.load(true)?;
         let (mut saved, mut next_save) = (table.filled(), self.session.save_every);
         let mut is_over = table.filled() == self.columns;
         while !is_over {
@@ -75,7 +75,22 @@ impl Computation<'_> {
         if filled == self.columns { 1 } else { usize::MAX }
     }
 
-    fn load(&self) -> Result<(Table, f64)> {
+    /// The columns that the stored table says it has.
+    pub(super) fn stored_columns(&self) -> Result<usize> {
+        let (path, mut header) = (self.path(), [0.0; 4]);
+        if let Some(mut reader) = path.as_deref().map(Reader::open).transpose()?.flatten() {
+            reader.fill(&mut header)?;
+        }
+        Ok((header[2] as usize).min(self.columns))
+    }
+
+    /// What the stored table has reached. A damaged one has reached nothing, and is left where it is.
+    pub(super) fn stored(&self) -> Result<Reached> {
+        let (table, earlier_seconds) = self.load(false)?;
+        Ok(Reached { coefficients: table.into_coefficients(), earlier_seconds })
+    }
+
+    fn load(&self, resumes: bool) -> Result<(Table, f64)> {
         let afresh = || Ok((Table::new(self.columns, self.base_side, 0), 0.0));
         let Some(path) = self.path() else { return afresh() };
         let Some(mut reader) = Reader::open(&path)? else { return afresh() };
@@ -88,14 +103,19 @@ impl Computation<'_> {
         if (columns as usize, base_side as usize) == (self.columns, self.base_side) {
             table.rows_mut().take(self.rows_kept(filled)).try_for_each(|row| reader.fill(row))?;
         }
-        if let Err(Damaged) = reader.finish()? {
-            let path = path.display();
-            self.session
-                .warn(format!("{path} is damaged; it is set aside, and its work is done again"));
+        if let Err(Damaged) = reader.finish(resumes)? {
+            let fate = if resumes {
+                "it is set aside, and its work is done again"
+            } else {
+                "resuming the run mends it"
+            };
+            self.session.warn(format!("{} is damaged; {fate}", path.display()));
             drop(table);
             return afresh();
         }
-        self.session.note(format!("resuming {} after {filled} terms", path.display()));
+        if resumes {
+            self.session.note(format!("resuming {} after {filled} terms", path.display()));
+        }
         Ok((table, seconds))
     }
 }

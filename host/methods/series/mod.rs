@@ -1,6 +1,7 @@
 //! The upper bound from the area theorem: π (1 − Σ n bₙ²), over the exterior map's coefficients.
 
 mod computation;
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -10,13 +11,13 @@ use crate::error::{Error, Result, Setting, check_range};
 use crate::execute::session::{Event, Session};
 use crate::execute::{Origin, Outcome, Status, side_by_side};
 use crate::hardware::memory;
-use crate::schedule::Mismatch;
-use crate::store::{FORMAT_VERSION, Run, Shard, Store, Versions};
-use computation::Computation;
+use crate::store::Provenance;
+use computation::{Computation, Reached};
 use serde::Serialize;
 use std::f64::consts::PI;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+pub(crate) use stored::{preview, read};
 
 pub(crate) const NAME: &str = "series";
 const MAX_TERMS: u64 = 1 << 24;
@@ -83,40 +84,14 @@ pub struct Row {
     pub kind: BoundKind,
 }
 
-/// Takes the run directory, if there is one. Its tables serve only the same largest number of terms.
-fn open_store(last: u64, session: &Session) -> Result<Option<Store>> {
-    let Some(dir) = &session.out else { return Ok(None) };
-    if session.shard != Shard::WHOLE {
-        return Err(Error::Invalid(format!(
-            "each term of `series` needs all before it, so it has no shards; leave out {}",
-            Setting("shard")
-        )));
-    }
-    let warn = |text| session.warn(text);
-    let store = Store::open(dir, Shard::WHOLE, warn)?;
-    let run = Run {
-        format: FORMAT_VERSION,
-        method: NAME.into(),
-        versions: Versions::default(),
-        id: last as u32,
-        config: serde_json::json!({ "terms": last }),
-        shards: Some(1),
-    };
-    let (stored, dir) = (store.join(&run, warn)?, dir.display());
-    if (&stored.method, stored.versions) != (&run.method, run.versions) {
-        return Err(Error::Invalid(format!(
-            "{dir} holds a run of `{}` that this `series` cannot go on with; use another directory",
-            stored.method
-        )));
-    } else if stored.config != run.config {
-        return Err(Mismatch::new(
-            format_args!("the largest {}", Setting("terms")),
-            last,
-            &stored.config["terms"],
-        )
-        .into());
-    }
-    store.declare(&run, |_| true).map(|_| Some(store))
+/// Whether the two computations run side by side, and the memory that they take.
+fn arrangement(columns: usize, session: &Session) -> (bool, u64) {
+    let [first, second] = BASE_SIDES.map(|side| Table::bytes(columns, side));
+    let is_parallel = session.threads() > 1
+        && first + second < SIDE_BY_SIDE
+        && memory::can_have(first + second + THREADS);
+    // In turns, only the coefficients of the first outlast it.
+    (is_parallel, if is_parallel { first + second } else { first.max(second + 8 * columns as u64) })
 }
 
 /// Sums the series, on two threads at most. A stopped run gives the sums that both of its
@@ -125,14 +100,9 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
     session.validate()?;
     let last = config.validate()?;
     let columns = last as usize + 1;
-    let [first, second] = BASE_SIDES.map(|side| Table::bytes(columns, side));
-    let is_parallel = session.threads() > 1
-        && first + second < SIDE_BY_SIDE
-        && memory::can_have(first + second + THREADS);
-    // In turns, only the coefficients of the first outlast it.
-    let bytes = if is_parallel { first + second } else { first.max(second + 8 * columns as u64) };
+    let (is_parallel, bytes) = arrangement(columns, session);
     session.require_memory(bytes, format_args!("give fewer {}", Setting("terms")))?;
-    let _lock = open_store(last, session)?;
+    let _lock = stored::open(last, session)?;
 
     let (start, filled) = (Instant::now(), [AtomicUsize::new(0), AtomicUsize::new(0)]);
     let compute = |which: usize| {
@@ -149,10 +119,24 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
             (session.observer)(Event::Progress { done, left: left.ok() });
         })
     };
-    let mut both = match is_parallel {
+    let both = match is_parallel {
         true => side_by_side(2, compute)?,
         false => vec![compute(0)?, compute(1)?],
     };
+    let (seconds, hardware) = (start.elapsed().as_secs_f64(), session.describe_cpu());
+    conclude(both, is_parallel, seconds, config, session, vec![session.provenance(hardware)])
+}
+
+/// The result from both computations, which have taken so many `seconds` in this process.
+fn conclude(
+    mut both: Vec<Reached>,
+    is_parallel: bool,
+    seconds: f64,
+    config: &Config,
+    session: &Session,
+    history: Vec<Provenance>,
+) -> Result<Outcome<Report>> {
+    let last = config.validate()?;
     let earlier = both.iter().map(|reached| reached.earlier_seconds);
     let earlier_seconds = if is_parallel { earlier.fold(0.0, f64::max) } else { earlier.sum() };
     let (mut coefficients, twin) = (both.remove(0).coefficients, both.remove(0).coefficients);
@@ -164,7 +148,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
             method: NAME,
             requests: vec![[("terms".into(), config.terms.clone().into())].into_iter().collect()],
             dir: session.out.clone(),
-            history: vec![session.provenance(session.describe_cpu())],
+            history,
         }),
         status: match coefficients.len() as u64 > last {
             true => Status::Complete,
@@ -173,7 +157,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
         result: Report {
             rows: partial_sums(&coefficients, &twin, &config.terms)?,
             coefficient_rounding: differences.fold(0.0, f64::max),
-            seconds: earlier_seconds + start.elapsed().as_secs_f64(),
+            seconds: earlier_seconds + seconds,
             coefficients,
         },
     })

@@ -1,11 +1,12 @@
 //! A stored run whose method is known only from its directory.
 
-use super::{CheckedRecord, Progress, ShardProgress};
+use super::{CheckedRecord, Progress, shards};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Origin, Outcome, Status};
 use crate::methods::{cell_map, certify, components, estimate, quadtree, refine, sample, series};
 use crate::schedule::{self, Merged, Settings, Total};
+use crate::store::shards_at_work;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 
@@ -109,18 +110,15 @@ fn outcome<M: Stored>(run: Merged<M>, totals: &[Total], dirs: &[PathBuf]) -> Out
 }
 
 fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {
+    // Asked afterwards, a shard that had just finished would seem to have died with work left.
+    let at_work = dirs.iter().map(|dir| shards_at_work(dir)).collect::<Result<Vec<_>>>()?.concat();
     let run = read::<M>(dirs, session)?;
     let (totals, overall) = (run.totals()?, run.overall());
-    let row = |shard: schedule::ShardProgress| ShardProgress {
-        shard: shard.shard.to_string(),
-        done: shard.done,
-        seconds: shard.seconds,
-        seconds_left: (shard.done > 0.0).then(|| shard.seconds * (1.0 / shard.done - 1.0)),
-    };
-    let shards: Vec<_> = run.shards().into_iter().map(row).collect();
+    let shards = Vec::from_iter(run.shards().into_iter().map(|it| shards::describe(it, &at_work)));
     Ok(Progress {
         method: M::NAME,
         done: overall.done,
+        running: !at_work.is_empty() || shards.iter().any(|shard| shard.running),
         seconds_left: shards.iter().filter_map(|shard| shard.seconds_left).reduce(f64::max),
         shards,
         outcome: outcome(run, &totals, dirs),

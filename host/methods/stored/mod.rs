@@ -3,6 +3,7 @@
 //! None of them writes to a run directory. Damage is reported to the session's observer.
 
 mod any_run;
+mod shards;
 
 pub use any_run::AnyResult;
 
@@ -22,6 +23,8 @@ pub struct Progress {
     pub method: &'static str,
     /// The share of the work that is done, from 0 to 1.
     pub done: f64,
+    /// Whether any process is at work on it.
+    pub running: bool,
     /// Of the slowest shard that has begun, at its rate so far.
     pub seconds_left: Option<f64>,
     /// Each of the shards that the run was last started with.
@@ -45,6 +48,33 @@ pub struct ShardProgress {
     pub seconds: f64,
     /// At its rate so far.
     pub seconds_left: Option<f64>,
+    /// That rate: the share of its work that it does in a second.
+    pub done_per_second: Option<f64>,
+    /// Whether a process is at work on it.
+    pub running: bool,
+    /// What has become of it.
+    pub state: ShardState,
+    /// The time of its last save, in UTC as RFC 3339 writes it.
+    pub saved_at: Option<String>,
+    #[serde(skip)]
+    pub(crate) seconds_since_save: Option<f64>,
+}
+
+/// What has become of a shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ShardState {
+    /// It has saved nothing.
+    NotStarted,
+    /// A process is at work on it.
+    Running,
+    /// Its process has saved and ended, with work left.
+    Stopped,
+    /// Its process has ended without a last save. It can be resumed all the same.
+    Dead,
+    /// Its share is done.
+    Finished,
 }
 
 /// The result of [`verify`].

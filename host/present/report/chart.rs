@@ -1,7 +1,6 @@
-//! Two kinds of chart as SVG: curves with a legend, and labelled intervals on one axis.
+//! Two kinds of chart as SVG: curves with a legend, and labelled intervals in panels.
 //!
-//! They are drawn here because `plotters` lays its legend over the data, cuts off the last tick label,
-//! and has no axis that is logarithmic on both sides of zero.
+//! They are drawn here because `plotters` lays its legend over the data, and cuts off the last tick label.
 
 use super::escape;
 use super::scale::{Kind, Scale};
@@ -12,7 +11,7 @@ const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 40.0;
 const LINE: f64 = 19.0;
 /// Longer labels would run out of the picture.
-const LABEL_CHARACTERS: usize = 60;
+const LABEL_CHARACTERS: usize = 66;
 /// After Okabe and Ito, whose colours stay apart for colour-blind readers.
 const COLOURS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222"];
@@ -23,6 +22,21 @@ pub(super) struct Series {
     pub label: String,
     pub points: Vec<(f64, f64)>,
     pub lines: Vec<Vec<(f64, f64)>>,
+    /// Otherwise it is there for comparison, and grey.
+    pub is_ours: bool,
+}
+
+impl Series {
+    /// Points joined by a line. A logarithmic axis has no place for those at or below zero.
+    pub fn joined(label: String, points: impl Iterator<Item = (f64, f64)>) -> Option<Self> {
+        let points: Vec<_> = points.filter(|point| point.1 > 0.0).collect();
+        (!points.is_empty()).then(|| Self {
+            label,
+            lines: vec![points.clone()],
+            points,
+            is_ours: true,
+        })
+    }
 }
 
 pub(super) struct Interval {
@@ -75,15 +89,19 @@ impl Canvas {
     }
 
     /// Grid lines and ticks of the horizontal axis. Gives the height used so far.
-    fn axis(&mut self, scale: &Scale, left: f64, bottom: f64, title: &str) -> f64 {
+    fn axis(&mut self, scale: &Scale, left: f64, [top, bottom]: [f64; 2]) -> f64 {
         for (value, label) in scale.ticks() {
             let x = left + (RIGHT - left) * scale.share(value);
-            self.line([(x, TOP), (x, bottom)], "#e2e2e2", 1.0);
+            self.line([(x, top), (x, bottom)], "#e2e2e2", 1.0);
             self.text((x, bottom + LINE), "middle", &label);
         }
         self.line([(left, bottom), (RIGHT, bottom)], GREY, 1.0);
-        self.text(((left + RIGHT) / 2.0, bottom + 2.1 * LINE), "middle", title);
-        bottom + 2.7 * LINE
+        bottom + 1.6 * LINE
+    }
+
+    fn axis_title(&mut self, height: f64, title: &str) -> f64 {
+        self.text((WIDTH / 2.0, height + 0.5 * LINE), "middle", title);
+        height + 1.1 * LINE
     }
 
     fn finish(self, height: f64, title: &str) -> String {
@@ -122,33 +140,52 @@ pub(super) fn curves(
     canvas.0 += r#"<g transform="rotate(-90)">"#;
     canvas.text((-(TOP + BOTTOM) / 2.0, 16.0), "middle", up.1);
     canvas.0 += "</g>";
-    let mut height = canvas.axis(&x, left, BOTTOM, across.1);
+    let height = canvas.axis(&x, left, [TOP, BOTTOM]);
+    let mut height = canvas.axis_title(height, across.1);
     for (index, (one, colour)) in series.iter().zip(COLOURS.iter().cycle()).enumerate() {
+        let colour = if one.is_ours { colour } else { GREY };
         one.lines.iter().for_each(|line| canvas.line(line.iter().map(place), colour, 1.5));
         one.points.iter().for_each(|point| canvas.mark(place(point), colour, index));
         height += LINE;
-        canvas.mark((20.0, height - 9.0), colour, index);
+        match one.points.is_empty() {
+            true => canvas.line([(13.0, height - 9.0), (27.0, height - 9.0)], colour, 1.5),
+            false => canvas.mark((20.0, height - 9.0), colour, index),
+        }
         canvas.text((32.0, height - 5.0), "start", &one.label);
     }
     canvas.finish(height + 6.0, title)
 }
 
-pub(super) fn intervals(title: &str, across: (Kind, &str), intervals: &[Interval]) -> String {
+/// No one scale can show intervals that differ a millionfold. So those that reach about equally far from 0
+/// share a panel, and the widest come first.
+pub(super) fn intervals(title: &str, across: &str, mut intervals: Vec<Interval>) -> String {
     const LEFT: f64 = 24.0;
-    const PITCH: f64 = 1.8 * LINE;
-    let scale = Scale::around(across.0, intervals.iter().flat_map(|one| one.ends));
-    let x = |value| LEFT + (RIGHT - LEFT) * scale.share(value);
-    let mut canvas = Canvas(String::new());
-    let height = canvas.axis(&scale, LEFT, TOP + PITCH * intervals.len() as f64 + 6.0, across.1);
-    for (row, one) in intervals.iter().enumerate() {
-        let y = TOP + PITCH * (row as f64 + 0.8);
-        let colour = if one.is_ours { COLOURS[0] } else { GREY };
-        canvas.text((LEFT, y - 10.0), "start", &one.label);
-        canvas.line(one.ends.map(|end| (x(end), y)), colour, 2.0);
-        for end in one.ends {
-            canvas.line([(x(end), y - 4.0), (x(end), y + 4.0)], colour, 1.5);
+    const PITCH: f64 = 1.7 * LINE;
+    const MOST_IN_A_PANEL: f64 = 30.0;
+    let reach = |one: &Interval| one.ends[0].abs().max(one.ends[1].abs());
+    intervals.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    let (mut canvas, mut top, mut rest) = (Canvas(String::new()), TOP, &intervals[..]);
+    while let Some(widest) = rest.first() {
+        let panel;
+        (panel, rest) = rest
+            .split_at(rest.partition_point(|one| MOST_IN_A_PANEL * reach(one) >= reach(widest)));
+        let scale = Scale::around(Kind::Linear, panel.iter().flat_map(|one| one.ends).chain([0.0]));
+        let x = |value| LEFT + (RIGHT - LEFT) * scale.share(value);
+        let bottom = top + PITCH * panel.len() as f64 + 4.0;
+        let next = canvas.axis(&scale, LEFT, [top, bottom]);
+        canvas.line([(x(0.0), top), (x(0.0), bottom)], "#b4b4b4", 1.5);
+        for (row, one) in panel.iter().enumerate() {
+            let y = top + PITCH * (row as f64 + 0.8);
+            let colour = if one.is_ours { COLOURS[0] } else { GREY };
+            canvas.text((LEFT, y - 10.0), "start", &one.label);
+            canvas.line(one.ends.map(|end| (x(end), y)), colour, 2.0);
+            for end in one.ends {
+                canvas.line([(x(end), y - 4.0), (x(end), y + 4.0)], colour, 1.5);
+            }
+            one.centre.iter().for_each(|&centre| canvas.dot((x(centre), y), colour));
         }
-        one.centre.iter().for_each(|&centre| canvas.dot((x(centre), y), colour));
+        top = next;
     }
+    let height = canvas.axis_title(top, across);
     canvas.finish(height, title)
 }

@@ -1,10 +1,11 @@
 //! What each method's result brings to the report.
 
+use crate::methods::regions::hold_the_set;
 use crate::methods::{
-    AtLimit, catalogue, cell_map, certify, components, estimate, quadtree, refine, sample,
+    AtLimit, catalogue, cell_map, certify, components, estimate, quadtree, refine, sample, series,
 };
 use crate::present::format::Present;
-use crate::present::text::{grouped, scaled};
+use crate::present::text::{boxes, grouped, scaled};
 
 pub(crate) struct Estimate {
     /// Tells the rows of one run apart.
@@ -12,8 +13,12 @@ pub(crate) struct Estimate {
     pub area: f64,
     pub ci95: Option<f64>,
     pub iterations: u64,
-    /// Estimates of one family share a fit of error against work.
+    /// Those of the variance behind `ci95`.
+    pub degrees_of_freedom: f64,
+    /// Estimates of one family differ only in their size, and so share a fit of error against work.
     pub family: String,
+    /// The limit, if it is so low that the area at that limit is another thing than the area of the set.
+    pub low_limit: Option<u64>,
     pub limits: Vec<AtLimit>,
 }
 
@@ -21,7 +26,7 @@ pub(crate) struct Bounds {
     /// What its command calls the depth.
     pub dial: &'static str,
     pub depth: u32,
-    pub lower: f64,
+    pub lower: Option<f64>,
     pub upper: Option<f64>,
     pub kind: crate::BoundKind,
 }
@@ -35,7 +40,13 @@ pub(crate) struct ByPeriod {
 #[derive(Default)]
 pub(crate) struct Findings {
     pub seed: Option<u64>,
+    /// The regions in words, if the estimates are of only a part of the set.
+    pub part: Option<String>,
     pub estimates: Vec<Estimate>,
+    /// In the order of `estimates`.
+    pub rasters: Vec<estimate::Row>,
+    /// With the regions that they sample.
+    pub designs: Option<sample::Comparison>,
     pub bounds: Vec<Bounds>,
     pub by_period: Option<ByPeriod>,
 }
@@ -49,8 +60,21 @@ fn estimates(seed: Option<u64>, rows: impl Iterator<Item = Estimate>) -> Finding
     Findings { seed, estimates: rows.collect(), ..Findings::default() }
 }
 
+fn part(regions: &[[f64; 4]]) -> Option<String> {
+    (!hold_the_set(regions)).then(|| boxes(regions))
+}
+
 fn bounds(rows: impl Iterator<Item = Bounds>) -> Findings {
     Findings { bounds: rows.collect(), ..Findings::default() }
+}
+
+/// The command, with the settings that change the work or the error of a size.
+fn raster_family(row: &estimate::Row, no_skip: bool) -> String {
+    let skipping = if no_skip { ", no skipping" } else { "" };
+    match row.max_iter == 4096 * row.size {
+        true => format!("estimate{skipping}"),
+        false => format!("estimate{skipping}, limit {}", grouped(row.max_iter)),
+    }
 }
 
 impl Reported for estimate::Estimate {
@@ -60,10 +84,15 @@ impl Reported for estimate::Estimate {
             area: row.area,
             ci95: row.ci95,
             iterations: row.iterations,
-            family: "estimate".into(),
+            degrees_of_freedom: row.rasters.len() as f64 - 1.0,
+            family: raster_family(row, self.no_skip),
+            low_limit: row.is_biased().then_some(row.max_iter),
             limits: row.limits.clone(),
         };
-        estimates(Some(self.seed), self.rows.iter().map(row))
+        Findings {
+            rasters: self.rows.clone(),
+            ..estimates(Some(self.seed), self.rows.iter().map(row))
+        }
     }
 }
 
@@ -77,10 +106,12 @@ impl Reported for refine::Refinement {
             area: row.area,
             ci95: Some(row.ci95),
             iterations: row.iterations,
+            degrees_of_freedom: row.degrees_of_freedom,
             family: "refine".into(),
+            low_limit: None,
             limits: Vec::new(),
         };
-        estimates(self.seed, self.rows.iter().map(row))
+        Findings { part: part(&self.regions), ..estimates(self.seed, self.rows.iter().map(row)) }
     }
 }
 
@@ -91,7 +122,9 @@ impl Reported for components::ComponentSum {
             area: row.area,
             ci95: Some(row.ci95),
             iterations: row.iterations,
+            degrees_of_freedom: row.degrees_of_freedom,
             family: "components".into(),
+            low_limit: None,
             limits: Vec::new(),
         };
         Findings {
@@ -117,17 +150,34 @@ fn catalogued_areas() -> Option<ByPeriod> {
     })
 }
 
+/// What must be the same for two designs or counts to be compared.
+pub(super) fn sampling_conditions(row: &sample::Row, regions: &[[f64; 4]]) -> String {
+    let precision = if row.precision == sample::Precision::F32 { ", f32" } else { "" };
+    let within = if regions == sample::Config::default().regions {
+        String::new()
+    } else {
+        format!(", in {}", boxes(regions))
+    };
+    format!("limit {}{precision}{within}", grouped(row.max_iter))
+}
+
 impl Reported for sample::Comparison {
     fn findings(&self) -> Findings {
         let row = |row: &sample::Row| Estimate {
-            label: format!("{}, limit {}", row.method, grouped(row.max_iter)),
+            label: format!("{}, {} points", row.method, scaled(row.points as f64)),
             area: row.area,
             ci95: row.ci95,
             iterations: row.iterations,
-            family: format!("sample, {}", row.method),
+            degrees_of_freedom: row.repeats as f64 - 1.0,
+            family: format!("{}, {}", row.method, sampling_conditions(row, &self.regions)),
+            low_limit: Some(row.max_iter),
             limits: row.limits.clone(),
         };
-        estimates(Some(self.seed), self.rows.iter().map(row))
+        Findings {
+            part: part(&self.regions),
+            designs: Some(self.clone()),
+            ..estimates(Some(self.seed), self.rows.iter().map(row))
+        }
     }
 }
 
@@ -136,7 +186,7 @@ impl Reported for quadtree::Report {
         let row = |row: &quadtree::Row| Bounds {
             dial: "depth",
             depth: row.depth,
-            lower: row.lower,
+            lower: Some(row.lower),
             upper: Some(row.upper),
             kind: row.kind,
         };
@@ -151,7 +201,7 @@ impl Reported for certify::Report {
         bounds(self.rows.iter().map(|row| Bounds {
             dial: "depth",
             depth: row.depth,
-            lower: row.lower,
+            lower: Some(row.lower),
             upper: Some(row.upper),
             kind: row.kind,
         }))
@@ -163,8 +213,20 @@ impl Reported for cell_map::Report {
         bounds(self.rows.iter().map(|row| Bounds {
             dial: "level",
             depth: row.level,
-            lower: row.lower,
+            lower: Some(row.lower),
             upper: None,
+            kind: row.kind,
+        }))
+    }
+}
+
+impl Reported for series::Report {
+    fn findings(&self) -> Findings {
+        bounds(self.rows.iter().map(|row| Bounds {
+            dial: "terms",
+            depth: row.terms as u32,
+            lower: None,
+            upper: Some(row.upper),
             kind: row.kind,
         }))
     }

@@ -3,16 +3,20 @@
 mod chart;
 mod figures;
 mod findings;
+mod fit;
 mod page;
 mod published;
 mod scale;
+mod summary;
+mod sweeps;
 
-pub(crate) use figures::figures;
 pub(crate) use findings::Reported;
 pub(crate) use page::page;
 
 use super::format::Present;
 use crate::execute::Origin;
+use crate::execute::Outcome;
+use crate::methods::series;
 use crate::methods::stored::Progress;
 
 /// One stored run, as the report sees it.
@@ -33,6 +37,36 @@ impl Run {
         let (table, findings) = (outcome.table(), outcome.result.inner().findings());
         Self { name, method, done, seconds, table, findings, origin: outcome.origin }
     }
+
+    pub fn of_series(name: String, outcome: Outcome<series::Report>, done: f64) -> Self {
+        let (table, findings, seconds) =
+            (outcome.table(), outcome.result.findings(), outcome.result.seconds);
+        Self { name, method: series::NAME, done, seconds, table, findings, origin: outcome.origin }
+    }
+}
+
+/// A plot. One for which no run has data is left out.
+pub(crate) struct Figure {
+    pub file: String,
+    pub caption: &'static str,
+    pub svg: String,
+}
+
+pub(crate) fn figures(runs: &[Run]) -> Vec<Figure> {
+    let single = [
+        figures::beside_published(runs),
+        sweeps::error_against_pixels(runs),
+        sweeps::rate_against_size(runs),
+        figures::error_against_work(runs),
+        figures::area_against_limit(runs),
+    ];
+    let bounds = [figures::gap_against_depth(runs), figures::area_by_period(runs)];
+    single
+        .into_iter()
+        .flatten()
+        .chain(sweeps::against_samples(runs))
+        .chain(bounds.into_iter().flatten())
+        .collect()
 }
 
 /// Text that stays text, in HTML and SVG, in attributes too.

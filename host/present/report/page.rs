@@ -1,11 +1,11 @@
 //! The page around the plots. Every piece of text passes through `escape`.
 
-use super::figures::Figure;
 use super::published::{BOUNDS, ESTIMATES};
-use super::{Run, escape};
+use super::summary::{between, summary};
+use super::{Figure, Run, escape};
 use crate::BoundKind;
 use crate::execute::Origin;
-use crate::present::text::{plus_minus, scaled, seconds, to_error};
+use crate::present::text::{grouped, plus_minus, scaled, seconds, to_error};
 use crate::store::Provenance;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
@@ -23,13 +23,18 @@ pub(crate) fn page(runs: &[Run], figures: &[Figure]) -> String {
          <link rel=\"icon\" href=\"data:,\">\n\
          <title>The area of the Mandelbrot set</title>\n<style>\n{STYLE}</style>\n\
          <h1>The area of the Mandelbrot set</h1>\n\
-         <h2>Results</h2>\n{}\n<div class=\"figures\">\n{}</div>\n<h2>Runs</h2>\n{}\
+         <dl class=\"summary\">{}</dl>\n<div class=\"figures\">\n{}</div>\n<h2>Results</h2>\n{}\n<h2>Runs</h2>\n{}\
          <footer>Made by mandelarea {}.</footer>\n</html>\n",
-        results(runs),
+        summary(runs).into_iter().map(fact).collect::<String>(),
         figures.iter().map(figure).collect::<String>(),
+        results(runs),
         runs.iter().map(run).collect::<String>(),
         env!("CARGO_PKG_VERSION"),
     )
+}
+
+fn fact((name, text): (&str, String)) -> String {
+    format!("<dt>{name}</dt><dd>{}</dd>", escape(&text))
 }
 
 fn state(run: &Run) -> String {
@@ -46,11 +51,26 @@ fn results(runs: &[Run]) -> String {
         let mut row = |value, kind| {
             rows.push([run.name.clone(), value, format!("{}, {kind}{unfinished}", run.method)])
         };
+        let within = run
+            .findings
+            .part
+            .as_ref()
+            .map_or(String::new(), |part| format!("; only within {part}"));
         for one in &run.findings.estimates {
-            let work = format!("{}, {} iterations", one.label, scaled(one.iterations as f64));
+            let limit =
+                one.low_limit.map_or(String::new(), |limit| format!(", limit {}", grouped(limit)));
+            let work = format!(
+                "{}{limit}, {} iterations{within}",
+                one.label,
+                scaled(one.iterations as f64)
+            );
+            let part = if within.is_empty() { "" } else { "a part: " };
             match one.ci95 {
-                Some(ci95) => row(plus_minus(one.area, ci95), work),
-                None => row(format!("{}, no interval", to_error(one.area, one.area / 100.0)), work),
+                Some(ci95) => row(format!("{part}{}", plus_minus(one.area, ci95)), work),
+                None => row(
+                    format!("{part}{}, no interval", to_error(one.area, one.area / 100.0)),
+                    work,
+                ),
             }
         }
         if let Some(last) = run.findings.bounds.last() {
@@ -59,12 +79,9 @@ fn results(runs: &[Run]) -> String {
                 BoundKind::SubjectToRounding => "subject to rounding",
                 BoundKind::Heuristic => "heuristic",
             };
-            // Rounded outward, so that a bound stays one.
-            let lower = (last.lower * 1e7).floor() / 1e7;
-            let upper = last.upper.map(|upper| format!(" ≤ {:.7}", (upper * 1e7).ceil() / 1e7));
             row(
-                format!("{lower:.7} ≤ area{}", upper.unwrap_or_default()),
-                format!("{} {}, {kind}", last.dial, last.depth),
+                between(last.lower, last.upper),
+                format!("{} {}, {kind}", last.dial, grouped(last.depth)),
             );
         } else if run.findings.estimates.is_empty() {
             row("none yet".into(), "no finished row".into());
@@ -104,7 +121,7 @@ fn run(run: &Run) -> String {
         none if none.is_empty() => NOT_REPEATABLE.into(),
         commands => commands.join("\n"),
     };
-    let facts = [
+    let mut facts = vec![
         ("To repeat it", commands),
         ("Started as", distinct(|made| &made.command)),
         ("Seed", run.findings.seed.map_or("none needed".into(), |seed| seed.to_string())),
@@ -112,8 +129,8 @@ fn run(run: &Run) -> String {
         ("Hardware", distinct(|made| &made.hardware)),
         ("State", format!("{}, {}", state(run), seconds(run.seconds))),
     ];
-    let facts =
-        facts.map(|(name, text)| format!("<dt>{name}</dt><dd>{}</dd>", escape(&text))).concat();
+    facts.retain(|(_, text)| !text.is_empty());
+    let facts = String::from_iter(facts.into_iter().map(fact));
     format!(
         "<section><h3>{}</h3>\n<dl>{facts}</dl>\n<pre>{}</pre></section>\n",
         escape(&run.name),

@@ -15,3 +15,17 @@ pub(super) const BOUNDS: [(&str, &str, bool); 4] = [
     ("Meidlinger", "1.4932 ≤ area", true),
     ("Heiland-Allen", "1.4164924 ≤ area ≤ 1.8478164", true),
 ];
+
+/// Table II of Förstemann (2016): the size, the half-width for 20 rasters, and the pixels a second.
+pub(super) const RASTERS: [(u64, f64, f64); 8] = [
+    (1 << 14, 2.1717e-6, 5_621_685.0),
+    (1 << 15, 6.788e-7, 8_457_990.0),
+    (1 << 16, 2.514e-7, 9_595_548.0),
+    (1 << 17, 1.358e-7, 14_329_096.0),
+    (1 << 18, 4e-8, 23_536_486.0),
+    (1 << 19, 2.17e-8, 28_333_985.0),
+    (1 << 20, 7.3e-9, 29_496_938.0),
+    (1 << 21, 2.8e-9, 29_047_880.0),
+];
+/// The power of the pixels by which that paper finds the error to fall.
+pub(super) const RASTER_EXPONENT: f64 = -0.68;

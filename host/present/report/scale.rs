@@ -9,8 +9,6 @@ pub(super) enum Kind {
     /// Linear, with ticks only at whole numbers.
     Whole,
     Log,
-    /// Linear within ± this power of ten and logarithmic beyond, for differences of any size.
-    Signed(f64),
 }
 
 pub(super) struct Scale {
@@ -25,7 +23,6 @@ impl Kind {
         match self {
             Self::Linear | Self::Whole => value,
             Self::Log => value.log10(),
-            Self::Signed(unit) => (value / unit).asinh() / std::f64::consts::LN_10,
         }
     }
 }
@@ -39,7 +36,6 @@ impl Scale {
         let margin = 0.05 * (high - low);
         let (low, high) = match kind {
             Kind::Log => ((low - margin).floor(), (high + margin).floor() + 1.0),
-            Kind::Signed(_) => (-1.05 * high.max(-low), 1.05 * high.max(-low)),
             Kind::Whole => (low - margin.max(0.5), high + margin.max(0.5)),
             Kind::Linear if margin > 0.0 => (low - margin, high + margin),
             Kind::Linear => (low - 0.001, high + 0.001),
@@ -55,26 +51,29 @@ impl Scale {
     pub fn ticks(&self) -> Vec<(f64, String)> {
         let least = (self.high - self.low) / TICKS;
         let multiples = |step: f64| {
-            ((self.low / step).ceil() as i64..=(self.high / step) as i64)
+            ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
                 .map(move |k| k as f64 * step)
         };
         let labelled = |value: f64| (value, format!("{value:.0e}"));
         match self.kind {
             Kind::Log => multiples(least.ceil()).map(|power| labelled(10f64.powf(power))).collect(),
-            Kind::Signed(unit) => {
-                let sizes = multiples(least.ceil()).filter(|&power| power > 0.0);
-                let sizes = sizes.map(|power| unit * 10f64.powf(power));
-                let both =
-                    sizes.filter(|&size| self.share(size) <= 1.0).flat_map(|size| [-size, size]);
-                both.map(labelled).chain([(0.0, "0".into())]).collect()
-            }
             Kind::Linear | Kind::Whole => {
                 let least = if matches!(self.kind, Kind::Whole) { least.max(1.0) } else { least };
                 let decade = 10f64.powf(least.log10().floor());
                 let steps = [1.0, 2.0, 5.0].map(|digit| digit * decade);
                 let step = steps.into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade);
                 let places = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
-                multiples(step).map(|value| (value, format!("{value:.places$}"))).collect()
+                let is_small = self.high.max(-self.low) < 0.01;
+                let digits = (self.high.max(-self.low) / step).log10().ceil() as usize + 1;
+                let label = |value: f64| match value {
+                    0.0 => "0".into(),
+                    // Read back, a rounded number is printed with no more digits than it needs.
+                    _ if is_small => {
+                        format!("{:e}", format!("{value:.digits$e}").parse().unwrap_or(value))
+                    }
+                    _ => format!("{value:.places$}"),
+                };
+                multiples(step).map(|value| (value, label(value))).collect()
             }
         }
     }

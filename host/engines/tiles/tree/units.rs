@@ -7,7 +7,7 @@
 //! and a unit takes only the descendant at one place within each tile of its lot.
 
 use super::{Batch, Tile, descend};
-use crate::schedule::{CutVersion, Group};
+use crate::schedule::{CutVersion, Group, cost_at};
 use gpu_kernels::hash::hash;
 
 const ROOT: Tile = Tile { i: 0, j: 0 };
@@ -60,9 +60,15 @@ impl Tree {
         self.lots() << (2 * (self.root_depth() - self.crown_depth()))
     }
 
+    /// The memory that walking the crown takes.
+    pub fn bytes(self) -> u64 {
+        (50e6 / 3.3_f64.powi(14 - self.crown_depth() as i32)) as u64
+    }
+
     pub fn group(self) -> Group {
-        // Each depth has about 3.4 times the tiles of the last, at some 2,000 iterations' worth each.
-        let cost = 400.0 * 3.4_f64.powi(self.depth as i32);
+        // The times beyond depth 16 are scaled from samples of the units.
+        let seconds = [(9, 0.005), (12, 0.085), (16, 12.5), (19, 640.0), (23, 1.6e5), (27, 5e7)];
+        let cost = cost_at(self.depth, &seconds);
         Group::new("tree", self.unit_count(), 256, cost).dealt_by(self.cut)
     }
 

@@ -1,0 +1,105 @@
+//! The run directory of `series`: taking it, reading it, and what is left to do in it.
+
+use super::computation::{Computation, Reached};
+use super::{BASE_SIDES, Config, NAME, Report, arrangement, conclude};
+use crate::engines::series::laurent::Table;
+use crate::error::{Error, Result, Setting};
+use crate::execute::session::Session;
+use crate::execute::{Outcome, Preview, PreviewRow};
+use crate::schedule::{Mismatch, fields};
+use crate::store::{FORMAT_VERSION, Run, RunFile, Shard, Store, Versions, holds_run};
+use serde_json::json;
+use std::path::Path;
+use std::time::Instant;
+
+/// The time of the terms up to N goes as N to this power.
+const ORDER: f64 = 1.22;
+/// A dry run times so many terms, which take about a quarter of a second.
+const PROBE: usize = 1 << 17;
+
+fn run_of(last: u64, session: &Session) -> Result<Run> {
+    if session.shard != Shard::WHOLE {
+        return Err(Error::Invalid(format!(
+            "each term of `series` needs all before it, so it has no shards; leave out {}",
+            Setting("shard")
+        )));
+    }
+    Ok(Run {
+        format: FORMAT_VERSION,
+        method: NAME.into(),
+        versions: Versions::default(),
+        id: last as u32,
+        config: json!({ "terms": last }),
+        shards: Some(1),
+    })
+}
+
+/// Its tables serve only the same largest number of terms.
+fn check_same(run: &Run, stored: &Run, dir: &Path) -> Result<()> {
+    if (&stored.method, stored.versions) != (&run.method, run.versions) {
+        return Err(Error::Invalid(format!(
+            "{} holds a run of `{}` that this `series` cannot go on with; use another directory",
+            dir.display(),
+            stored.method
+        )));
+    } else if stored.config != run.config {
+        let setting = format!("the largest {}", Setting("terms"));
+        return Err(Mismatch::new(setting, &run.config["terms"], &stored.config["terms"]).into());
+    }
+    Ok(())
+}
+
+/// Takes the run directory, if there is one.
+pub(super) fn open(last: u64, session: &Session) -> Result<Option<Store>> {
+    let Some(dir) = &session.out else { return Ok(None) };
+    let (run, warn) = (run_of(last, session)?, |text| session.warn(text));
+    let store = Store::open(dir, Shard::WHOLE, warn)?;
+    check_same(&run, &store.join(&run, warn)?, dir)?;
+    store.declare(&run, |_| true).map(|_| Some(store))
+}
+
+fn computations(last: u64, session: &Session) -> [Computation<'_>; 2] {
+    let (columns, start) = (last as usize + 1, Instant::now());
+    BASE_SIDES.map(|base_side| Computation { columns, base_side, session, start })
+}
+
+/// The sums that are stored in `dir`, and the share of the terms that they have. It changes nothing there.
+pub(crate) fn read(dir: &Path, session: &Session) -> Result<(Outcome<Report>, f64)> {
+    let terms = RunFile::read(dir)?.run.and_then(|run| run.config["terms"].as_u64());
+    let (config, session) =
+        (Config::new(terms.unwrap_or(0)), Session { out: Some(dir.into()), ..session.clone() });
+    let last = config.validate()?;
+    let both = computations(last, &session)
+        .iter()
+        .map(Computation::stored)
+        .collect::<Result<Vec<Reached>>>()?;
+    let filled: usize = both.iter().map(|reached| reached.coefficients.len()).sum();
+    let is_parallel = arrangement(last as usize + 1, &session).0;
+    let outcome = conclude(both, is_parallel, 0.0, &config, &session, Vec::new())?;
+    Ok((outcome, filled as f64 / (2 * (last + 1)) as f64))
+}
+
+/// The dry run of [`run`](super::run).
+pub(crate) fn preview(config: &Config, session: &Session) -> Result<Preview> {
+    let last = config.validate()?;
+    let (run, columns) = (run_of(last, session)?, last as usize + 1);
+    if let Some(dir) = session.out.as_ref().filter(|dir| holds_run(dir)) {
+        RunFile::read(dir)?.run.map_or(Ok(()), |stored| check_same(&run, &stored, dir))?;
+    }
+    let [first, second] = computations(last, session).map(|it| it.stored_columns());
+    let left = [first?, second?].map(|filled| 1.0 - (filled as f64 / columns as f64).powf(ORDER));
+    let (probed, start) = (columns.min(PROBE), Instant::now());
+    Table::new(probed, BASE_SIDES[1], 0).fill_to(probed);
+    let each = start.elapsed().as_secs_f64() * (columns as f64 / probed as f64).powf(ORDER);
+    let (is_parallel, memory_bytes) = arrangement(columns, session);
+    let expected_seconds =
+        each * if is_parallel { left[0].max(left[1]) } else { left[0] + left[1] };
+    let label = fields(&json!({ "terms": last }));
+    let row = PreviewRow { label, expected_ci95: None, expected_seconds, memory_bytes };
+    Ok(Preview::new(
+        vec![row],
+        1.0 - (left[0] + left[1]) / 2.0,
+        session.describe_cpu(),
+        Shard::WHOLE,
+    ))
+}

@@ -1,0 +1,82 @@
+//! The few lines at the top of the report.
+
+use super::Run;
+use super::figures::best;
+use super::findings::{Bounds, Estimate};
+use super::published::ESTIMATES;
+use crate::BoundKind;
+use crate::present::text::{grouped, plus_minus, scaled};
+
+/// Bounds rounded outward, so that they stay bounds.
+pub(super) fn between(lower: Option<f64>, upper: Option<f64>) -> String {
+    let lower = lower.map(|lower| format!("{:.7} ≤ ", (lower * 1e7).floor() / 1e7));
+    let upper = upper.map(|upper| format!(" ≤ {:.7}", (upper * 1e7).ceil() / 1e7));
+    format!("{}area{}", lower.unwrap_or_default(), upper.unwrap_or_default())
+}
+
+/// The most precise estimate over the whole set. One at a low limit serves only if there is no other.
+fn area(runs: &[Run]) -> Option<String> {
+    let whole = runs.iter().filter(|run| run.findings.part.is_none());
+    let candidates = whole.filter_map(|run| Some((run, best(run)?, best(run)?.ci95?)));
+    let rank = |it: &(&Run, &Estimate, f64)| (it.1.low_limit.is_some(), it.2.to_bits());
+    let (run, one, ci95) = candidates.min_by_key(rank)?;
+    let (source, published, error) = ESTIMATES[0];
+    let remark = match one.low_limit {
+        Some(limit) => {
+            format!("This is the area that is left at the low limit {}.", grouped(limit))
+        }
+        None if (one.area - published).abs() <= ci95.hypot(error) => {
+            format!("That agrees with {source}.")
+        }
+        None => format!(
+            "That is {:.1} times the joint error away from {source}.",
+            (one.area - published).abs() / ci95.hypot(error)
+        ),
+    };
+    Some(format!(
+        "{} at 95 %, by {} in {}. {remark}",
+        plus_minus(one.area, ci95),
+        run.method,
+        run.name
+    ))
+}
+
+fn proven(runs: &[Run]) -> Option<String> {
+    let is_proven = |row: &&Bounds| row.kind == BoundKind::Guaranteed;
+    let rows = || runs.iter().filter_map(|run| run.findings.bounds.last()).filter(is_proven);
+    let lower = rows().filter_map(|row| row.lower).reduce(f64::max)?;
+    Some(between(Some(lower), rows().filter_map(|row| row.upper).reduce(f64::min)))
+}
+
+fn pixel_rate(runs: &[Run]) -> Option<String> {
+    let rows = runs.iter().flat_map(|run| run.findings.rasters.iter().map(move |row| (run, row)));
+    let (run, row) = rows.max_by_key(|(_, row)| row.size)?;
+    Some(format!(
+        "{} a second at size {}, in {}",
+        scaled(row.pixels_per_second),
+        grouped(row.size),
+        run.name
+    ))
+}
+
+/// Each line with its heading.
+pub(super) fn summary(runs: &[Run]) -> Vec<(&'static str, String)> {
+    let some = |count: usize, what: &str| {
+        if count == 0 { String::new() } else { format!("; {count} {what}") }
+    };
+    let unfinished = runs.iter().filter(|run| run.done < 1.0).count();
+    let parts = runs.iter().filter(|run| run.findings.part.is_some()).count();
+    let counts = format!(
+        "{}{}{}",
+        runs.len(),
+        some(unfinished, "unfinished"),
+        some(parts, "over a part of the set, and so not compared with the rest")
+    );
+    let lines = [
+        ("Area", area(runs)),
+        ("Proven", proven(runs)),
+        ("Pixels", pixel_rate(runs)),
+        ("Runs", Some(counts)),
+    ];
+    lines.into_iter().filter_map(|(heading, text)| Some((heading, text?))).collect()
+}

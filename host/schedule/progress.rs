@@ -1,0 +1,65 @@
+//! How far a queue has come, and how long the rest will take.
+
+use super::Group;
+use crate::store::Timing;
+use std::time::{Duration, Instant};
+
+#[derive(Clone)]
+pub(crate) struct Progress {
+    /// The cost of the finished units, and of all.
+    pub done: f64,
+    pub all: f64,
+    pub hardware: String,
+    /// Other processes' pace on this shard, with their hardware.
+    pub(super) earlier: Option<(String, Timing)>,
+    done_before: f64,
+    /// The [waits](Group::wait) of the unfinished groups.
+    wait: f64,
+    start: Instant,
+}
+
+impl Progress {
+    /// With so many units left in each group. `all` is the cost of the finished ones too, if there are any.
+    pub(super) fn new(groups: &[Group], left: &[u64], all: Option<f64>) -> Self {
+        let unfinished = || groups.iter().zip(left).filter(|it| *it.1 > 0);
+        let cost: f64 = unfinished().map(|(group, &left)| left as f64 * group.unit_cost()).sum();
+        let all = all.unwrap_or(cost);
+        // The two sums are rounded differently.
+        let done = if all - cost > 1e-12 * all { all - cost } else { 0.0 };
+        Self {
+            done,
+            all,
+            hardware: String::new(),
+            earlier: None,
+            done_before: done,
+            wait: unfinished().map(|(group, _)| group.wait).sum(),
+            start: Instant::now(),
+        }
+    }
+
+    /// Counts a unit of this group, which now has so many left.
+    pub(super) fn count(&mut self, group: &Group, left: u64) {
+        self.done += group.unit_cost();
+        self.wait -= if left == 0 { group.wait } else { 0.0 };
+    }
+
+    pub(super) fn leave_out(&mut self, time: Duration) {
+        self.start = (self.start + time).min(Instant::now());
+    }
+
+    /// Of this process, and of those before it on the same hardware.
+    pub fn timing(&self) -> Timing {
+        let is_alike = |it: &&(String, _)| self.hardware.is_empty() || it.0 == self.hardware;
+        let earlier = self.earlier.as_ref().filter(is_alike).map(|it| it.1).unwrap_or_default();
+        Timing {
+            cost: earlier.cost + self.done - self.done_before,
+            seconds: earlier.seconds + self.start.elapsed().as_secs_f64(),
+        }
+    }
+
+    /// `None` until a second's work has been timed.
+    pub fn seconds_left(&self) -> Option<f64> {
+        let timing = Some(self.timing()).filter(|timing| timing.seconds > 1.0)?;
+        Some((timing.seconds_for(self.all - self.done)? + self.wait).max(0.0))
+    }
+}
