@@ -80,7 +80,8 @@ fn say_how_commas_were_read(matches: &ArgMatches) {
             continue;
         }
         let texts = given.get_raw(id).into_iter().flatten().filter_map(|text| text.to_str());
-        for text in texts.filter(|text| text.contains(',')) {
+        // No count in a list would be 000.
+        for text in texts.filter(|text| text.contains(',') && !text.contains(",000")) {
             let kind = if text.contains("..") { "range" } else { "number" };
             progress::say(&format!(
                 "--{long} {text} is read as the one {kind} {}; for a list, repeat the option: \

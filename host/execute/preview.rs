@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 const LONGEST_PROBE: f64 = 3.5;
 const SAFE_SHARE: f64 = 0.8;
 /// The program itself, and each record with its line in a save.
-const BASE_BYTES: u64 = 8_000_000;
+const BASE_BYTES: u64 = 12_000_000;
 const RECORD_BYTES: u64 = 1600;
 
 pub(crate) trait Previewed: Method {

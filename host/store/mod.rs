@@ -43,6 +43,12 @@ pub(crate) fn pilot_in(dir: &Path, shard: Shard) -> PathBuf {
     dir.join(shard.file_name("pilot"))
 }
 
+/// Whether some shard is running such a pilot.
+pub(crate) fn has_pilot_at_work(dir: &Path) -> bool {
+    let is_at_work = |shard| shards_at_work(&pilot_in(dir, shard)).is_ok_and(|it| !it.is_empty());
+    read::shards_with(dir, "pilot").is_ok_and(|shards| shards.into_iter().any(is_at_work))
+}
+
 /// Whether a run in the same folder may keep a file of its own under this name.
 pub(crate) fn is_reserved(name: &str) -> bool {
     // Some file systems take names that differ only in case for the same file.

@@ -8,7 +8,7 @@ use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::methods::stored::{self, AnyResult};
-use crate::store::holds_run;
+use crate::store::{has_pilot_at_work, holds_run};
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -74,13 +74,16 @@ impl Status {
     /// Shows the run on standard error for as long as it is running.
     fn follow(&self, format: Format) -> Result<()> {
         const PAUSE: Duration = Duration::from_secs(1);
-        /// A run that was started in the same line of a script may not have saved yet.
+        /// A run that was started in the same line of a script may not have saved yet, nor one between two pilots.
         const START_UP: Duration = Duration::from_secs(3);
         const CLEAR_SCREEN: &str = "\x1b[H\x1b[J";
-        let (start, mut shown) = (Instant::now(), None);
+        let (mut start, mut shown) = (Instant::now(), None);
         let redraws = format == Format::Table && std::io::stderr().is_terminal();
         while !holds_run(&self.dirs[0]) && start.elapsed() < START_UP {
             std::thread::sleep(PAUSE / 20);
+            if has_pilot_at_work(&self.dirs[0]) {
+                start = Instant::now();
+            }
         }
         loop {
             let reading = Instant::now();

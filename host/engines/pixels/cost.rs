@@ -4,7 +4,7 @@ use crate::execute::session::Session;
 use std::time::Duration;
 
 /// Each step of a lone orbit waits for the one before, so no hardware does much better.
-const STEPS_PER_SECOND: f64 = 350e6;
+const STEPS_PER_SECOND: f64 = 400e6;
 /// Of the points of a raster, this number over n are still open at count n.
 pub(crate) const OPEN_SHARE: f64 = 0.45;
 
@@ -36,7 +36,7 @@ pub(crate) fn wait(longest_orbit: f64) -> f64 {
 
 /// The host's memory for the lists of orbits.
 pub(crate) fn bytes(session: &Session) -> u64 {
-    12_000_000 * session.threads() as u64
+    9_000_000 * session.threads() as u64
 }
 
 /// Why a unit under this iteration limit may outlast a job.

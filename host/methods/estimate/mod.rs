@@ -70,6 +70,9 @@ impl Previewed for Plan {
             let (rasters, stages) = (batch.rasters as f64, self.stages());
             // The standard deviation of one raster, by a law that is fitted to sizes from 2^8 to 2^21.
             let spread = 4.5e-6 * (16384.0 / size as f64).powf(1.38);
+            // A low limit leaves a strip along the real axis, which a row of pixels hits or misses as a whole.
+            let spread = spread
+                .hypot(0.25 / size as f64 * (256.0 / batch.limit() as f64).min(1.0).powf(0.6));
             Outline {
                 label: fields(
                     &serde_json::json!({ "size": size, "max_iter": batch.limit(), "rasters": batch.rasters }),

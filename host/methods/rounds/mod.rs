@@ -147,7 +147,12 @@ where
 {
     let start = Instant::now();
     let plan = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
-    execute::preview(plan, &session.after(start.elapsed()))
+    // The run itself would have its pilot too.
+    let pilot = if plan.pilot.is_some() { start.elapsed().as_secs_f64() } else { 0.0 };
+    let mut preview = execute::preview(plan, &session.after(start.elapsed()))?;
+    preview.expected_seconds += pilot;
+    preview.rows.iter_mut().for_each(|row| row.expected_seconds += pilot);
+    Ok(preview)
 }
 
 impl<R: Estimator> Method for Plan<R> {

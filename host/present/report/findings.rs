@@ -43,8 +43,8 @@ pub(crate) struct Findings {
     /// The regions in words, if the estimates are of only a part of the set.
     pub part: Option<String>,
     pub estimates: Vec<Estimate>,
-    /// In the order of `estimates`.
-    pub rasters: Vec<estimate::Row>,
+    /// Each with its family, whatever the number of its rasters.
+    pub rasters: Vec<(String, estimate::Row)>,
     /// With the regions that they sample.
     pub designs: Option<sample::Comparison>,
     pub bounds: Vec<Bounds>,
@@ -68,6 +68,11 @@ fn bounds(rows: impl Iterator<Item = Bounds>) -> Findings {
     Findings { bounds: rows.collect(), ..Findings::default() }
 }
 
+/// More repeats lower the error by another law than more points do, so each count has its own family.
+fn unless_twenty(repeats: u64) -> String {
+    if repeats == 20 { String::new() } else { format!(", {} times", grouped(repeats)) }
+}
+
 /// The command, with the settings that change the work or the error of a size.
 fn raster_family(row: &estimate::Row, no_skip: bool) -> String {
     let skipping = if no_skip { ", no skipping" } else { "" };
@@ -85,12 +90,16 @@ impl Reported for estimate::Estimate {
             ci95: row.ci95,
             iterations: row.iterations,
             degrees_of_freedom: row.rasters.len() as f64 - 1.0,
-            family: raster_family(row, self.no_skip),
+            family: raster_family(row, self.no_skip) + &unless_twenty(row.rasters.len() as u64),
             low_limit: row.is_biased().then_some(row.max_iter),
             limits: row.limits.clone(),
         };
         Findings {
-            rasters: self.rows.clone(),
+            rasters: self
+                .rows
+                .iter()
+                .map(|row| (raster_family(row, self.no_skip), row.clone()))
+                .collect(),
             ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
     }
@@ -169,7 +178,12 @@ impl Reported for sample::Comparison {
             ci95: row.ci95,
             iterations: row.iterations,
             degrees_of_freedom: row.repeats as f64 - 1.0,
-            family: format!("{}, {}", row.method, sampling_conditions(row, &self.regions)),
+            family: format!(
+                "{}, {}{}",
+                row.method,
+                sampling_conditions(row, &self.regions),
+                unless_twenty(row.repeats)
+            ),
             low_limit: Some(row.max_iter),
             limits: row.limits.clone(),
         };

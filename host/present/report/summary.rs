@@ -49,7 +49,8 @@ fn proven(runs: &[Run]) -> Option<String> {
 }
 
 fn pixel_rate(runs: &[Run]) -> Option<String> {
-    let rows = runs.iter().flat_map(|run| run.findings.rasters.iter().map(move |row| (run, row)));
+    let rows =
+        runs.iter().flat_map(|run| run.findings.rasters.iter().map(move |(_, row)| (run, row)));
     let (run, row) = rows.max_by_key(|(_, row)| row.size)?;
     Some(format!(
         "{} a second at size {}, in {}",

@@ -14,11 +14,9 @@ const PAPER: &str = "Förstemann, 2016";
 
 pub(super) fn error_against_pixels(runs: &[Run]) -> Option<Figure> {
     let mut families: BTreeMap<String, Vec<Measured>> = BTreeMap::new();
-    for (row, one) in
-        runs.iter().flat_map(|run| run.findings.rasters.iter().zip(&run.findings.estimates))
-    {
+    for (family, row) in runs.iter().flat_map(|run| &run.findings.rasters) {
         let spread = Mean::of(row.rasters.iter().map(|raster| raster.area)).std_dev;
-        families.entry(one.family.clone()).or_default().extend(spread.map(|spread| Measured {
+        families.entry(family.clone()).or_default().extend(spread.map(|spread| Measured {
             work: (row.size as f64).powi(2),
             error: t95(19.0) * spread / 20_f64.sqrt(),
             degrees_of_freedom: row.rasters.len() as f64 - 1.0,
@@ -47,7 +45,7 @@ pub(super) fn error_against_pixels(runs: &[Run]) -> Option<Figure> {
 
 pub(super) fn rate_against_size(runs: &[Run]) -> Option<Figure> {
     let of_run = |run: &Run| {
-        let rate = |row: &estimate::Row| (row.size as f64, row.pixels_per_second);
+        let rate = |(_, row): &(String, estimate::Row)| (row.size as f64, row.pixels_per_second);
         Series::joined(run.name.clone(), run.findings.rasters.iter().map(rate))
     };
     let mut series = Vec::from_iter(runs.iter().filter_map(of_run));

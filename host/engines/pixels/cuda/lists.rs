@@ -109,7 +109,7 @@ impl<'a> Lists<'a> {
             others: self.cycles.lengths() | shifting | self.undecided.lengths(),
             fill: (self.waiting.capacity() - overrun) as u64,
             opening: Opening::of(&self.tables.rules),
-            refill: self.gpu.refill(8),
+            refill: self.gpu.refill(4),
         };
         self.gpu.launch(add, self.threads)
     }
