@@ -78,6 +78,20 @@ fn every_interval_in_the_pages_is_a_stored_result_or_a_published_one() {
 }
 
 #[test]
+fn the_pixel_rates_in_the_readme_are_the_stored_ones_and_the_papers() {
+    let published = include_str!("../reference/rasters-2016.csv").lines().skip(1);
+    for (row, line) in rows_of(&in_project("results/estimate.json")).iter().zip(published) {
+        let papers: f64 = line.rsplit(',').next().unwrap().parse().unwrap();
+        let [ours, papers] = [number(row, "pixels_per_second"), papers].map(|rate| rate / 1e6);
+        let has_both = |line: &str| {
+            line.contains(&format!("| {ours:.0} M |"))
+                && line.ends_with(&format!("| {papers:.1} M |"))
+        };
+        assert!(page("README.md").lines().any(has_both), "size {}", row["size"]);
+    }
+}
+
+#[test]
 fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
     let deepest = rows_of(&in_project("results/certify.json")).pop().unwrap();
     let [lower, upper] = ["lower", "upper"].map(|key| number(&deepest, key));

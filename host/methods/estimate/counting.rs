@@ -1,9 +1,9 @@
-//! The blocks of each stage, and their tallies.
+//! The blocks of each leg, and their tallies.
 //!
-//! A raster's first stage has all its pixels. A later one has only those that were left undecided, each as
+//! A raster's first leg has all its pixels. A later one has only those that were left undecided, each as
 //! a block of its own. No orbit is stored, so they start again from 0, which costs little beside the rest.
 
-use super::plan::{Lattice, Plan, Stage};
+use super::plan::{Lattice, Leg, Plan};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels, count_on_cpu};
 use crate::hardware::simd::Simd;
@@ -52,13 +52,13 @@ impl Counting<'_> {
 
 impl Pixels for Counting<'_> {
     fn rules(&self, group: usize) -> Rules {
-        let Stage { size, limit, follows, .. } = self.plan.stages()[group];
+        let Leg { size, limit, follows, .. } = self.plan.legs()[group];
         let rules = self.plan.rules_of(size, limit);
         if follows.is_some() { Rules { resolution: 0, ..rules } } else { rules }
     }
 
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {
-        let Stage { size, raster, .. } = self.plan.stages()[unit.group];
+        let Leg { size, raster, .. } = self.plan.legs()[unit.group];
         let Lattice { origin, spacing } = self.plan.lattice(size, raster);
         let (first, side) = self.plan.layout(size).square(unit.index);
         let extent = first.map(|first| side.min(size - first) as u32);
@@ -69,7 +69,7 @@ impl Pixels for Counting<'_> {
     }
 
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally {
-        let census = match self.plan.stages()[unit.group].follows {
+        let census = match self.plan.legs()[unit.group].follows {
             None => Census::of_block(&blocks[0].counts, blocks[0].block.first_i),
             Some(_) => Census::of_followed(blocks),
         };

@@ -53,7 +53,7 @@ impl CountsPixels for Plan {
 impl Previewed for Plan {
     fn probe(&self, step: u32) -> Option<Self> {
         let size = 32_u64.checked_shl(step)?;
-        let limit = self.stages().iter().map(|stage| stage.limit).fold(1, u64::max);
+        let limit = self.legs().iter().map(|leg| leg.limit).fold(1, u64::max);
         let max_iter = Some(limit.min(pixels::cost::PROBE_LIMIT));
         Self::new(&Config {
             sizes: vec![size],
@@ -67,7 +67,7 @@ impl Previewed for Plan {
 
     fn outline(&self, _: &Self, _: &Estimate, session: &Session) -> Vec<Outline> {
         let row = |(size, batch): (u64, requests::Batch)| {
-            let (rasters, stages) = (batch.rasters as f64, self.stages());
+            let (rasters, legs) = (batch.rasters as f64, self.legs());
             // The standard deviation of one raster, by a law that is fitted to sizes from 2^8 to 2^21.
             let spread = 4.5e-6 * (16384.0 / size as f64).powf(1.38);
             // A low limit leaves a strip along the real axis, which a row of pixels hits or misses as a whole.
@@ -77,9 +77,7 @@ impl Previewed for Plan {
                 label: fields(
                     &serde_json::json!({ "size": size, "max_iter": batch.limit(), "rasters": batch.rasters }),
                 ),
-                groups: Some(
-                    (0..stages.len()).filter(|&place| stages[place].size == size).collect(),
-                ),
+                groups: Some((0..legs.len()).filter(|&place| legs[place].size == size).collect()),
                 ci95: (rasters > 1.0).then(|| t95(rasters - 1.0) * spread / rasters.sqrt()),
                 bytes: pixels::cost::bytes(session),
             }
@@ -97,7 +95,7 @@ impl Method for Plan {
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::cost::why_units_are_long(self.stages().iter().map(|it| it.limit).fold(0, u64::max))
+        pixels::cost::why_units_are_long(self.legs().iter().map(|it| it.limit).fold(0, u64::max))
     }
 
     fn summarize(&self, totals: &[Total]) -> Estimate {

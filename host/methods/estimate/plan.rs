@@ -1,4 +1,4 @@
-//! The rasters of a run, and the stages that take each to its limit.
+//! The rasters of a run, and the legs that take each to its limit.
 
 use super::Config;
 use super::layout::{CORNER, Layout, SPAN};
@@ -17,7 +17,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
-/// Each part of each stage is a record in memory.
+/// Each part of each leg is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
 /// The layouts that have been asked for, by size and version of the cut.
 type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
@@ -37,18 +37,18 @@ pub(crate) struct Plan {
     #[serde(skip)]
     versions: Versions,
     #[serde(skip)]
-    stages: OnceLock<Vec<Stage>>,
+    legs: OnceLock<Vec<Leg>>,
     #[serde(skip)]
     layouts: Arc<Mutex<Layouts>>,
 }
 
 /// A group: one raster's pixels, run to one limit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub(super) struct Leg {
     pub size: u64,
     pub raster: u64,
     pub limit: u64,
-    /// The place of the stage whose undecided pixels this one has. The first has all pixels.
+    /// The place of the leg whose undecided pixels this one has. The first has all pixels.
     pub follows: Option<usize>,
 }
 
@@ -78,7 +78,7 @@ impl Plan {
             later: Vec::new(),
             is_proposal: true,
             versions: Self::NEWEST,
-            stages: OnceLock::new(),
+            legs: OnceLock::new(),
             layouts: Arc::default(),
         };
         plan.validate().map(|()| plan)
@@ -103,22 +103,22 @@ impl Plan {
         } else if self.batches() != wanted {
             self.later.push(request.clone());
         }
-        Self { stages: OnceLock::new(), is_proposal: false, ..self }
+        Self { legs: OnceLock::new(), is_proposal: false, ..self }
     }
 
     /// By size, then limit, then raster. So all rasters of a size flow through the pipelines together.
-    pub(super) fn stages(&self) -> &[Stage] {
-        self.stages.get_or_init(|| {
-            let mut stages = Vec::new();
+    pub(super) fn legs(&self) -> &[Leg] {
+        self.legs.get_or_init(|| {
+            let mut legs = Vec::new();
             for (size, Batch { rasters, limits }) in self.batches().0 {
                 for (number, limit) in limits.into_iter().enumerate() {
                     for raster in 0..rasters {
-                        let follows = (number > 0).then(|| stages.len() - rasters as usize);
-                        stages.push(Stage { size, raster, limit, follows });
+                        let follows = (number > 0).then(|| legs.len() - rasters as usize);
+                        legs.push(Leg { size, raster, limit, follows });
                     }
                 }
             }
-            stages
+            legs
         })
     }
 
@@ -146,7 +146,7 @@ impl Plan {
         Lattice { origin: [CORNER[0] + spacing * r1, CORNER[1] + spacing * r2], spacing }
     }
 
-    /// Those of a first stage.
+    /// Those of a first leg.
     pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
         let resolution = if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 };
         Rules { resolution, list_undecided: true, ..Rules::plain(limit) }
@@ -159,16 +159,16 @@ impl Plan {
         level(if self.no_skip { 0 } else { skipped }).max(FIRST_LEVEL)
     }
 
-    /// Of one stage, if the orbits of its batch are at most so long.
-    fn cost(&self, stage: &Stage, longest: f64) -> f64 {
+    /// Of one leg, if the orbits of its batch are at most so long.
+    fn cost(&self, leg: &Leg, longest: f64) -> f64 {
         /// The upkeep of a unit, and of a pixel that is a block of its own.
         const UNIT: f64 = 1e4;
         const LONE_PIXEL: f64 = 1e4;
-        let Stage { size, follows, .. } = *stage;
+        let Leg { size, follows, .. } = *leg;
         let (pixels, tiles) = ((size * size) as f64, (!self.no_skip).then_some(size as f64));
         let fresh = |limit: f64| pixels * cost::of_point(tiles, limit.min(longest));
         let upkeep = UNIT * self.layout(size).blocks() as f64;
-        let Some(before) = follows.map(|place| self.stages()[place].limit as f64) else {
+        let Some(before) = follows.map(|place| self.legs()[place].limit as f64) else {
             return fresh(longest) + upkeep;
         };
         let undecided = pixels * cost::OPEN_SHARE / before;
@@ -215,30 +215,25 @@ impl Settings for Plan {
 
     fn groups(&self) -> Vec<Group> {
         let batches = self.batches();
-        let group = |stage: &Stage| {
-            let (Stage { size, raster, limit, follows }, rasters) =
-                (*stage, batches.0[&stage.size].rasters);
+        let group = |leg: &Leg| {
+            let (Leg { size, raster, limit, follows }, rasters) =
+                (*leg, batches.0[&leg.size].rasters);
             let name = match follows {
                 None => format!("{size}/{raster}"),
                 Some(_) => format!("{size}/{raster} to {limit}"),
             };
             let longest = cost::longest_orbit((size * size) as f64 * rasters as f64, limit);
-            Group::new(
-                name,
-                self.layout(size).blocks(),
-                Self::parts(size),
-                self.cost(stage, longest),
-            )
-            .repeat(raster)
-            .dealt_by(self.versions.cut())
-            .following(follows)
-            .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 })
+            Group::new(name, self.layout(size).blocks(), Self::parts(size), self.cost(leg, longest))
+                .repeat(raster)
+                .dealt_by(self.versions.cut())
+                .following(follows)
+                .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 })
         };
-        self.stages().iter().map(group).collect()
+        self.legs().iter().map(group).collect()
     }
 
     fn is_possible(&self, group: usize, census: &Census) -> bool {
-        census.fits(u128::from(self.stages()[group].size).pow(2))
+        census.fits(u128::from(self.legs()[group].size).pow(2))
     }
 
     fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {

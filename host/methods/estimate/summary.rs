@@ -96,27 +96,27 @@ impl Estimate {
     }
 }
 
-/// The counts of a raster after a stage, and the seconds so far. `None` unless all its stages up to that
+/// The counts of a raster after a leg, and the seconds so far. `None` unless all its legs up to that
 /// one are finished.
-fn after_stage(plan: &Plan, totals: &[Total], place: usize) -> Option<(Census, f64)> {
+fn after_leg(plan: &Plan, totals: &[Total], place: usize) -> Option<(Census, f64)> {
     let total = Some(&totals[place]).filter(|total| total.is_complete())?;
-    let Some(before) = plan.stages()[place].follows else {
+    let Some(before) = plan.legs()[place].follows else {
         return Some((total.tally.read(), total.seconds));
     };
-    let (census, seconds) = after_stage(plan, totals, before)?;
+    let (census, seconds) = after_leg(plan, totals, before)?;
     Some((census.after(&total.tally.read())?, seconds + total.seconds))
 }
 
 impl Row {
     fn new(plan: &Plan, size: u64, totals: &[Total]) -> Option<Self> {
         let (max_iter, mut counted, mut seconds) = (plan.limit(size), Vec::new(), 0.0);
-        for (place, stage) in plan.stages().iter().enumerate() {
-            if (stage.size, stage.limit) == (size, max_iter)
-                && let Some((census, own_seconds)) = after_stage(plan, totals, place)
+        for (place, leg) in plan.legs().iter().enumerate() {
+            if (leg.size, leg.limit) == (size, max_iter)
+                && let Some((census, own_seconds)) = after_leg(plan, totals, place)
             {
                 let (lattice, notes) =
-                    (plan.lattice(size, stage.raster), totals[place].tally.notes());
-                counted.push((Raster::new(stage.raster, lattice, &census, notes), census));
+                    (plan.lattice(size, leg.raster), totals[place].tally.notes());
+                counted.push((Raster::new(leg.raster, lattice, &census, notes), census));
                 seconds += own_seconds;
             }
         }

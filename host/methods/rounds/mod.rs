@@ -18,11 +18,16 @@ pub(crate) use proposal::{LEAST_ERROR, check_error, propose};
 
 use crate::execute::{self, Method, Preview, Previewed};
 use crate::schedule::{Group, Queue, Seed, Total, Versions};
-use crate::store::Counters;
+use crate::store::{Counters, holds_run};
 use crate::{Outcome, Result, Session, Status};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::time::{Duration, Instant};
+
+/// The error of either method falls about as its time to this power.
+const ERROR_ORDER: f64 = 0.75;
+/// A run with a shorter time goal may overrun it, by up to so many seconds.
+const SHORTEST_RUN: f64 = 0.5;
 
 /// When to be content.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,11 +152,20 @@ where
 {
     let start = Instant::now();
     let plan = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
-    // The run itself would have its pilot too.
     let pilot = if plan.pilot.is_some() { start.elapsed().as_secs_f64() } else { 0.0 };
     let mut preview = execute::preview(plan, &session.after(start.elapsed()))?;
-    preview.expected_seconds += pilot;
-    preview.rows.iter_mut().for_each(|row| row.expected_seconds += pilot);
+    let is_new = !session.out.as_deref().is_some_and(holds_run);
+    for row in &mut preview.rows {
+        // The run itself has a pilot too. With a time goal that is a longer one, which fills the time.
+        row.expected_seconds += pilot;
+        if let (Goal::Time(time), true) = (asked.goal, is_new) {
+            let planned = row.expected_seconds;
+            row.expected_seconds = time.as_secs_f64().max(planned.min(SHORTEST_RUN));
+            let gain = (planned / row.expected_seconds).powf(ERROR_ORDER);
+            row.expected_ci95 = row.expected_ci95.map(|ci95| ci95 * gain);
+        }
+        preview.expected_seconds = row.expected_seconds;
+    }
     Ok(preview)
 }
 
