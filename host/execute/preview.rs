@@ -1,7 +1,7 @@
 //! A dry run: what a run would reach, and the time and memory that it would take here.
 //!
 //! The units of a large run may each last longer than a dry run should. So it times small runs of the
-//! same kind, the *probes*, and scales the last by the costs of the groups.
+//! same kind, the *miniatures*, and scales the last by the costs of the groups.
 
 use super::method::Method;
 use super::session::Session;
@@ -13,8 +13,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
 
-/// No probe is started that is expected to last longer, or to end after this share of the time limit.
-const LONGEST_PROBE: f64 = 3.5;
+/// No miniature is started that is expected to last longer, or to end after this share of the time limit.
+const LONGEST_MINIATURE: f64 = 3.5;
 const SAFE_SHARE: f64 = 0.8;
 /// The program itself, and each record with its line in a save.
 const BASE_BYTES: u64 = 12_000_000;
@@ -22,10 +22,10 @@ const RECORD_BYTES: u64 = 1600;
 
 pub(crate) trait Previewed: Method {
     /// Small runs like this one, for steps from 0. Each costs several times as much as the one before.
-    fn probe(&self, step: u32) -> Option<Self>;
+    fn miniature(&self, step: u32) -> Option<Self>;
 
-    /// The rows that the result would have, given a probe and its result.
-    fn outline(&self, probe: &Self, result: &Self::Output, session: &Session) -> Vec<Outline>;
+    /// The rows that the result would have, given a miniature and its result.
+    fn outline(&self, miniature: &Self, result: &Self::Output, session: &Session) -> Vec<Outline>;
 }
 
 /// One row of the result to come.
@@ -64,7 +64,7 @@ pub(crate) struct PreviewRow {
 }
 
 impl Preview {
-    /// A dry run's probes end by then.
+    /// A dry run's miniatures end by then.
     pub const TIME_LIMIT: Duration = Duration::from_secs(8);
 
     /// The rows' memory is raised by that of the program.
@@ -95,7 +95,7 @@ pub(crate) fn preview<M: Previewed>(method: M, session: &Session) -> Result<Prev
     let cut = Cut::new(method.groups());
     let queue = Queue::new(&cut, session.shard, Vec::new(), &records);
     let whole = cut.groups.iter().map(|group| group.cost).sum();
-    let Probed { probe, result, hardware, pace } = largest_probe(&method, whole, session)?;
+    let Timed { miniature, result, hardware, pace } = largest_miniature(&method, whole, session)?;
 
     let count = u64::from(session.shard.count);
     let own_records: u64 = cut.groups.iter().map(|it| it.parts.div_ceil(count) + 1).sum();
@@ -110,7 +110,7 @@ pub(crate) fn preview<M: Previewed>(method: M, session: &Session) -> Result<Prev
             memory_bytes: bytes + RECORD_BYTES * own_records,
         }
     };
-    let rows = method.outline(&probe, &result, session).into_iter().map(row).collect();
+    let rows = method.outline(&miniature, &result, session).into_iter().map(row).collect();
     let Progress { done, all, .. } = queue.progress();
     Ok(Preview::new(rows, if all > 0.0 { done / all } else { 1.0 }, hardware, session.shard))
 }
@@ -126,35 +126,35 @@ fn with_stored<M: Method>(mut given: M, session: &Session) -> Result<(M, Vec<Rec
     settings.validate().map(|()| (settings, stored.records().cloned().collect()))
 }
 
-struct Probed<M: Method> {
-    probe: M,
+struct Timed<M: Method> {
+    miniature: M,
     result: M::Output,
     hardware: String,
     /// The seconds for a cost of 1.
     pace: f64,
 }
 
-/// Times ever larger probes, until the next would take too long or one costs as much as the `whole` run.
-fn largest_probe<M: Previewed>(method: &M, whole: f64, session: &Session) -> Result<Probed<M>> {
-    let (start, mut step, mut last) = (Instant::now(), 0, None::<Probed<M>>);
-    while let Some(probe) = method.probe(step) {
-        let (cut, session) = (Cut::new(probe.groups()), session.after(start.elapsed()).aside());
+/// Times ever larger miniatures, until the next would take too long or one costs as much as the `whole` run.
+fn largest_miniature<M: Previewed>(method: &M, whole: f64, session: &Session) -> Result<Timed<M>> {
+    let (start, mut step, mut last) = (Instant::now(), 0, None::<Timed<M>>);
+    while let Some(miniature) = method.miniature(step) {
+        let (cut, session) = (Cut::new(miniature.groups()), session.after(start.elapsed()).aside());
         let queue = Queue::new(&cut, Shard::WHOLE, Vec::new(), &[]);
         let (cost, time) = (queue.progress().all, session.time_limit.unwrap_or(Duration::MAX));
-        let most = LONGEST_PROBE.min(SAFE_SHARE * time.as_secs_f64());
+        let most = LONGEST_MINIATURE.min(SAFE_SHARE * time.as_secs_f64());
         if last.as_ref().is_some_and(|last| cost * last.pace > most) {
             break;
         }
-        watch(&probe, &queue, &session, None)?;
+        watch(&miniature, &queue, &session, None)?;
         if !queue.is_finished() {
             break;
         }
-        let totals = cut.totals(&probe, &queue.records())?;
+        let totals = cut.totals(&miniature, &queue.records())?;
         let seconds: f64 = totals.iter().map(|total| total.seconds).sum();
         let wait: f64 = cut.groups.iter().map(|group| group.wait).sum();
-        let (result, hardware) = (probe.summarize(&totals), queue.progress().hardware);
+        let (result, hardware) = (miniature.summarize(&totals), queue.progress().hardware);
         let pace = (seconds - wait).max(seconds / 2.0) / cost;
-        (last, step) = (Some(Probed { probe, result, hardware, pace }), step + 1);
+        (last, step) = (Some(Timed { miniature, result, hardware, pace }), step + 1);
         if cost >= whole {
             break;
         }

@@ -113,7 +113,7 @@ impl Settings for Plan {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         let level = LEVELS.start() + step;
         (level <= self.level).then_some(Self { level, ..*self })
     }

@@ -143,7 +143,7 @@ impl Settings for Plan {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         (step <= self.depth).then_some(Self { depth: step, ..*self })
     }
 

@@ -111,3 +111,25 @@ fn a_sweep_has_the_rows_of_its_counts_and_takes_more_counts_and_repeats() {
     folder.run(&format!("{run} --repeats 4 --points 256..1000 --out run")).fails(2, "--repeats");
     folder.run(&format!("{run} --repeats 5 --points 512 --out run")).fails(2, "--points");
 }
+
+#[test]
+fn a_half_finished_run_of_each_release_takes_a_higher_limit() {
+    for format in ["format-1", "format-2"] {
+        let folder = Folder::new();
+        let fixture =
+            std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(format);
+        std::fs::create_dir(folder.path("run")).unwrap();
+        for file in std::fs::read_dir(fixture.join("estimate")).unwrap().map(Result::unwrap) {
+            std::fs::copy(file.path(), folder.path("run").join(file.file_name())).unwrap();
+        }
+        let line = std::fs::read_to_string(folder.path("run/run.conf")).unwrap();
+        let config = serde_json::from_str::<Value>(&line[9..]).unwrap()["config"].take();
+        let sizes =
+            config["sizes"].as_array().unwrap().iter().map(|size| format!(" --size {size}"));
+        let (sizes, rasters, seed) =
+            (String::from_iter(sizes), &config["rasters"], &config["seed"]);
+        let run = format!("estimate{sizes} --rasters {rasters} --seed {seed} --max-iter 2^26");
+        let raised = folder.rows(&format!("{run} --out run"));
+        assert!(raised.iter().map(outcome).eq(rows(&run).iter().map(outcome)), "{format}");
+    }
+}

@@ -8,8 +8,8 @@ const STEPS_PER_SECOND: f64 = 400e6;
 /// Of the points of a raster, this number over n are still open at count n.
 pub(crate) const OPEN_SHARE: f64 = 0.45;
 
-/// The probes of a dry run have at most this limit, so that they do not wait for their longest orbits.
-pub(crate) const PROBE_LIMIT: u64 = 1 << 20;
+/// The miniatures of a dry run have at most this limit, so that they do not wait for their longest orbits.
+pub(crate) const MINIATURE_LIMIT: u64 = 1 << 20;
 
 /// The iterations of the bare loop that a point is worth. `size` is that of a raster with the same
 /// tiles, if there are tiles.

@@ -87,7 +87,7 @@ impl Estimator for Round {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         let laws = Laws::of(self.versions);
         let threshold = laws.threshold_for_work(laws.work(COARSEST) * 3_f64.powi(step as i32));
         let (seed, goal) = (Seed::given_or_drawn(Some(0)), Goal::Time(Duration::ZERO));

@@ -51,10 +51,10 @@ impl CountsPixels for Plan {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         let size = 32_u64.checked_shl(step)?;
         let limit = self.legs().iter().map(|leg| leg.limit).fold(1, u64::max);
-        let max_iter = Some(limit.min(pixels::cost::PROBE_LIMIT));
+        let max_iter = Some(limit.min(pixels::cost::MINIATURE_LIMIT));
         Self::new(&Config {
             sizes: vec![size],
             rasters: 4,

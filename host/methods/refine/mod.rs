@@ -75,9 +75,9 @@ impl Estimator for Round {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         let resolution = 128.0 * 1.6_f64.powi(step as i32);
-        let limit = self.first.limit.min(pixels::cost::PROBE_LIMIT) as f64;
+        let limit = self.first.limit.min(pixels::cost::MINIATURE_LIMIT) as f64;
         let round = Round::new(pilot::STREAMS[0], resolution, limit, self.versions.cut())
             .within(&self.regions);
         let goal = Goal::Time(std::time::Duration::ZERO);
@@ -85,9 +85,10 @@ impl Previewed for Plan {
             .then(|| Self::new(self.seed, goal, round, self.versions).within(&self.regions))
     }
 
-    fn outline(&self, probe: &Self, probed: &Refinement, session: &Session) -> Vec<Outline> {
-        let scale = (1.0 + pilot::TAIL_SHARE) * (probe.total_weight() / self.total_weight()).sqrt();
-        let ci95 = probed.rows.first().map(|row| row.sampling_error * scale);
+    fn outline(&self, miniature: &Self, small: &Refinement, session: &Session) -> Vec<Outline> {
+        let scale =
+            (1.0 + pilot::TAIL_SHARE) * (miniature.total_weight() / self.total_weight()).sqrt();
+        let ci95 = small.rows.first().map(|row| row.sampling_error * scale);
         vec![Outline { ci95, bytes: pixels::cost::bytes(session), ..Outline::default() }]
     }
 }

@@ -99,12 +99,12 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Comparison>> {
 }
 
 impl Previewed for Plan {
-    fn probe(&self, step: u32) -> Option<Self> {
+    fn miniature(&self, step: u32) -> Option<Self> {
         let config = Config {
             methods: self.method.clone(),
             points: (self.region.len() as u64 * 16).checked_mul(4_u64.checked_pow(step)?)?,
             more_points: Vec::new(),
-            max_iter: self.max_iter.min(pixels::cost::PROBE_LIMIT),
+            max_iter: self.max_iter.min(pixels::cost::MINIATURE_LIMIT),
             repeats: 10,
             precision: self.precision,
             regions: self.region.clone(),
@@ -113,7 +113,7 @@ impl Previewed for Plan {
         Self::new(&config).ok()
     }
 
-    fn outline(&self, _: &Self, probed: &Comparison, session: &Session) -> Vec<Outline> {
+    fn outline(&self, _: &Self, small: &Comparison, session: &Session) -> Vec<Outline> {
         let repeats = self.repeats() as f64;
         let row = |(count, points): (usize, u64), method: usize| {
             let sets = || {
@@ -122,14 +122,14 @@ impl Previewed for Plan {
                     .filter(move |(_, it)| (it.count, it.method) == (count, method))
             };
             let used: u64 = sets().take(self.region.len()).map(|(_, set)| self.size(set)).sum();
-            let Row { std_dev, binomial_std_dev, points: probed_points, .. } = probed.rows[method];
+            let Row { std_dev, binomial_std_dev, points: small_points, .. } = small.rows[method];
             // An even design errs only in the cells that the boundary crosses.
             let (spread, order) = match self.method[method] {
                 Design::Random => (Some(binomial_std_dev), 0.5),
                 Design::Latin => (std_dev, 0.5),
                 Design::Grid | Design::Orthogonal | Design::Sobol => (std_dev, 0.68),
             };
-            let scale = (probed_points as f64 / used as f64).powf(order) / repeats.sqrt();
+            let scale = (small_points as f64 / used as f64).powf(order) / repeats.sqrt();
             let spread = spread.filter(|&spread| spread > 0.0 && repeats > 1.0);
             Outline {
                 label: fields(

@@ -15,7 +15,7 @@ use std::time::Instant;
 /// The time of the terms up to N goes as N to this power.
 const ORDER: f64 = 1.22;
 /// A dry run times so many terms, which take about a quarter of a second.
-const PROBE: usize = 1 << 17;
+const MINIATURE: usize = 1 << 17;
 
 fn run_of(last: u64, session: &Session) -> Result<Run> {
     if session.shard != Shard::WHOLE {
@@ -88,9 +88,9 @@ pub(crate) fn preview(config: &Config, session: &Session) -> Result<Preview> {
     }
     let [first, second] = computations(last, session).map(|it| it.stored_columns());
     let left = [first?, second?].map(|filled| 1.0 - (filled as f64 / columns as f64).powf(ORDER));
-    let (probed, start) = (columns.min(PROBE), Instant::now());
-    Table::new(probed, BASE_SIDES[1], 0).fill_to(probed);
-    let each = start.elapsed().as_secs_f64() * (columns as f64 / probed as f64).powf(ORDER);
+    let (small, start) = (columns.min(MINIATURE), Instant::now());
+    Table::new(small, BASE_SIDES[1], 0).fill_to(small);
+    let each = start.elapsed().as_secs_f64() * (columns as f64 / small as f64).powf(ORDER);
     let (is_parallel, memory_bytes) = arrangement(columns, session);
     let expected_seconds =
         each * if is_parallel { left[0].max(left[1]) } else { left[0] + left[1] };
