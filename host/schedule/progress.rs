@@ -2,6 +2,7 @@
 
 use super::Group;
 use crate::store::Timing;
+use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 #[derive(Clone)]
@@ -16,6 +17,41 @@ pub(crate) struct Progress {
     /// The [waits](Group::wait) of the unfinished groups.
     wait: f64,
     start: Instant,
+    /// The cost that has gone into unfinished units, as far as their ages tell.
+    pub(super) under_way: f64,
+    /// The timing at the moment of a stop, after which nothing is under way.
+    pub(super) at_stop: Option<Timing>,
+}
+
+/// The units that are being worked on. Early in a run of long units they hold most of its work.
+#[derive(Default)]
+pub(super) struct UnderWay {
+    /// By group and position.
+    since: HashMap<(usize, u64), Instant>,
+    /// How many units were finished, and the sum of their times.
+    finished: (f64, f64),
+}
+
+impl UnderWay {
+    pub fn begin(&mut self, unit: (usize, u64)) {
+        self.since.insert(unit, Instant::now());
+    }
+
+    pub fn end(&mut self, unit: (usize, u64), is_finished: bool) {
+        if let Some(since) = self.since.remove(&unit).filter(|_| is_finished) {
+            self.finished =
+                (self.finished.0 + 1.0, self.finished.1 + since.elapsed().as_secs_f64());
+        }
+    }
+
+    /// Each is taken to last as long as the finished ones did on average.
+    pub fn cost(&self, groups: &[Group]) -> f64 {
+        let (now, (count, seconds)) = (Instant::now(), self.finished);
+        let cost = |(&(group, _), &since): (&(usize, u64), &Instant)| {
+            groups[group].unit_cost() * ((now - since).as_secs_f64() * count / seconds).min(1.0)
+        };
+        if count > 0.0 { self.since.iter().map(cost).sum() } else { 0.0 }
+    }
 }
 
 impl Progress {
@@ -34,6 +70,8 @@ impl Progress {
             done_before: done,
             wait: unfinished().map(|(group, _)| group.wait).sum(),
             start: Instant::now(),
+            under_way: 0.0,
+            at_stop: None,
         }
     }
 
@@ -51,10 +89,10 @@ impl Progress {
     pub fn timing(&self) -> Timing {
         let is_alike = |it: &&(String, _)| self.hardware.is_empty() || it.0 == self.hardware;
         let earlier = self.earlier.as_ref().filter(is_alike).map(|it| it.1).unwrap_or_default();
-        Timing {
-            cost: earlier.cost + self.done - self.done_before,
+        self.at_stop.unwrap_or(Timing {
+            cost: earlier.cost + self.done + self.under_way - self.done_before,
             seconds: earlier.seconds + self.start.elapsed().as_secs_f64(),
-        }
+        })
     }
 
     /// `None` until a second's work has been timed.

@@ -1,6 +1,7 @@
 //! Hands out units and adds their tallies to the records.
 
 use super::cut::{Cut, Part};
+use super::progress::UnderWay;
 use super::{Group, Progress};
 use crate::store::{Begun, Record, Shard, Tally, Timing};
 use rangemap::RangeSet;
@@ -34,6 +35,7 @@ struct State {
     units_waiting: u64,
     units_left: Vec<u64>,
     progress: Progress,
+    under_way: UnderWay,
     /// For each part of a group that another follows, the places of its records in `records`, and
     /// those of other shards.
     followed: HashMap<Part, (Option<usize>, Vec<Record>)>,
@@ -119,6 +121,7 @@ impl Queue {
             state: Mutex::new(State {
                 units_waiting: units_left.iter().sum(),
                 progress: Progress::new(&groups, &units_left, cost),
+                under_way: UnderWay::default(),
                 units_left,
                 records,
                 waiting,
@@ -144,13 +147,14 @@ impl Queue {
 
     /// The unit that is next in line, if it belongs to a `wanted` group.
     pub fn take(&self, wanted: impl Fn(usize) -> bool) -> Option<Unit> {
-        let State { waiting, units_waiting, .. } = &mut *self.state();
+        let State { waiting, units_waiting, under_way, .. } = &mut *self.state();
         let next = waiting.front_mut().filter(|next| wanted(next.group) && !self.is_stopped())?;
         let (group, record, position) = (next.group, next.record, next.positions.next()?);
         if next.positions.is_empty() {
             waiting.pop_front();
         }
         *units_waiting -= 1;
+        under_way.begin((group, position));
         Some(Unit { group, index: self.groups[group].unit_at(position), record, position })
     }
 
@@ -163,6 +167,7 @@ impl Queue {
     pub fn put_back(&self, unit: Unit) {
         let mut state = self.state();
         state.units_waiting += 1;
+        state.under_way.end((unit.group, unit.position), false);
         state.waiting.push_front(Stretch {
             group: unit.group,
             record: unit.record,
@@ -179,6 +184,7 @@ impl Queue {
         state.last_finish = now;
         state.units_left[unit.group] -= 1;
         state.begun.remove(&(unit.group, unit.position));
+        state.under_way.end((unit.group, unit.position), true);
         state.has_advanced = true;
         state.progress.count(&self.groups[unit.group], state.units_left[unit.group]);
     }
@@ -249,7 +255,9 @@ impl Queue {
     }
 
     pub fn stop(&self) {
+        let timing = self.progress().timing();
         self.stop.store(true, Relaxed);
+        self.state().progress.at_stop = Some(timing);
     }
 
     /// The flag that [`Self::stop`] sets.
@@ -272,7 +280,10 @@ impl Queue {
     }
 
     pub fn progress(&self) -> Progress {
-        self.state().progress.clone()
+        let state = self.state();
+        let mut progress = state.progress.clone();
+        progress.under_way = state.under_way.cost(&self.groups);
+        progress
     }
 
     /// The cost that is left of a group.

@@ -7,7 +7,6 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Timing {
     pub cost: f64,
-    /// With the time of units that were not finished.
     pub seconds: f64,
 }
 

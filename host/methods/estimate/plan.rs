@@ -163,7 +163,7 @@ impl Plan {
     fn cost(&self, leg: &Leg, longest: f64) -> f64 {
         /// The upkeep of a unit, and of a pixel that is a block of its own.
         const UNIT: f64 = 1e4;
-        const LONE_PIXEL: f64 = 1e4;
+        const LONE_PIXEL: f64 = 2e4;
         let Leg { size, follows, .. } = *leg;
         let (pixels, tiles) = ((size * size) as f64, (!self.no_skip).then_some(size as f64));
         let fresh = |limit: f64| pixels * cost::of_point(tiles, limit.min(longest));

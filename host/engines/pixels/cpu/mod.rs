@@ -36,6 +36,8 @@ pub(crate) struct CpuStages {
     /// The leaves still to start, in order of ticket.
     leaves: Vec<Leaf>,
     started: Cohort,
+    /// Orbits at count 0 that are alone in their blocks. They fill the lanes only together.
+    lone: Cohort,
     at_checkpoint: Cohort,
     orbits: Orbits,
 }
@@ -49,6 +51,7 @@ impl CpuStages {
             blocks: Vec::new(),
             leaves: Vec::new(),
             started: Cohort::default(),
+            lone: Cohort::default(),
             at_checkpoint: Cohort::default(),
             orbits: Orbits::new(simd),
         }
@@ -99,15 +102,19 @@ impl CpuStages {
         let last = self.leaves.iter().rev().take(LEAVES);
         let rest =
             self.leaves.len() - last.take_while(|leaf| leaf.corner.ticket() == ticket).count();
-        let rules = self.counted.rules;
+        let (rules, block) =
+            (self.counted.rules, &self.blocks[(ticket - self.first_ticket) as usize]);
         self.simd.run(start::Start {
-            block: &self.blocks[(ticket - self.first_ticket) as usize],
+            block,
             leaves: &self.leaves[rest..],
             rules: &rules,
             counts: self.counted.counts(ticket),
             list: &mut self.started,
         });
         self.leaves.truncate(rest);
+        if block.points() == 1 {
+            return self.lone.append(&mut self.started);
+        }
         self.orbits.launch(&mut self.started, ticket, until, &mut self.counted);
         self.at_checkpoint.append(&mut self.started);
     }
@@ -151,6 +158,7 @@ impl Stages for CpuStages {
                 while !this.leaves.is_empty() && this.at_checkpoint.len() < GATHERED {
                     this.start_leaves(until);
                 }
+                this.orbits.raise(&mut this.lone, 0, &mut this.counted);
                 this.orbits.raise(&mut this.at_checkpoint, until, &mut this.counted);
             },
         );
