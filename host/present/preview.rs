@@ -1,7 +1,7 @@
 //! A dry run as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, rough, seconds};
+use super::text::{Table, grouped, percent, rough, seconds};
 use crate::execute::{Preview, PreviewRow};
 use serde_json::Value;
 
@@ -32,7 +32,7 @@ impl Present for Preview {
             if self.shard == "0/1" { "The run".into() } else { format!("Shard {}", self.shard) };
         let stored = match self.done {
             0.0 => String::new(),
-            done => format!(" has {:.1} % stored, and", (1000.0 * done).floor() / 10.0),
+            done => format!(" has {} stored, and", percent(done)),
         };
         format!(
             "{table}\n{who}{stored} would take about {} on {}.\nThis was a dry run: nothing was written.\n",

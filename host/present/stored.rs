@@ -2,7 +2,7 @@
 
 use super::format::Present;
 use super::report::Reported;
-use super::text::{Table, seconds, to_error};
+use super::text::{Table, percent, seconds, to_error};
 use crate::execute::Origin;
 use crate::methods::stored::{
     AnyResult, CheckedRecord, Progress, ShardProgress, ShardState, Verification,
@@ -26,10 +26,6 @@ impl Present for AnyResult {
     fn table(&self) -> String {
         self.inner().table()
     }
-}
-
-fn percent(done: f64) -> String {
-    format!("{:.1} %", (1000.0 * done).floor() / 10.0)
 }
 
 impl Progress {

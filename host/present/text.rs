@@ -43,6 +43,11 @@ pub(crate) fn grouped(count: impl Into<u128>) -> String {
     digits
 }
 
+/// A share as "12.3 %", rounded down so that unfinished work never reads as 100 %.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1} %", (1000.0 * share).floor() / 10.0)
+}
+
 /// Two significant digits, as "2.2e-6", or a dash for none.
 pub(crate) fn rough(value: impl Into<Option<f64>>) -> String {
     match value.into() {

@@ -16,14 +16,14 @@ pub(super) fn acquire(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result
     let path = dir.join(shard.file_name("lock"));
     let lock = File::create(&path).map_err(Error::io("create", &path))?;
     // A process that only asks whether the shard is at work holds its lock for a moment.
+    let mut attempt = lock.try_lock();
     for milliseconds in [1, 10, 100] {
-        if matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
+        if matches!(attempt, Err(TryLockError::WouldBlock)) {
             std::thread::sleep(Duration::from_millis(milliseconds));
-        } else {
-            break;
+            attempt = lock.try_lock();
         }
     }
-    match lock.try_lock() {
+    match attempt {
         Ok(()) => refuse_other_counts(dir, shard).map(|()| Some(lock)),
         Err(TryLockError::WouldBlock) => Err(busy(dir, shard)),
         Err(TryLockError::Error(error)) => {

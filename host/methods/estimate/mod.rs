@@ -7,6 +7,7 @@ mod requests;
 mod summary;
 
 pub(crate) use plan::{Lattice, Plan};
+pub(crate) use requests::default_limit;
 pub use summary::{Estimate, Raster, Row};
 
 use crate::engines::pixels::stages::StageTimes;
@@ -50,11 +51,16 @@ impl CountsPixels for Plan {
     }
 }
 
+impl Plan {
+    fn highest_limit(&self) -> u64 {
+        self.legs().iter().map(|leg| leg.limit).fold(1, u64::max)
+    }
+}
+
 impl Previewed for Plan {
     fn miniature(&self, step: u32) -> Option<Self> {
         let size = 32_u64.checked_shl(step)?;
-        let limit = self.legs().iter().map(|leg| leg.limit).fold(1, u64::max);
-        let max_iter = Some(limit.min(pixels::cost::MINIATURE_LIMIT));
+        let max_iter = Some(self.highest_limit().min(pixels::cost::MINIATURE_LIMIT));
         Self::new(&Config {
             sizes: vec![size],
             rasters: 4,
@@ -95,7 +101,7 @@ impl Method for Plan {
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::cost::why_units_are_long(self.legs().iter().map(|it| it.limit).fold(0, u64::max))
+        pixels::cost::why_units_are_long(self.highest_limit())
     }
 
     fn summarize(&self, totals: &[Total]) -> Estimate {

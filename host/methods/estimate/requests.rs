@@ -26,9 +26,14 @@ pub(super) struct Batch {
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Batches(pub BTreeMap<u64, Batch>);
 
+/// The iteration limit of a size for which none is given.
+pub(crate) fn default_limit(size: u64) -> u64 {
+    size.saturating_mul(4096)
+}
+
 impl Request {
     pub fn limit(&self, size: u64) -> u64 {
-        self.max_iter.unwrap_or(size.saturating_mul(4096))
+        self.max_iter.unwrap_or(default_limit(size))
     }
 }
 

@@ -7,11 +7,14 @@ use super::published::ESTIMATES;
 use super::scale::Kind;
 use super::{Figure, Run};
 use crate::BoundKind;
-use crate::present::text::{grouped, rough};
+use crate::present::text::rough;
 use std::collections::BTreeMap;
 
-/// A run's most precise estimate.
+/// A run's most precise estimate of the whole set. A run over only a part of it has none.
 pub(super) fn best(run: &Run) -> Option<&Estimate> {
+    if run.findings.part.is_some() {
+        return None;
+    }
     let error = |one: &Estimate| one.ci95.unwrap_or(f64::INFINITY);
     run.findings.estimates.iter().rev().min_by(|a, b| error(a).total_cmp(&error(b)))
 }
@@ -23,10 +26,13 @@ pub(super) fn beside_published(runs: &[Run]) -> Option<Figure> {
         Interval { label, ends: [centre - error, centre + error], centre: Some(centre), is_ours }
     };
     let estimated = |run: &Run| {
-        let one = best(run).filter(|_| run.findings.part.is_none())?;
-        let limit =
-            one.low_limit.map_or(String::new(), |limit| format!(", limit {}", grouped(limit)));
-        Some(around(&format!("{}: {}{limit}", run.name, one.label), one.area, one.ci95?, true))
+        let one = best(run)?;
+        Some(around(
+            &format!("{}: {}", run.name, one.label_with_limit()),
+            one.area,
+            one.ci95?,
+            true,
+        ))
     };
     let proven = |run: &Run| {
         let last = run.findings.bounds.last().filter(|last| last.kind == BoundKind::Guaranteed)?;
@@ -68,7 +74,7 @@ pub(super) fn error_against_work(runs: &[Run]) -> Option<Figure> {
 
 pub(super) fn area_against_limit(runs: &[Run]) -> Option<Figure> {
     let curve = |run: &Run| {
-        let one = best(run).filter(|_| run.findings.part.is_none())?;
+        let one = best(run)?;
         let doublings =
             one.limits.windows(2).filter(|pair| pair[1].max_iter == 2 * pair[0].max_iter);
         let lost = doublings.map(|pair| (pair[0].max_iter as f64, pair[0].area - pair[1].area));

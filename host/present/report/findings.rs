@@ -22,6 +22,16 @@ pub(crate) struct Estimate {
     pub limits: Vec<AtLimit>,
 }
 
+impl Estimate {
+    /// The label, with a low limit named, so that its area is not taken for that of the set.
+    pub fn label_with_limit(&self) -> String {
+        match self.low_limit {
+            Some(limit) => format!("{}, limit {}", self.label, grouped(limit)),
+            None => self.label.clone(),
+        }
+    }
+}
+
 pub(crate) struct Bounds {
     /// What its command calls the depth.
     pub dial: &'static str,
@@ -76,7 +86,7 @@ fn unless_twenty(repeats: u64) -> String {
 /// The command, with the settings that change the work or the error of a size.
 fn raster_family(row: &estimate::Row, no_skip: bool) -> String {
     let skipping = if no_skip { ", no skipping" } else { "" };
-    match row.max_iter == 4096 * row.size {
+    match row.max_iter == estimate::default_limit(row.size) {
         true => format!("estimate{skipping}"),
         false => format!("estimate{skipping}, limit {}", grouped(row.max_iter)),
     }

@@ -57,11 +57,9 @@ fn results(runs: &[Run]) -> String {
             .as_ref()
             .map_or(String::new(), |part| format!("; only within {part}"));
         for one in &run.findings.estimates {
-            let limit =
-                one.low_limit.map_or(String::new(), |limit| format!(", limit {}", grouped(limit)));
             let work = format!(
-                "{}{limit}, {} iterations{within}",
-                one.label,
+                "{}, {} iterations{within}",
+                one.label_with_limit(),
                 scaled(one.iterations as f64)
             );
             let part = if within.is_empty() { "" } else { "a part: " };

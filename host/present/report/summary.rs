@@ -16,8 +16,10 @@ pub(super) fn between(lower: Option<f64>, upper: Option<f64>) -> String {
 
 /// The most precise estimate over the whole set. One at a low limit serves only if there is no other.
 fn area(runs: &[Run]) -> Option<String> {
-    let whole = runs.iter().filter(|run| run.findings.part.is_none());
-    let candidates = whole.filter_map(|run| Some((run, best(run)?, best(run)?.ci95?)));
+    let candidates = runs.iter().filter_map(|run| {
+        let one = best(run)?;
+        Some((run, one, one.ci95?))
+    });
     let rank = |it: &(&Run, &Estimate, f64)| (it.1.low_limit.is_some(), it.2.to_bits());
     let (run, one, ci95) = candidates.min_by_key(rank)?;
     let (source, published, error) = ESTIMATES[0];
