@@ -14,6 +14,8 @@
 //! # Ok::<(), mandelarea::Error>(())
 //! ```
 //!
+//! [`estimate`], [`refine`] and [`sample`] also measure the sets of other maps: see [`Map`].
+//!
 //! # Features
 //! Both are on by default. With `default-features = false` the library runs on the CPU alone.
 //! - `cuda` uses NVIDIA GPUs. It needs the `[patch]` entry that docs/usage.md shows.
@@ -42,6 +44,7 @@ pub use cli::command_line;
 pub use error::{Error, Result};
 pub use execute::session::{Backend, Event, Session};
 pub use execute::{Outcome, Status};
+pub use gpu_kernels::Map;
 pub use hardware::simd::Simd;
 pub use methods::stored::{self, merge, pool, status, verify};
 pub use methods::{AtLimit, point, refine, sample};

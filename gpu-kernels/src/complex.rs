@@ -50,13 +50,44 @@ impl<V: Lanes> Complex<V> {
         Self::new(x.mul_add(x, y.neg_mul_add(y, c.re)), (x + x).mul_add(y, c.im))
     }
 
-    /// z² + c in either precision.
     #[inline(always)]
-    pub fn step_in(self, precision: Precision, c: Self) -> Self {
-        match precision {
-            Precision::Double => self.step(c),
-            Precision::Single => self.step_single(c),
+    pub fn conj(self) -> Self {
+        Self::new(self.re, -self.im)
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self::new(self.re * V::splat(factor), self.im * V::splat(factor))
+    }
+
+    /// z³ + c, in six operations where a square and a product would take eight.
+    #[inline(always)]
+    pub fn cube_plus(self, c: Self) -> Self {
+        let (Self { re: x, im: y }, three) = (self, V::splat(3.0));
+        let (xx, yy) = (x * x, y * y);
+        Self::new(
+            x.mul_add(yy.neg_mul_add(three, xx), c.re),
+            y.neg_mul_add(xx.neg_mul_add(three, yy), c.im),
+        )
+    }
+
+    /// z^n for n from 1 to 15, by the binary digits of n. A constant n leaves no branch.
+    #[inline(always)]
+    pub fn power(self, n: u32) -> Self {
+        self.with_digit(self.with_digit(self.with_digit(self, n >> 2), n >> 1), n)
+    }
+
+    /// z^n from z^⌊n / 2⌋, or z while n is under 2.
+    #[inline(always)]
+    fn with_digit(self, mut power: Self, n: u32) -> Self {
+        if n >= 2 {
+            let Self { re: x, im: y } = power;
+            power = Self::new(y.neg_mul_add(y, x * x), (x + x) * y);
+            if n % 2 == 1 {
+                power = power * self;
+            }
         }
+        power
     }
 
     /// The nearest number of that precision.
@@ -71,15 +102,23 @@ impl<V: Lanes> Complex<V> {
     /// z² + c as plain single-precision code computes it. A double holds more than twice the
     /// digits of a single, so rounding each result again gives exactly the single-precision one.
     #[inline(always)]
-    fn step_single(self, c: Self) -> Self {
+    pub fn step_single(self, c: Self) -> Self {
         let Self { re: x, im: y } = self;
         let real = ((x * x).to_single() - (y * y).to_single()).to_single();
         let imaginary = ((x + x) * y).to_single();
         Self::new(real + c.re, imaginary + c.im).to_single()
     }
 
+    /// The product, in the same way.
     #[inline(always)]
-    fn to_single(self) -> Self {
+    pub fn times_single(self, other: Self) -> Self {
+        let (Self { re: x, im: y }, Self { re: u, im: v }) = (self, other);
+        let real = (x * u).to_single() - (y * v).to_single();
+        Self::new(real, (x * v).to_single() + (y * u).to_single()).to_single()
+    }
+
+    #[inline(always)]
+    pub fn to_single(self) -> Self {
         Self::new(self.re.to_single(), self.im.to_single())
     }
 
@@ -118,11 +157,12 @@ impl Complex<f64> {
         Self::new(with_next_exponent(self.re), with_next_exponent(self.im))
     }
 
-    /// Whether this c is so far from the real axis that no difference within its orbit, or its square,
+    /// Whether this c is so far from both axes that no difference within its orbit, or its square,
     /// comes near the subnormal numbers. Only there does integer work on exponents go wrong.
     #[inline(always)]
-    pub fn is_off_axis(self) -> bool {
-        self.im.abs() > crate::lanes::power_of_two(-200)
+    pub fn is_off_axes(self) -> bool {
+        let near = crate::lanes::power_of_two(-200);
+        self.im.abs() > near && self.re.abs() > near
     }
 }
 

@@ -3,8 +3,9 @@
 //! A near return alone proves nothing: 0.25001 creeps for hundreds of steps, then escapes.
 //! Periods and iteration counts are whole numbers held in lanes.
 
+use crate::formula::CycleTest;
 use crate::newton::{Cycle, solve};
-use crate::{Complex, Lanes, Precision};
+use crate::{Complex, Formula, Lanes, Precision};
 
 /// A return counts as nearer when it cuts the squared gap to this share.
 const NEARER: f64 = 0.5;
@@ -68,16 +69,22 @@ impl<V: Lanes> Probe<V> {
 }
 
 impl Probe<f64> {
-    /// So many visits, with seven double-precision operations in each in place of ten. It counts in
-    /// integers, and compares and halves the gaps by their bits. c must be [off the axis](Complex::is_off_axis).
+    /// So many visits, with three double-precision operations fewer in each. It counts in
+    /// integers, and compares and halves the gaps by their bits. c must be [off the axes](Complex::is_off_axes).
     #[inline(always)]
-    pub fn visit_by_bits(&mut self, c: Complex<f64>, z: Complex<f64>, visits: u32) {
+    pub fn visit_by_bits(
+        &mut self,
+        map: impl Formula,
+        c: Complex<f64>,
+        z: Complex<f64>,
+        visits: u32,
+    ) {
         const _: () = assert!(NEARER == 0.5, "a gap is halved by lowering its exponent");
         let Self { point, steps, seen } = self;
         let (first, mut to_beat) = (*steps as u32, seen.gap.to_bits());
         let (mut period, mut earlier) = (seen.period as u32, seen.earlier as u32);
         for step in first + 1..first + 1 + visits {
-            *point = point.step_with_three_operations(c);
+            *point = map.step_on_gpu(*point, c);
             let gap = (*point - z).norm().to_bits();
             if gap < to_beat {
                 let high = ((gap >> 32) as u32).saturating_sub(1 << 20);
@@ -94,15 +101,21 @@ impl Probe<f64> {
 /// Follows the orbit from z for `window` steps and notes its nearest returns to z.
 #[inline(always)]
 pub fn probe<V: Lanes>(
+    map: impl Formula,
     c: Complex<V>,
     z: Complex<V>,
     window: u32,
     precision: Precision,
 ) -> Return<V> {
     let mut probe = Probe::start(z);
-    for _ in 0..window {
-        probe.visit(probe.point.step_in(precision, c), z);
-    }
+    map.specialised::<V, _>(
+        #[inline(always)]
+        |map| {
+            for _ in 0..window {
+                probe.visit(map.step_in(precision, probe.point, c), z);
+            }
+        },
+    );
     probe.finish(window)
 }
 
@@ -117,18 +130,29 @@ impl<V: Lanes> Return<V> {
     /// An orbit that spirals slowly around a p-cycle returns best at multiples q p, with q running
     /// through the denominators of a continued fraction. Successive ones are coprime, so the last
     /// two returns give away p, and Newton's method reaches much further with p than with q p.
-    /// Periods 1 and 2 are never tried: they belong to the main cardioid and the disc.
     #[inline(always)]
-    pub fn periods(&self, precision: Precision) -> [V; 2] {
-        let (zero, two) = (V::splat(0.0), V::splat(2.0));
+    pub fn periods<F: Formula>(&self, precision: Precision) -> [V; 2] {
+        let (zero, least) = (V::splat(0.0), V::splat(F::LEAST_PERIOD.into()));
         if precision == Precision::Single {
             return [zero; 2];
         }
-        let promising = two.lt(self.period) & self.gap.lt(V::splat(1.0)) & !self.is_exact();
+        let promising = least.le(self.period) & self.gap.lt(V::splat(1.0)) & !self.is_exact();
         let divisor = gcd(self.period, V::select(promising, self.earlier, zero));
-        let proper = promising & two.lt(divisor) & divisor.lt(self.period);
-        [V::select(proper, divisor, zero), V::select(promising, self.period, zero)]
+        let [first, second] = match F::CYCLE_TEST {
+            CycleTest::NewtonOverEvenSteps => {
+                [doubled_if_odd(divisor), doubled_if_odd(self.period)]
+            }
+            _ => [divisor, self.period],
+        };
+        let proper = promising & least.le(divisor) & first.lt(second);
+        [V::select(proper, first, zero), V::select(promising, second, zero)]
     }
+}
+
+#[inline(always)]
+fn doubled_if_odd<V: Lanes>(period: V) -> V {
+    let half = period * V::splat(0.5);
+    V::select(half.floor().eq(half), period, period + period)
 }
 
 #[inline(always)]
@@ -146,12 +170,18 @@ fn gcd<V: Lanes>(mut a: V, mut b: V) -> V {
 
 /// The whole test, for callers that do not regroup orbits between its halves.
 #[inline(always)]
-pub fn test<V: Lanes>(c: Complex<V>, z: Complex<V>, window: u32, precision: Precision) -> Cycle<V> {
-    let seen = probe(c, z, window, precision);
+pub fn test<V: Lanes, F: Formula>(
+    map: F,
+    c: Complex<V>,
+    z: Complex<V>,
+    window: u32,
+    precision: Precision,
+) -> Cycle<V> {
+    let seen = probe(map, c, z, window, precision);
     let iterations = V::splat(f64::from(window));
     let mut cycle = Cycle { found: seen.is_exact(), point: z, period: seen.period, iterations };
-    for period in seen.periods(precision) {
-        let attempt = solve(c, z, V::select(cycle.found, V::splat(0.0), period));
+    for period in seen.periods::<F>(precision) {
+        let attempt = solve(map, c, z, V::select(cycle.found, V::splat(0.0), period));
         cycle = Cycle {
             found: cycle.found | attempt.found,
             point: Complex::select(attempt.found, attempt.point, cycle.point),
@@ -165,6 +195,7 @@ pub fn test<V: Lanes>(c: Complex<V>, z: Complex<V>, window: u32, precision: Prec
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Mandelbrot;
 
     #[test]
     fn visits_by_bits_see_the_same_returns() {
@@ -175,8 +206,11 @@ mod tests {
             let c = Complex::new(f64::from(k % 200) / 80.0 - 2.0, im);
             let z = (0..k % 300).fold(c, |z, _| z.step(c));
             let mut by_bits = Probe::start(z);
-            [20, 0, 45].into_iter().for_each(|visits| by_bits.visit_by_bits(c, z, visits));
-            let (seen, expected) = (by_bits.finish(65), probe(c, z, 65, Precision::Double));
+            [20, 0, 45]
+                .into_iter()
+                .for_each(|visits| by_bits.visit_by_bits(Mandelbrot, c, z, visits));
+            let (seen, expected) =
+                (by_bits.finish(65), probe(Mandelbrot, c, z, 65, Precision::Double));
             let fields = |it: Return<f64>| [it.period, it.earlier, it.gap];
             assert_eq!(fields(seen), fields(expected), "{c:?}");
             exact += u32::from(seen.is_exact());

@@ -23,6 +23,9 @@ pub trait Lanes:
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
 
+    /// Whether it is held in a CPU's vector registers, where a branch would cost as much as the arithmetic.
+    const IS_VECTOR: bool = false;
+
     fn splat(value: f64) -> Self;
     /// self × a + b, rounded once.
     fn mul_add(self, a: Self, b: Self) -> Self;

@@ -23,13 +23,18 @@ pub mod cycle_job;
 #[cfg(target_arch = "nvptx64")]
 mod device;
 pub mod distance;
+pub mod formula;
 pub mod hash;
 pub mod lanes;
 pub mod launch;
+pub mod maps;
 pub mod newton;
 pub mod pixels;
 pub mod shapes;
 pub mod tiles;
+pub mod trap;
 
 pub use complex::{Complex, Precision};
+pub use formula::{Facts, Formula, Holomorphic};
 pub use lanes::{Lanes, power_of_two};
+pub use maps::{Mandelbrot, Map};

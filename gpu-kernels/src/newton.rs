@@ -1,7 +1,8 @@
-//! Newton's method for an attracting cycle: it solves F(z) = z, where F is z² + c applied `period`
+//! Newton's method for an attracting cycle: it solves F(z) = z, where F is the map applied `period`
 //! times. Every engine and every processor uses this one, so all accept the same cycles.
 
-use crate::{Complex, Lanes};
+use crate::formula::CycleTest;
+use crate::{Complex, Formula, Lanes, trap};
 
 /// An attempt is given up after this many updates.
 const MOST_UPDATES: f64 = 8.0;
@@ -37,25 +38,43 @@ impl<V: Lanes> Newton<V> {
         Self { point, multiplier, step, period, updates: V::splat(0.0) }
     }
 
-    /// The evaluations of z² + c so far.
+    /// The evaluations of the map so far.
     #[inline(always)]
     pub fn iterations(&self) -> V {
         self.updates * self.period
     }
 
-    /// z ← z − (F(z) − z) / (λ − 1)
+    /// One update: a pass over the period, and its end.
     #[inline(always)]
-    pub fn iterate(&mut self, c: Complex<V>) -> Updated<V> {
-        let (image, multiplier) = period_map(c, self.point, self.period);
-        self.update(image, multiplier)
+    pub fn iterate<F: Formula>(&mut self, map: F, c: Complex<V>) -> Updated<V> {
+        let (image, multiplier) = period_map(map, c, self.point, self.carried::<F>(), self.period);
+        self.update::<F>(image, multiplier)
     }
 
-    /// The end of an update, given F and λ = F′ at the point.
+    /// What a pass over the period starts to [carry](Formula::carry) along.
+    #[inline(always)]
+    pub fn carried<F: Formula>(&self) -> Complex<V> {
+        match F::CYCLE_TEST {
+            CycleTest::Trap => trap::start(self),
+            _ => Complex::splat(1.0, 0.0),
+        }
+    }
+
+    /// The end of an update, given F at the point and what was carried along.
+    #[inline(always)]
+    pub fn update<F: Formula>(&mut self, image: Complex<V>, carried: Complex<V>) -> Updated<V> {
+        match F::CYCLE_TEST {
+            CycleTest::Trap => trap::update(self, image, carried),
+            _ => self.correct(image, carried),
+        }
+    }
+
+    /// z ← z − (F(z) − z) / (λ − 1), with λ = F′(z).
     ///
     /// A cycle is accepted when the step has collapsed and λ has stopped moving, well inside the
     /// unit disc. At a parabolic point neither happens: steps only halve.
     #[inline(always)]
-    pub fn update(&mut self, image: Complex<V>, multiplier: Complex<V>) -> Updated<V> {
+    fn correct(&mut self, image: Complex<V>, multiplier: Complex<V>) -> Updated<V> {
         let zero = V::splat(0.0);
         let change = (image - self.point) / (multiplier - Complex::splat(1.0, 0.0));
         let step = change.norm();
@@ -82,19 +101,19 @@ pub struct Cycle<V: Lanes> {
     pub point: Complex<V>,
     /// A multiple of the least period.
     pub period: V,
-    /// Evaluations of z² + c spent on the search.
+    /// Evaluations of the map spent on the search.
     pub iterations: V,
 }
 
 /// All the updates from z, for callers that do not regroup their lanes in between.
 #[inline(always)]
-pub fn solve<V: Lanes>(c: Complex<V>, z: Complex<V>, period: V) -> Cycle<V> {
+pub fn solve<V: Lanes>(map: impl Formula, c: Complex<V>, z: Complex<V>, period: V) -> Cycle<V> {
     let zero = V::splat(0.0);
     let mut cycle = Cycle { found: V::nowhere(), point: z, period, iterations: zero };
     let mut newton = Newton::start(z, period);
     let mut active = zero.lt(period);
     while V::any(active) {
-        let Updated { found, going } = newton.iterate(c);
+        let Updated { found, going } = newton.iterate(map, c);
         cycle.iterations = cycle.iterations + newton.period;
         cycle.point = Complex::select(active, newton.point, cycle.point);
         cycle.found = cycle.found | (active & found);
@@ -104,30 +123,39 @@ pub fn solve<V: Lanes>(c: Complex<V>, z: Complex<V>, period: V) -> Cycle<V> {
     cycle
 }
 
-/// w ← w² + c and w′ ← 2 w w′
+/// A step from w, and what the cycle test carries along.
 #[inline(always)]
 pub fn step_with_derivative<V: Lanes>(
+    map: impl Formula,
     c: Complex<V>,
     w: Complex<V>,
     dw: Complex<V>,
 ) -> (Complex<V>, Complex<V>) {
-    (w.step(c), w.twice() * dw)
+    (map.step(w, c), map.carry(w, dw))
 }
 
-/// F(z) and F′(z), where F is z² + c applied `steps` times.
+/// The same, so many times.
 #[inline(always)]
-fn period_map<V: Lanes>(c: Complex<V>, z: Complex<V>, steps: V) -> (Complex<V>, Complex<V>) {
-    let (mut w, mut dw) = (z, Complex::splat(1.0, 0.0));
+fn period_map<V: Lanes>(
+    map: impl Formula,
+    c: Complex<V>,
+    mut w: Complex<V>,
+    mut dw: Complex<V>,
+    steps: V,
+) -> (Complex<V>, Complex<V>) {
     let (mut image, mut multiplier) = (w, dw);
     let mut k = V::splat(0.0);
-    loop {
-        let going = k.lt(steps);
-        if !V::any(going) {
-            return (image, multiplier);
-        }
-        (w, dw) = step_with_derivative(c, w, dw);
-        image = Complex::select(going, w, image);
-        multiplier = Complex::select(going, dw, multiplier);
-        k = k + V::splat(1.0);
-    }
+    map.specialised::<V, _>(
+        #[inline(always)]
+        |map| loop {
+            let going = k.lt(steps);
+            if !V::any(going) {
+                return (image, multiplier);
+            }
+            (w, dw) = step_with_derivative(map, c, w, dw);
+            image = Complex::select(going, w, image);
+            multiplier = Complex::select(going, dw, multiplier);
+            k = k + V::splat(1.0);
+        },
+    )
 }

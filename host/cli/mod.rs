@@ -3,6 +3,7 @@
 mod cluster;
 mod commands;
 mod help;
+mod maps;
 mod options;
 mod output;
 mod parse;
@@ -42,9 +43,8 @@ struct Cli {
 
 fn definition() -> clap::Command {
     // So that a negative count reaches its parser, which says what is wrong with it.
-    help::with_groups(
-        Cli::command().mut_subcommands(|command| command.allow_negative_numbers(true)),
-    )
+    let program = Cli::command().mut_subcommands(|command| command.allow_negative_numbers(true));
+    help::with_groups(maps::with_hidden_options(program))
 }
 
 /// Runs the `mandelarea` program on this process's arguments.
@@ -52,11 +52,11 @@ pub fn command_line() -> ExitCode {
     Setting::spell_as(flag);
     signals::survive_file_size_limit();
     let parsed = definition().try_get_matches().inspect(say_how_commas_were_read);
-    let cli = match parsed.and_then(|matches| Cli::from_arg_matches(&matches)) {
-        Ok(cli) => cli,
+    let (cli, matches) = match parsed.and_then(|it| Ok((Cli::from_arg_matches(&it)?, it))) {
+        Ok(both) => both,
         Err(error) => return report_usage(&error),
     };
-    match cli.command.run(cli.format) {
+    match maps::check_served(&matches).and_then(|()| cli.command.run(cli.format)) {
         Ok(exit) => ExitCode::from(exit as u8),
         Err(error) => {
             progress::say(&format!("error: {error}"));

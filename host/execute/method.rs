@@ -82,7 +82,7 @@ pub(crate) struct Origin {
 impl Origin {
     pub fn of<S: Settings>(settings: &S, dir: Option<&Path>, history: Vec<Provenance>) -> Self {
         // No request starts a run under the rules or the cut of an earlier release.
-        let is_current = *settings.clone().versions() == S::NEWEST;
+        let is_current = *settings.clone().versions() == settings.newest();
         let requests = if is_current { settings.requests() } else { Vec::new() };
         Self { method: S::NAME, requests, dir: dir.map(Path::to_owned), history }
     }

@@ -43,6 +43,8 @@ pub(crate) struct Outline {
 #[derive(Serialize)]
 pub(crate) struct Preview {
     dry_run: bool,
+    #[serde(flatten, serialize_with = "crate::schedule::maps::named")]
+    pub map: gpu_kernels::Map,
     pub shard: String,
     pub hardware: Vec<String>,
     /// The share of the shard's work that is stored already.
@@ -73,6 +75,7 @@ impl Preview {
         let expected_seconds = rows.iter().map(|row| row.expected_seconds).sum();
         Self {
             dry_run: true,
+            map: Default::default(),
             shard: shard.to_string(),
             hardware: vec![hardware],
             done,
@@ -112,7 +115,8 @@ pub(crate) fn preview<M: Previewed>(method: M, session: &Session) -> Result<Prev
     };
     let rows = method.outline(&miniature, &result, session).into_iter().map(row).collect();
     let Progress { done, all, .. } = queue.progress();
-    Ok(Preview::new(rows, if all > 0.0 { done / all } else { 1.0 }, hardware, session.shard))
+    let done = if all > 0.0 { done / all } else { 1.0 };
+    Ok(Preview { map: method.map(), ..Preview::new(rows, done, hardware, session.shard) })
 }
 
 /// The settings that would continue the session's run, if it has one, and that run's records.

@@ -1,10 +1,12 @@
-//! Meidlinger's lower bound by cell mapping, in exact arithmetic. docs/bounds.md has the argument.
+//! Meidlinger's lower bound by cell mapping, with no rounding left to chance. docs/bounds.md has the argument.
 
 use super::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
-use crate::engines::cell_map::{self, Grid, Searched};
+use crate::Map;
+use crate::engines::cell_map::{self, Grid, Plane, Searched, area_of_period_one};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
+use crate::schedule::maps::{self, Name, check_map};
 use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions, cost_at, fields};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
@@ -19,12 +21,26 @@ const LEVELS: RangeInclusive<u32> = 6..=20;
 pub struct Config {
     /// The square [−2, 2]² is cut into 2^level × 2^level tiles. From 6 to 20.
     pub level: u32,
+    /// That of the map z^degree + c, from 2 to 16.
+    #[serde(default = "quadratic")]
+    pub degree: u32,
+}
+
+fn quadratic() -> u32 {
+    Name::default().degree
+}
+
+fn is_quadratic(degree: &u32) -> bool {
+    *degree == quadratic()
 }
 
 /// The bound. That of an unfinished run holds too, but is loose.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
+    /// The map whose set is bounded.
+    #[serde(flatten, serialize_with = "maps::named")]
+    pub map: Map,
     /// One row.
     pub rows: Vec<Row>,
     /// Running time, summed over processes.
@@ -37,9 +53,9 @@ pub struct Report {
 pub struct Row {
     /// The tiles have side 4 / 2^level.
     pub level: u32,
-    /// Tiles proven to be in the set and clear of the cardioid and the disc, in both half planes.
+    /// Tiles proven to be in the set and clear of the shapes with a closed form, in both half planes.
     pub interior_tiles: u64,
-    /// Their area plus 7π/16, rounded down to nine decimals.
+    /// Their area plus that of those shapes, rounded down to nine decimals.
     pub lower: f64,
     /// Always guaranteed.
     pub kind: BoundKind,
@@ -55,15 +71,17 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
 }
 
 impl Config {
-    /// A grid of this level.
+    /// A grid of this level, for z² + c.
     pub fn new(level: u32) -> Self {
-        Self { level }
+        Self { level, degree: quadratic() }
     }
 }
 
 /// The settings as they are stored.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
+    #[serde(default = "quadratic", skip_serializing_if = "is_quadratic")]
+    degree: u32,
     level: u32,
     #[serde(skip)]
     versions: Versions,
@@ -71,7 +89,8 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(config: &Config) -> Self {
-        Self { level: config.level, versions: Self::NEWEST }
+        let plan = Self { degree: config.degree, level: config.level, versions: Self::NEWEST };
+        Self { versions: plan.newest(), ..plan }
     }
 
     /// A search marks cells of an area of up to π, of the square's 16, at two bits a cell.
@@ -80,20 +99,31 @@ impl Plan {
     }
 
     fn grid(&self) -> Grid {
-        Grid::new(self.level, self.versions.cut())
+        Grid::new(Plane { level: self.level, degree: self.degree }, self.versions.cut())
     }
 }
 
 impl Settings for Plan {
     const NAME: &'static str = "cell-map";
-    const NEWEST: Versions = Versions::new(1, CutVersion::Balanced);
+    const NEWEST: Versions = Versions::new(2, CutVersion::Balanced);
     type Counters = Searched;
 
     fn versions(&mut self) -> &mut Versions {
         &mut self.versions
     }
 
+    fn map(&self) -> Map {
+        Map::Multibrot { degree: self.degree }
+    }
+
+    /// Rules 2 only add the higher degrees. A release without them would take such a run for one of
+    /// z² + c, if its version did not make it refuse.
+    fn newest(&self) -> Versions {
+        Versions { rules: if is_quadratic(&self.degree) { 1 } else { 2 }, ..Self::NEWEST }
+    }
+
     fn validate(&self) -> Result<()> {
+        check_map(self.map())?;
         check_range(Setting("level"), self.level, LEVELS)
     }
 
@@ -140,14 +170,18 @@ impl Method for Plan {
     fn summarize(&self, totals: &[Total]) -> Report {
         let searched: Searched = totals[0].tally.read();
         let tiles = 2 * searched.interior;
+        let shapes = match self.degree {
+            2 => CARDIOID_AND_DISC,
+            degree => (area_of_period_one(degree) * BILLION as f64) as u128,
+        };
         let row = Row {
             level: self.level,
             interior_tiles: tiles as u64,
-            lower: decimal(CARDIOID_AND_DISC + ((tiles * BILLION) >> (2 * self.level - 4))),
+            lower: decimal(shapes + ((tiles * BILLION) >> (2 * self.level - 4))),
             kind: BoundKind::Guaranteed,
             searches: searched.searches as u64,
             cells_mapped: searched.cells_mapped as u64,
         };
-        Report { rows: vec![row], seconds: totals[0].seconds }
+        Report { map: self.map(), rows: vec![row], seconds: totals[0].seconds }
     }
 }

@@ -1,10 +1,16 @@
 //! Regions: boxes `[re_min, re_max, im_min, im_max]` within which the area of the set is measured.
 
 use crate::error::{Error, Result, Setting, check_range};
+use gpu_kernels::{Facts, Map};
 
 const MAX_COORDINATE: f64 = 1e6;
-/// It holds the whole set.
-pub(super) const WHOLE: [f64; 4] = [-2.0, 0.5, -1.25, 1.25];
+
+/// What is measured: the area of a map's set, within some regions. No regions stand for the whole set.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Measurand<'a> {
+    pub map: Map,
+    pub regions: &'a [[f64; 4]],
+}
 
 pub(super) fn area_of([left, right, bottom, top]: [f64; 4]) -> f64 {
     (right - left) * (top - bottom)
@@ -32,13 +38,17 @@ pub(super) fn check_regions(regions: &[[f64; 4]], most: usize) -> Result<()> {
     Ok(())
 }
 
-/// Whether the regions together hold the whole set. No regions stand for it too.
-pub(crate) fn hold_the_set(regions: &[[f64; 4]]) -> bool {
-    // The least box around the set, rounded inward to three decimals.
-    const TIGHT: [f64; 4] = [-2.0, 0.471, -1.122, 1.122];
-    let covered: f64 =
-        regions.iter().filter_map(|&region| common(region, TIGHT)).map(area_of).sum();
-    regions.is_empty() || covered > area_of(TIGHT) * (1.0 - 1e-12)
+impl Measurand<'_> {
+    pub fn facts(&self) -> Facts {
+        Facts::of(self.map)
+    }
+
+    /// Whether the regions together hold the whole set.
+    pub fn is_whole(&self) -> bool {
+        let least = self.facts().least_bounds;
+        let parts = self.regions.iter().filter_map(|&region| common(region, least));
+        self.regions.is_empty() || parts.map(area_of).sum::<f64>() > area_of(least) * (1.0 - 1e-12)
+    }
 }
 
 /// The part that two boxes share, if it has any area.

@@ -1,9 +1,8 @@
 //! What the escape counts say about the iteration limit.
 
 use crate::engines::pixels::census::FIRST_LEVEL;
+use gpu_kernels::{Facts, Map};
 
-/// The share by which a [`tail`] may be off: its constant A falls slowly as the limit grows.
-pub(super) const TAIL_DRIFT: f64 = 0.25;
 /// Escapes enough to know a tail within about a tenth.
 const ENOUGH_ESCAPES: u128 = 100;
 
@@ -19,10 +18,15 @@ pub struct AtLimit {
     pub ci95: Option<f64>,
 }
 
-/// The area that escapes after step K is close to A / K. Given the area that escaped after step
-/// 2^level and by the limit, this is the area that escapes beyond the limit.
-pub(super) fn tail(area_between: f64, level: usize, limit: u64) -> f64 {
-    area_between / (limit as f64 / (1u64 << level) as f64 - 1.0)
+/// Given the area that escaped after step 2^level and by the limit, this is the area that escapes
+/// beyond the limit, by the map's law.
+pub(super) fn tail(map: Map, area_between: f64, level: usize, limit: u64) -> f64 {
+    area_between / ((limit as f64 / (1u64 << level) as f64).powf(Facts::of(map).tail.order) - 1.0)
+}
+
+/// By how much such a tail may be off, because the law is not exact.
+pub(super) fn drift(map: Map, tail: f64) -> f64 {
+    Facts::of(map).tail.drift * tail
 }
 
 /// The level from which to measure the tail: the last doubling, or as many more as it takes to

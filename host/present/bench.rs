@@ -1,7 +1,7 @@
 //! The result of `bench` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, rough, scaled, seconds};
+use super::text::{Table, grouped, rough, scaled, seconds, subject};
 use crate::methods::bench::{Benchmark, Checked, Row};
 use clap::ValueEnum;
 
@@ -48,7 +48,7 @@ impl Present for Benchmark {
         let checks = self.gpus.iter().flat_map(|gpus| &gpus.devices).map(check);
         let about_gpus: String = checks.chain(self.rows.iter().filter_map(idle)).collect();
         format!(
-            "{}\n\n{}\n{}\n{about_gpus}cost: the iterations that the bare loop does in the time of one pixel\n",
+            "{}\n\n{}\n{}\n{about_gpus}cost: the iterations that the bare loop does in the time of one pixel\n{}",
             self.hardware.join("\n"),
             Table::new(
                 &["", "time", "pixels/s", "iterations/s", "of bare", "cost", "× paper", "× refine"],
@@ -58,6 +58,7 @@ impl Present for Benchmark {
                 &["time by stage", "tile", "add", "cycle", "shift", "post"],
                 self.rows.iter().filter_map(stages)
             ),
+            subject(self.map, &[]),
         )
     }
 }

@@ -1,7 +1,7 @@
 //! The result of `cell-map` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, seconds};
+use super::text::{Table, grouped, seconds, subject};
 use crate::methods::cell_map::Report;
 
 impl Present for Report {
@@ -15,9 +15,14 @@ impl Present for Report {
                 grouped(row.cells_mapped),
             ]
         });
+        let how = match self.map {
+            crate::Map::MANDELBROT => "in exact arithmetic",
+            _ => "with all rounding accounted for",
+        };
         format!(
-            "{}\nThis bound is guaranteed: proven in exact arithmetic, and rounded down.\nTime: {}\n",
+            "{}\nThis bound is guaranteed: proven {how}, and rounded down.\n{}Time: {}\n",
             Table::new(&["level", "interior tiles", "lower", "searches", "cells mapped"], rows),
+            subject(self.map, &[]),
             seconds(self.seconds)
         )
     }

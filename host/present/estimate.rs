@@ -2,8 +2,12 @@
 
 use super::format::Present;
 use super::format::to_csv;
-use super::text::{Table, grouped, plus_minus, rough, scaled, seconds, to_error};
+use super::text::{
+    Table, composition, grouped, plus_minus, rough, scaled, seconds, subject, to_error,
+};
 use crate::methods::estimate::{Estimate, Row};
+use crate::schedule::{fields, maps::Name};
+use gpu_kernels::{Facts, Map};
 
 /// With no interval, digits stop where a raster of this size usually errs.
 fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
@@ -23,7 +27,11 @@ impl Row {
 impl Present for Estimate {
     fn table(&self) -> String {
         let Some(best) = self.rows.last() else {
-            return format!("No raster is finished. Seed {}.\n", self.seed);
+            return format!(
+                "No raster is finished. Seed {}.\n{}",
+                self.seed,
+                subject(self.map, &[])
+            );
         };
         let mut headings = vec![
             "size",
@@ -60,17 +68,33 @@ impl Present for Estimate {
             1 => "One raster gives no interval; use --rasters 2 or more. Size".to_owned(),
             count => format!("95 % intervals from {count} rasters of size"),
         };
-        let caveat = match best.is_biased() {
-            true => "The interval leaves out the bias of this low limit; raise --max-iter.\n",
-            false => "",
+        let facts = Facts::of(self.map);
+        let (area, caveat) = match best.extrapolated.zip(best.bias) {
+            Some((area, tail)) if facts.is_chaotic() => {
+                let error = best.extrapolated_ci95.unwrap_or(tail);
+                let parts = composition([best.confirmed_area, best.remain_area, tail], error);
+                (
+                    format!("{}\n{parts}", with_interval(area, best.extrapolated_ci95, best)),
+                    "The table has the areas at the limit.\n",
+                )
+            }
+            _ => (
+                with_interval(best.area, best.ci95, best) + "\n",
+                if best.is_biased() {
+                    "The interval leaves out the bias of this low limit; raise --max-iter.\n"
+                } else {
+                    ""
+                },
+            ),
         };
         format!(
-            "{}\narea       {}\ncentroid  {}\n{basis} {}, seed {}.\n{caveat}",
+            "{}\narea       {area}centroid  {}{}\n{basis} {}, seed {}.\n{caveat}{}",
             Table::new(&headings, self.rows.iter().map(cells)),
-            with_interval(best.area, best.ci95, best),
             with_interval(best.centroid, best.centroid_ci95, best),
+            if facts.is_mirrored { "" } else { "  (its real part)" },
             grouped(best.size),
             self.seed,
+            subject(self.map, &[]),
         )
     }
 }
@@ -83,10 +107,14 @@ pub(crate) fn undecided_csv(estimate: &Estimate) -> (String, u64) {
             let place =
                 |axis: usize, index| raster.origin[axis] + raster.spacing * f64::from(index);
             pixels.extend(raster.undecided_pixels.iter().map(|&[i, j]| {
-                serde_json::json!({
+                let mut pixel = fields(&serde_json::json!({
                     "size": row.size, "raster": raster.index, "i": i, "j": j,
                     "re": place(0, i), "im": place(1, j),
-                })
+                }));
+                if estimate.map != Map::MANDELBROT {
+                    pixel.extend(fields(&Name::of(estimate.map)));
+                }
+                pixel.into()
             }));
         }
     }

@@ -1,7 +1,8 @@
 //! Results as a table, CSV or JSON.
 
 use crate::execute::{Origin, Outcome, Status};
-use serde::Serialize;
+use crate::schedule::{fields, maps::Name};
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -45,12 +46,21 @@ fn to_object(command: &str, result: &(impl Present + Serialize)) -> Map<String, 
     if let Value::Object(fields) = serde_json::to_value(result).expect("results are plain data") {
         object.extend(fields);
     }
+    name_set_in_rows(&mut object);
     if let Some(origin) = result.origin() {
         object.insert("commands".into(), origin.commands().into());
         object.insert("hardware".into(), origin.distinct(|made| &made.hardware).into());
         object.insert("versions".into(), origin.distinct(|made| &made.version).into());
     }
     object
+}
+
+/// CSV has only the rows, and those of another set must not pass for the Mandelbrot set's.
+fn name_set_in_rows(object: &mut Map<String, Value>) {
+    let name = Name::deserialize(&*object).ok().filter(|name| name.map() != Name::default().map());
+    if let (Some(name), Some(Value::Array(rows))) = (name, object.get_mut("rows")) {
+        rows.iter_mut().filter_map(Value::as_object_mut).for_each(|row| row.extend(fields(&name)));
+    }
 }
 
 /// A spreadsheet would run text that starts like a formula.

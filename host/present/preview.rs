@@ -1,7 +1,7 @@
 //! A dry run as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, percent, rough, seconds};
+use super::text::{Table, grouped, percent, rough, seconds, subject};
 use crate::execute::{Preview, PreviewRow};
 use serde_json::Value;
 
@@ -35,9 +35,10 @@ impl Present for Preview {
             done => format!(" has {} stored, and", percent(done)),
         };
         format!(
-            "{table}\n{who}{stored} would take about {} on {}.\nThis was a dry run: nothing was written.\n",
+            "{table}\n{who}{stored} would take about {} on {}.\n{}This was a dry run: nothing was written.\n",
             seconds(self.expected_seconds),
-            self.hardware.join(", ")
+            self.hardware.join(", "),
+            subject(self.map, &[])
         )
     }
 }

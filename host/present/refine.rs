@@ -1,13 +1,14 @@
 //! The result of `refine` as a table.
 
 use super::format::Present;
-use super::text::{grouped, plus_minus, rough, scaled, seconds, within};
+use super::text::{composition, grouped, plus_minus, rough, scaled, seconds, subject};
 use crate::methods::refine::Refinement;
+use gpu_kernels::Facts;
 
 impl Present for Refinement {
     fn table(&self) -> String {
         let Some(row) = self.rows.first() else {
-            return "The pilot is not finished.\n".into();
+            return format!("The pilot is not finished.\n{}", subject(self.map, &self.regions));
         };
         let pooled: Vec<String> = self.pooled_seeds.iter().map(u64::to_string).collect();
         let seed =
@@ -17,8 +18,12 @@ impl Present for Refinement {
             Some(error) if row.ci95 > error => format!("This misses the requested {error:e}.\n"),
             _ => String::new(),
         };
+        let parts = match Facts::of(self.map).is_chaotic() {
+            true => composition([row.confirmed_area, row.undecided_area, row.tail], row.ci95),
+            false => String::new(),
+        };
         format!(
-            "area  {}  (95 %)\n\n\
+            "area  {}  (95 %)\n{parts}\n\
              error budget\n  \
              sampling   {:>8}  {} degrees of freedom\n  \
              tail       {:>8}  {} escapes beyond the limit, and is subtracted\n  \
@@ -37,7 +42,7 @@ impl Present for Refinement {
             grouped(row.thin_from),
             scaled(row.iterations as f64),
             seconds(row.seconds),
-            within(&self.regions),
+            subject(self.map, &self.regions),
         )
     }
 }

@@ -1,8 +1,9 @@
 //! The result of `sample` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, plus_minus, rough, seconds, to_error, within};
+use super::text::{Table, grouped, plus_minus, rough, seconds, subject, to_error};
 use crate::methods::sample::{Comparison, Design, Row};
+use gpu_kernels::Facts;
 
 /// With one repeat, digits stop at the binomial error.
 fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
@@ -10,7 +11,7 @@ fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
 }
 
 /// The designs side by side, at each limit and beyond.
-fn by_limit(rows: &[Row]) -> Table {
+fn by_limit(rows: &[Row], is_chaotic: bool) -> Table {
     let line = |label: String, cell: &dyn Fn(&Row) -> Option<String>| {
         let cells = rows.iter().map(|row| cell(row).unwrap_or_else(|| "-".into()));
         [label].into_iter().chain(cells).collect::<Vec<String>>()
@@ -23,6 +24,12 @@ fn by_limit(rows: &[Row]) -> Table {
             })
         })
         .collect();
+    if is_chaotic {
+        let part =
+            |area: f64, row: &Row| Some(to_error(area, row.ci95.unwrap_or(row.binomial_std_dev)));
+        lines.push(line("of that, confirmed".into(), &|row| part(row.confirmed_area, row)));
+        lines.push(line("undecided".into(), &|row| part(row.undecided_area, row)));
+    }
     lines.push(line("infinite".into(), &|row| {
         Some(to_error(row.extrapolated?, row.extrapolated_ci95.unwrap_or(row.binomial_std_dev)))
     }));
@@ -34,7 +41,11 @@ fn by_limit(rows: &[Row]) -> Table {
 impl Present for Comparison {
     fn table(&self) -> String {
         let Some(first) = self.rows.first() else {
-            return format!("No repeat is finished. Seed {}.\n", self.seed);
+            return format!(
+                "No repeat is finished. Seed {}.\n{}",
+                self.seed,
+                subject(self.map, &self.regions)
+            );
         };
         let mut headings =
             vec!["method", "points", "area, 95 %", "std dev", "binomial", "variance ratio"];
@@ -58,7 +69,7 @@ impl Present for Comparison {
             "{}\n{}{}\n",
             Table::new(&headings, self.rows.iter().map(cells)),
             if largest > 0 { "With the most points:\n" } else { "" },
-            by_limit(&self.rows[largest..])
+            by_limit(&self.rows[largest..], Facts::of(self.map).is_chaotic())
         );
         for row in self.rows[largest..].iter().filter(|row| row.points != most) {
             let why = match row.method {
@@ -69,7 +80,7 @@ impl Present for Comparison {
             let (used, asked) = (grouped(row.points), grouped(most));
             text += &format!("{} used {used} points, not {asked}: {why}.\n", row.method);
         }
-        text += &within(&self.regions);
+        text += &subject(self.map, &self.regions);
         let basis = match first.repeats {
             1 => "One repeat gives no interval; use --repeats 2 or more".to_owned(),
             repeats => format!(

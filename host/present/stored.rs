@@ -2,7 +2,7 @@
 
 use super::format::Present;
 use super::report::Reported;
-use super::text::{Table, percent, seconds, to_error};
+use super::text::{Table, percent, seconds, subject, to_error};
 use crate::execute::Origin;
 use crate::methods::stored::{
     AnyResult, CheckedRecord, Progress, ShardProgress, ShardState, Verification,
@@ -88,6 +88,11 @@ impl Present for Verification {
         };
         let table = Table::new(&["group", "part", "units", "result"], self.rows.iter().map(cells));
         let agreeing = self.rows.iter().filter(|row| row.agrees).count();
-        format!("{table}\n{agreeing} of {} records agree. Seed {}.\n", self.rows.len(), self.seed)
+        format!(
+            "{table}\n{agreeing} of {} records agree. Seed {}.\n{}",
+            self.rows.len(),
+            self.seed,
+            subject(self.map, &[])
+        )
     }
 }

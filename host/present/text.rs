@@ -1,5 +1,7 @@
 //! Numbers and tables for people.
 
+use crate::Map;
+use crate::methods::regions::Measurand;
 use std::time::Duration;
 
 /// Rows of cells under headings.
@@ -119,12 +121,29 @@ pub(crate) fn span(time: Duration) -> String {
     }
 }
 
-/// A line that names the regions of a result, unless they hold the whole set.
-pub(crate) fn within(regions: &[[f64; 4]]) -> String {
-    match crate::methods::regions::hold_the_set(regions) {
-        true => String::new(),
-        false => format!("This is the area within {}.\n", boxes(regions)),
+/// A line that names the set of a result, and its regions unless they hold all of it.
+pub(crate) fn subject(map: Map, regions: &[[f64; 4]]) -> String {
+    match (Measurand { map, regions }).is_whole() {
+        true => format!("This is {map}.\n"),
+        false => format!("This is the area within {}, of {map}.\n", boxes(regions)),
     }
+}
+
+/// A set's name as a part of a file's: "burning-ship", or "multibrot-3".
+pub(crate) fn slug(map: Map) -> String {
+    let name = map.to_string().to_lowercase();
+    Vec::from_iter(name.split(' ').filter(|word| !["the", "set", "of", "degree"].contains(word)))
+        .join("-")
+}
+
+/// What an area is made of, where much of it is never confirmed. The digits stop at the error.
+pub(crate) fn composition([confirmed, undecided, tail]: [f64; 3], error: f64) -> String {
+    let [confirmed, undecided, tail] = [confirmed, undecided, -tail].map(|it| to_error(it, error));
+    format!(
+        "  confirmed     {confirmed:>9}  trapped by a cycle\n  \
+           undecided     {undecided:>9}  still open at the limit, and counted as inside\n  \
+           extrapolated  {tail:>9}  expected to escape later, by the law of the tail\n"
+    )
 }
 
 /// Regions in a few words.

@@ -7,6 +7,7 @@
 mod cut;
 mod disjoint;
 mod group;
+pub(crate) mod maps;
 mod merge;
 mod progress;
 mod queue;

@@ -26,6 +26,16 @@ pub(crate) trait Settings: Clone + Serialize + DeserializeOwned + Sync {
     /// A field that serde skips: the run's line holds the versions beside the settings.
     fn versions(&mut self) -> &mut Versions;
 
+    /// The map whose set is measured.
+    fn map(&self) -> gpu_kernels::Map {
+        gpu_kernels::Map::MANDELBROT
+    }
+
+    /// The versions that a new run of these settings takes.
+    fn newest(&self) -> Versions {
+        Self::NEWEST
+    }
+
     /// Refuses values out of range. Stored settings pass through this too.
     fn validate(&self) -> Result<()>;
 
@@ -86,11 +96,25 @@ fn identity<S: Settings>(settings: &S) -> Map<String, Value> {
     fields
 }
 
+fn same_map<S: Settings>(given: &S, stored: &S) -> std::result::Result<(), Mismatch> {
+    let (given, stored) = (given.map(), stored.map());
+    if given == stored {
+        Ok(())
+    } else {
+        Err(Mismatch::new(
+            format!("the set of {} and {}", Setting("map"), Setting("degree")),
+            given,
+            stored,
+        ))
+    }
+}
+
 /// Refuses any difference from `stored` outside the extensible fields.
 pub(crate) fn same_settings<S: Settings>(
     given: &S,
     stored: &S,
 ) -> std::result::Result<(), Mismatch> {
+    same_map(given, stored)?;
     let stored = identity(stored);
     let show = |value: &Value| match value {
         Value::Null | Value::Bool(false) => "not given".to_owned(),
@@ -148,6 +172,7 @@ pub(super) fn parse<S: Settings>(run: &Run, place: &Path) -> Result<S> {
 
 /// Whichever of two stored settings extends the other.
 pub(super) fn wider<S: Settings>(mut known: S, mut found: S) -> std::result::Result<S, Mismatch> {
+    same_map(&found, &known)?;
     if known.versions() != found.versions() {
         let show = |&mut Versions { rules, cut }: &mut _| format!("rules {rules}, cut {cut}");
         return Err(Mismatch::new("the version", show(found.versions()), show(known.versions())));

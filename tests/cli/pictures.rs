@@ -4,7 +4,7 @@ use crate::support::{AREA, Folder, number, rows};
 use std::fs;
 
 /// The width and the pixels of what `render` draws.
-fn render(arguments: &str) -> (usize, Vec<[u8; 3]>) {
+pub fn render(arguments: &str) -> (usize, Vec<[u8; 3]>) {
     let folder = Folder::new();
     assert_eq!(folder.run(&format!("render --out set.png {arguments}")).code, Some(0));
     let file = std::io::Cursor::new(fs::read(folder.path("set.png")).unwrap());

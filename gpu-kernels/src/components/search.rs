@@ -16,6 +16,7 @@ use super::outlook::Sighting;
 use super::scan::{Orbit, Scan};
 use super::sums::{Part, Sum, Sums};
 use super::{MAX_PERIOD, Rules, Sink};
+use crate::Mandelbrot;
 use crate::distance::{Trace, exterior};
 
 /// A scan looks for nuclei within this many radii of the centre.
@@ -113,7 +114,8 @@ impl Search {
             self.cell.steps = min(n, first.period + 4.0);
             Some(Sighting::Candidates)
         } else if z.norm() > 4.0 {
-            let (distance, extra) = exterior(self.cell.centre, Trace { z, dz }, n as u64);
+            let (distance, extra) =
+                exterior(Mandelbrot, self.cell.centre, Trace { z, dz }, n as u64);
             sink.add(Sum::Iterations, extra as i64);
             self.cell.steps = n;
             if distance * distance > radius_squared { None } else { Some(Sighting::Outside) }

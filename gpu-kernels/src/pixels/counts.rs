@@ -20,7 +20,7 @@ pub struct Counts {
     pub skipped_outside: u64,
     /// Σ i over members, undecided pixels and inside tiles, within the block: for the centroid.
     pub moment_i: u64,
-    /// Evaluations of z² + c.
+    /// Evaluations of the map.
     pub iterations: u64,
     /// Escapes, by the [`level`] of the count at which they were seen.
     pub escaped: [u64; LEVELS],

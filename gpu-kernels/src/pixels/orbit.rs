@@ -2,7 +2,7 @@
 
 use crate::pixels::counts::Verdict;
 use crate::pixels::rules::{Rules, window};
-use crate::{Complex, Lanes, cycle};
+use crate::{Complex, Formula, Lanes, cycle, with_formula};
 
 /// Names a pixel: the ticket of its block, and its indices there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,9 +60,14 @@ impl Orbit {
     /// Returns the verdict, if there is one, and the iterations spent on a cycle test.
     #[inline(always)]
     pub fn stride(&mut self, rules: &Rules) -> (Option<Verdict>, u64) {
+        with_formula!(rules.map, |map| self.stride_of(map, rules))
+    }
+
+    #[inline(always)]
+    fn stride_of(&mut self, map: impl Formula, rules: &Rules) -> (Option<Verdict>, u64) {
         let steps = rules.steps_from(self.n);
         for _ in 0..steps {
-            self.z = self.z.step_in(rules.precision, self.c);
+            self.z = map.step_in(rules.precision, self.z, self.c);
         }
         self.n += steps;
         if !is_bounded(self.z) {
@@ -71,7 +76,7 @@ impl Orbit {
         if !rules.is_checkpoint(self.n) {
             return (give_up(self.c, self.n, rules), 0);
         }
-        let cycle = cycle::test(self.c, self.z, window(self.n), rules.precision);
+        let cycle = cycle::test(map, self.c, self.z, window(self.n), rules.precision);
         let verdict = match cycle.found {
             true => Some(Verdict::Member),
             false => give_up(self.c, self.n, rules),

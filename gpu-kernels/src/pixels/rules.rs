@@ -2,7 +2,8 @@
 //! and its cost are the same wherever and whenever it runs.
 
 use crate::hash::hash;
-use crate::{Complex, Precision};
+use crate::maps::has_distance_bounds;
+use crate::{Complex, Map, Precision};
 
 /// The largest iteration limit.
 pub const MAX_LIMIT: u64 = 1 << 40;
@@ -46,6 +47,8 @@ impl Schedule {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
 pub struct Rules {
+    /// A GPU has the kernels of this map alone, and does not read it.
+    pub map: Map,
     /// A pixel that has not escaped after this many steps is undecided.
     pub limit: u64,
     /// About how many points lie on a line of length 1. Zero turns tile skipping off.
@@ -85,9 +88,10 @@ pub fn level(n: u64) -> usize {
 }
 
 impl Rules {
-    /// Every pixel iterated in double precision, up to `limit`, as a new run does it.
+    /// Every pixel iterated by z² + c in double precision, up to `limit`, as a new run does it.
     pub const fn plain(limit: u64) -> Self {
         Self {
+            map: Map::MANDELBROT,
             limit,
             resolution: 0,
             checkpoints: DOUBLINGS,
@@ -98,6 +102,11 @@ impl Rules {
             list_undecided: false,
         }
         .tested(Schedule::FromLeafCentre)
+    }
+
+    /// The same rules for this map, with tiles at this resolution if it has distance bounds.
+    pub fn of(self, map: Map, resolution: u64) -> Self {
+        Self { map, resolution: if has_distance_bounds(map) { resolution } else { 0 }, ..self }
     }
 
     /// The same rules with the cycle tests of this schedule, which depend on whether there are tiles.

@@ -1,16 +1,13 @@
 //! Tile skipping: a tile that a distance bound puts wholly inside or outside is not iterated.
 
-use crate::distance::{Interior, Trace, exterior, interior};
+use crate::distance::{Interior, TRACE_STRIDE, Trace, exterior, interior};
 use crate::pixels::block::{Block, Pattern};
 use crate::pixels::leaf::CentreCycle;
 use crate::pixels::rules::{Rules, window};
-use crate::shapes::{box_in_shape, in_shape};
-use crate::{Complex, Lanes, Precision, cycle};
+use crate::{Complex, Holomorphic, Lanes, Precision, cycle};
 
 /// Tiles of this side that are still unsettled go to the add stage.
 pub const LEAF: u32 = 8;
-/// Steps between two looks at a tile's trace.
-pub const TRACE_STRIDE: u64 = 8;
 /// Bounds must beat a tile's radius by 1 %. That covers their rounding, and by Harnack's
 /// inequality makes all of an outside tile escape within [`LAG`] steps of its centre.
 const MARGIN: f64 = 1.01;
@@ -88,10 +85,10 @@ impl PixelTile {
 }
 
 impl Extent {
-    /// The class of a tile whose centre lies in the cardioid or the disc.
+    /// The class of a tile whose centre lies in a shape with a closed form.
     #[inline(always)]
-    pub fn class_by_shape(&self) -> Option<Coverage> {
-        in_shape(self.centre).then(|| match box_in_shape(self.centre, self.half) {
+    pub fn class_by_shape(&self, map: impl Holomorphic) -> Option<Coverage> {
+        map.in_shape(self.centre).then(|| match map.box_in_shape(self.centre, self.half) {
             true => Coverage::Inside,
             false => Coverage::Mixed,
         })
@@ -128,13 +125,14 @@ pub fn is_hopeless<V: Lanes>(trace: &Trace<V>, radius: V) -> V::Mask {
 /// The class of a tile whose trace is far at count n, and the further steps spent.
 #[inline(always)]
 pub fn class_when_far(
+    map: impl Holomorphic,
     centre: Complex<f64>,
     radius: f64,
     trace: Trace<f64>,
     n: u64,
     rules: &Rules,
 ) -> (Coverage, u64) {
-    match exterior(centre, trace, n) {
+    match exterior(map, centre, trace, n) {
         (distance, extra) if distance > radius && escapes_early(n, rules) => {
             (Coverage::Outside, extra)
         }
@@ -151,10 +149,16 @@ pub struct Bounded<V: Lanes> {
 
 /// Tests tiles whose centres have reached z at count n.
 #[inline(always)]
-pub fn when_bounded<V: Lanes>(centre: Complex<V>, radius: V, z: Complex<V>, n: u64) -> Bounded<V> {
-    let cycle = cycle::test(centre, z, window(n), Precision::Double);
+pub fn when_bounded<V: Lanes>(
+    map: impl Holomorphic,
+    centre: Complex<V>,
+    radius: V,
+    z: Complex<V>,
+    n: u64,
+) -> Bounded<V> {
+    let cycle = cycle::test(map, centre, z, window(n), Precision::Double);
     let period = V::select(cycle.found, cycle.period, V::splat(0.0));
-    let Interior { distance, period, velocity } = interior(centre, cycle.point, period);
+    let Interior { distance, period, velocity } = interior(map, centre, cycle.point, period);
     Bounded {
         is_inside: cycle.found & radius.lt(distance),
         cycle: CentreCycle { centre, point: cycle.point, velocity, period },
@@ -165,27 +169,29 @@ pub fn when_bounded<V: Lanes>(centre: Complex<V>, radius: V, z: Complex<V>, n: u
 /// The class of one tile, the iterations spent, and its centre's cycle if one was found: the rule
 /// that every back end implements.
 #[inline(always)]
-pub fn judge(extent: &Extent, side: u32, rules: &Rules) -> (Coverage, u64, CentreCycle<f64>) {
+pub fn judge(
+    map: impl Holomorphic,
+    extent: &Extent,
+    side: u32,
+    rules: &Rules,
+) -> (Coverage, u64, CentreCycle<f64>) {
     let none = CentreCycle::default();
-    if let Some(class) = extent.class_by_shape() {
+    if let Some(class) = extent.class_by_shape(map) {
         return (class, 0, none);
     }
     let Extent { centre, radius, .. } = *extent;
     let (mut trace, mut n) = (Trace::start(), 0);
     let trace_limit = trace_limit(side, rules);
     while n < trace_limit {
-        for _ in 0..TRACE_STRIDE {
-            trace = trace.step(centre);
-        }
-        n += TRACE_STRIDE;
+        (trace, n) = (trace.stride(map, centre), n + TRACE_STRIDE);
         if trace.is_far() {
-            let (class, extra) = class_when_far(centre, radius, trace, n, rules);
+            let (class, extra) = class_when_far(map, centre, radius, trace, n, rules);
             return (class, n + extra, none);
         }
         if is_hopeless(&trace, radius) {
             return (Coverage::Mixed, n, none);
         }
     }
-    let Bounded { is_inside, cycle, iterations } = when_bounded(centre, radius, trace.z, n);
+    let Bounded { is_inside, cycle, iterations } = when_bounded(map, centre, radius, trace.z, n);
     (if is_inside { Coverage::Inside } else { Coverage::Mixed }, n + iterations as u64, cycle)
 }

@@ -6,6 +6,7 @@
 pub mod job;
 pub mod published;
 
+use crate::Mandelbrot;
 use crate::distance::{Trace, exterior, interior};
 use crate::pixels::rules::window;
 use crate::shapes::{box_in_shape, in_cardioid, in_shape};
@@ -101,7 +102,7 @@ impl Criteria {
     /// The class of a centre whose trace is far at count n.
     #[inline(always)]
     pub fn when_far(&self, c: Complex<f64>, trace: Trace<f64>, n: u32) -> Classified {
-        Classified::outside(exterior(c, trace, n.into()).0 > self.radius())
+        Classified::outside(exterior(Mandelbrot, c, trace, n.into()).0 > self.radius())
     }
 
     /// The class of a centre with an attracting cycle.
@@ -114,9 +115,9 @@ impl Criteria {
 /// The cycle test due at count n: where it succeeds, the inside bound, and the least period.
 #[inline(always)]
 pub fn attraction<V: Lanes>(c: Complex<V>, z: Complex<V>, n: u32) -> (V::Mask, V, V) {
-    let cycle = cycle::test(c, z, window(n.into()), Precision::Double);
+    let cycle = cycle::test(Mandelbrot, c, z, window(n.into()), Precision::Double);
     let period = V::select(cycle.found, cycle.period, V::splat(0.0));
-    let bound = interior(c, cycle.point, period);
+    let bound = interior(Mandelbrot, c, cycle.point, period);
     (cycle.found, bound.distance, bound.period)
 }
 

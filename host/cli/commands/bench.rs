@@ -1,5 +1,6 @@
 //! `bench`
 
+use crate::cli::maps::{Instead, MapOptions, refusal};
 use crate::cli::options::HardwareOptions;
 use crate::cli::output::{self, Format};
 use crate::cli::{Exit, parse};
@@ -13,7 +14,7 @@ pub(crate) struct Arguments {
     /// What to measure; repeat it for several [default: all]
     #[arg(long, ignore_case = true, value_delimiter = ',')]
     case: Vec<Case>,
-    /// The raster size [default: 32768 on the CPU; on GPUs, what takes about as long]
+    /// The raster size [default: 32768 for z^D + c on the CPU, and otherwise what takes about as long]
     #[arg(long, value_name = "S", value_parser = parse::count)]
     size: Option<u64>,
     /// Rasters of that size
@@ -23,16 +24,28 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "E", value_parser = parse::real)]
     error: Option<f64>,
     #[command(flatten)]
+    map: MapOptions,
+    #[command(flatten)]
     hardware: HardwareOptions,
 }
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
+        let map = self.map.chosen()?;
+        if let Some(case) =
+            self.case.iter().find(|case| !case.suits(map)).and_then(Case::to_possible_value)
+        {
+            let command = format!("bench --case {}", case.get_name());
+            return Err(refusal(&command, map, Instead::Command("bench --case estimate")));
+        }
         let wanted = |case: &Case| {
-            *case == Case::BareLoop || self.case.is_empty() || self.case.contains(case)
+            *case == Case::BareLoop
+                || self.case.contains(case)
+                || (self.case.is_empty() && case.suits(map))
         };
         let cases = Case::value_variants().iter().copied().filter(wanted).collect();
-        let config = Config { cases, size: self.size, rasters: self.rasters, error: self.error };
+        let config =
+            Config { map, cases, size: self.size, rasters: self.rasters, error: self.error };
         let (benchmark, stopped) = self
             .hardware
             .run(|session| Ok((bench::run(&config, &session)?, session.stop.load(Relaxed))))?;

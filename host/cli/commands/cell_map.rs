@@ -1,5 +1,7 @@
 //! `cell-map`
 
+use crate::Map;
+use crate::cli::maps::{Instead, MapOptions, refusal};
 use crate::cli::options::{CpuOptions, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
@@ -13,6 +15,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "M", default_value = "13", value_parser = parse::small::<u32>)]
     level: u32,
     #[command(flatten)]
+    map: MapOptions,
+    #[command(flatten)]
     cpu: CpuOptions,
     #[command(flatten)]
     store: StoreOptions,
@@ -20,7 +24,10 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
-        let config = Config::new(self.level);
+        let config = match self.map.chosen()? {
+            Map::Multibrot { degree } => Config { level: self.level, degree },
+            other => return Err(refusal("cell-map", other, Instead::Bound)),
+        };
         if self.store.dry_run {
             return self.store.preview("cell-map", self.cpu.into(), format, |it| {
                 preview(Plan::new(&config), it)

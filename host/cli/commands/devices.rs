@@ -2,7 +2,7 @@
 
 use crate::cli::Exit;
 use crate::cli::output::{self, Format, Present};
-use crate::engines::pixels::try_out;
+use crate::engines::pixels::trial;
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::hardware::cuda::{Device, Installation, bare_rate};
@@ -34,7 +34,9 @@ struct Listing {
 }
 
 fn row(device: Device) -> Row {
-    let rate = try_out(&device, 1).and_then(|()| bare_rate(&device, Duration::from_millis(100)));
+    let map = crate::Map::MANDELBROT;
+    let rate =
+        trial(map)(&device, 1).and_then(|()| bare_rate(&device, map, Duration::from_millis(100)));
     Row {
         device: device.number,
         name: device.name,

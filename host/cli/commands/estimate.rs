@@ -1,5 +1,6 @@
 //! `estimate`
 
+use crate::cli::maps::MapOptions;
 use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
@@ -13,18 +14,20 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// Pixels along a raster's side, 16 to 2^26; repeat it, or give a range such as 2^14..2^18
-    #[arg(long, value_name = "S", default_value = "16384", value_parser = parse::doublings)]
+    /// Pixels along a raster's side, 16 to 2^26; repeat it, or give a range such as 2^14..2^18 [default: 16384; for the Burning Ship 1024]
+    #[arg(long, value_name = "S", value_parser = parse::doublings)]
     size: Vec<parse::Doublings>,
     /// Random rasters of each size; more extend a stored run, for the sizes that are named
     #[arg(long, value_name = "N", default_value = "20", value_parser = parse::count)]
     rasters: u64,
-    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size]
+    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size; for the Burning Ship 256 × size, up to 2^18]
     #[arg(long, value_name = "K", value_parser = parse::count)]
     max_iter: Option<u64>,
     /// Iterate every pixel, even in tiles that a distance bound settles
     #[arg(long)]
     no_skip: bool,
+    #[command(flatten)]
+    map: MapOptions,
     #[command(flatten)]
     seed: SeedOption,
     /// Write the undecided pixels to this CSV file, for `point` to examine
@@ -38,8 +41,10 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
+        let default = Config::of(self.map.chosen()?);
         let config = Config {
-            sizes: self.size.concat(),
+            map: default.map,
+            sizes: if self.size.is_empty() { default.sizes } else { self.size.concat() },
             rasters: self.rasters,
             max_iter: self.max_iter,
             skip: !self.no_skip,
@@ -64,6 +69,13 @@ impl Arguments {
 
 pub(super) fn write_undecided(path: &Path, estimate: &Estimate, session: &Session) -> Result<()> {
     let (text, listed) = undecided_csv(estimate);
+    if estimate.map != crate::Map::MANDELBROT {
+        session.warn(format!(
+            "{} has points of {}, and `point` knows only z² + c",
+            path.display(),
+            estimate.map
+        ));
+    }
     let remain: u64 = estimate.rows.iter().map(|row| row.remain).sum();
     if remain > listed {
         session.warn(format!(

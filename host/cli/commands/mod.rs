@@ -19,7 +19,7 @@ mod stored;
 use super::Exit;
 use super::output::Format;
 use crate::error::Result;
-use crate::methods::{components, refine};
+use crate::methods::components;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -39,7 +39,7 @@ pub(super) enum Command {
     Certify(certify::Arguments),
     /// Bound the area with a quad tree and distance bounds
     Quadtree(quadtree::Arguments),
-    /// Prove a lower bound by cell mapping, in exact arithmetic
+    /// Prove a lower bound by cell mapping, for the Multibrot sets too
     CellMap(cell_map::Arguments),
     /// Bound the area from above with the Laurent series of the exterior map
     Series(series::Arguments),
@@ -72,8 +72,10 @@ impl Command {
             Self::CellMap(arguments) => arguments.run(format),
             Self::Series(arguments) => arguments.run(format),
             Self::Catalogue(arguments) => arguments.run(format),
-            Self::Components(arguments) => arguments.run::<components::Round>(&[], format),
-            Self::Refine(given) => given.rest.run::<refine::Round>(&given.region, format),
+            Self::Components(arguments) => {
+                arguments.run::<components::Round>(Default::default(), format)
+            }
+            Self::Refine(arguments) => arguments.run(format),
             Self::Sample(arguments) => arguments.run(format),
             Self::Point(arguments) => arguments.run(format),
             Self::Merge(arguments) => arguments.run(format),

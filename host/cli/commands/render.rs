@@ -1,5 +1,7 @@
 //! `render`
 
+use crate::Map;
+use crate::cli::maps::{Instead, MapOptions, refusal};
 use crate::cli::options::CpuOptions;
 use crate::cli::output::{check_writable, warn_of_extension};
 use crate::cli::progress::{Reporter, say};
@@ -7,7 +9,9 @@ use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::present::picture::{Picture, Style};
+use crate::present::text::slug;
 use crate::store::replace_file;
+use gpu_kernels::Facts;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -16,16 +20,16 @@ const SHAPE: f64 = 0.75;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The PNG file to write
-    #[arg(long, value_name = "FILE", default_value = "mandelbrot.png")]
-    out: PathBuf,
-    /// The middle of the picture
-    #[arg(long, alias = "center", value_name = "RE,IM", default_value = "-0.75,0")]
+    /// The PNG file to write [default: mandelbrot.png, or the name of another set]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// The middle of the picture [default: -0.75,0, or that of another set]
+    #[arg(long, alias = "center", value_name = "RE,IM")]
     #[arg(value_parser = centre, allow_hyphen_values = true)]
-    centre: [f64; 2],
-    /// Its extent along the real axis
-    #[arg(long, value_name = "W", default_value = "3.2", value_parser = parse::real)]
-    width: f64,
+    centre: Option<[f64; 2]>,
+    /// Its extent along the real axis [default: 3.2, or what holds another set]
+    #[arg(long, value_name = "W", value_parser = parse::real)]
+    width: Option<f64>,
     /// A box to draw instead
     #[arg(long, alias = "box", value_name = parse::BOX, value_parser = parse::region)]
     #[arg(allow_hyphen_values = true, conflicts_with_all = ["centre", "width"])]
@@ -43,6 +47,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "D", value_parser = parse::small::<u32>)]
     depth: Option<u32>,
     #[command(flatten)]
+    map: MapOptions,
+    #[command(flatten)]
     cpu: CpuOptions,
 }
 
@@ -59,13 +65,32 @@ fn pixels(text: &str) -> std::result::Result<(u32, Option<u32>), String> {
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
+        let map = self.map.chosen()?;
+        if self.style == Style::Tiles && map != Map::MANDELBROT {
+            return Err(refusal(
+                "render --style tiles",
+                map,
+                Instead::Command("render --style periods"),
+            ));
+        }
+        let out = self.out.unwrap_or_else(|| format!("{}.png", slug(map)).into());
         let (width, height) = self.pixels;
         let shape =
             self.region.map_or(SHAPE, |[left, right, bottom, top]| (top - bottom) / (right - left));
         let height = height.unwrap_or(((f64::from(width) * shape).round() as u32).max(1));
-        let ([re, im], across) = (self.centre, self.width / 2.0);
+        let [left, right, bottom, top] = Facts::of(map).bounds;
+        let whole = match map {
+            Map::MANDELBROT => 3.2,
+            _ => {
+                1.05 * (right - left)
+                    .max((top - bottom) * f64::from(width) / f64::from(height.max(1)))
+            }
+        };
+        let [re, im] = self.centre.unwrap_or([left.midpoint(right), bottom.midpoint(top)]);
+        let across = self.width.unwrap_or(whole) / 2.0;
         let up = across * f64::from(height) / f64::from(width.max(1));
         let picture = Picture {
+            map,
             region: self.region.unwrap_or([re - across, re + across, im - up, im + up]),
             width,
             height,
@@ -84,12 +109,15 @@ impl Arguments {
         };
         session.validate()?;
         picture.validate()?;
-        check_writable(&self.out)?;
-        warn_of_extension(&self.out, "png");
+        check_writable(&out)?;
+        warn_of_extension(&out, "png");
         let png = picture.to_png(&session);
         reporter.clear();
-        replace_file(&self.out, &png?)?;
-        say(&format!("wrote {}, a PNG of {width} × {height} pixels", self.out.display()));
+        replace_file(&out, &png?)?;
+        say(&format!(
+            "wrote {}, a PNG of {width} × {height} pixels that shows {map}",
+            out.display()
+        ));
         Ok(Exit::Done)
     }
 }

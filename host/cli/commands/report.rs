@@ -6,7 +6,7 @@ use crate::cli::output::{check_not_of_a_run, warn_of_extension};
 use crate::cli::progress::say;
 use crate::error::{Error, Result};
 use crate::methods::{series, stored};
-use crate::present::report::{Run, figures, page};
+use crate::present::report::{Run, by_set, page};
 use crate::schedule::method_in;
 use crate::store::replace_file;
 use std::path::{Path, PathBuf};
@@ -52,15 +52,15 @@ impl Arguments {
             self.dirs.into_iter().partition(|dir| is_series(dir));
         let mut runs = stored::by_run(&others)?;
         runs.extend(sums.into_iter().map(|dir| vec![dir]));
-        let runs: Vec<Run> = runs.iter().map(|dirs| read(dirs)).collect::<Result<_>>()?;
-        let figures = figures(&runs);
+        let mut runs: Vec<Run> = runs.iter().map(|dirs| read(dirs)).collect::<Result<_>>()?;
+        let sets = by_set(&mut runs);
         if let Some(dir) = &self.svg {
             std::fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
-            for figure in &figures {
+            for figure in sets.iter().flat_map(|set| &set.figures) {
                 replace_file(&dir.join(&figure.file), figure.svg.as_bytes())?;
             }
         }
-        replace_file(&self.out, page(&runs, &figures).as_bytes())?;
+        replace_file(&self.out, page(&sets).as_bytes())?;
         say(&format!("wrote {}", self.out.display()));
         Ok(Exit::Done)
     }

@@ -1,10 +1,12 @@
 //! `refine` and `components`
 
+use crate::cli::maps::MapOptions;
 use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::{Format, Present};
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::Previewed;
+use crate::methods::regions::Measurand;
 use crate::methods::rounds::{self, Asked, Estimator, Goal, Plan};
 use std::time::Duration;
 
@@ -31,15 +33,24 @@ pub(crate) struct Arguments {
 pub(crate) struct InRegions {
     /// Measure the set within this box; repeat it for up to 8 that do not overlap [default: the whole set]
     #[arg(long, value_name = parse::BOX, value_parser = parse::region, allow_hyphen_values = true)]
-    pub region: Vec<[f64; 4]>,
+    region: Vec<[f64; 4]>,
     #[command(flatten)]
-    pub rest: Arguments,
+    map: MapOptions,
+    #[command(flatten)]
+    rest: Arguments,
+}
+
+impl InRegions {
+    pub fn run(self, format: Format) -> Result<Exit> {
+        let measurand = Measurand { map: self.map.chosen()?, regions: &self.region };
+        self.rest.run::<crate::refine::Round>(measurand, format)
+    }
 }
 
 impl Arguments {
     pub fn run<R: Estimator<Output: Present + serde::Serialize>>(
         self,
-        regions: &[[f64; 4]],
+        measurand: Measurand,
         format: Format,
     ) -> Result<Exit>
     where
@@ -48,7 +59,7 @@ impl Arguments {
         let goal = self.error.map(Goal::Error).or(self.time.map(Goal::Time)).ok_or_else(|| {
             Error::Invalid("give a goal: --error, such as 1e-6, or --time, such as 5m".into())
         })?;
-        let asked = Asked { goal, seed: self.seed.seed, regions, named: &self.round };
+        let asked = Asked { goal, seed: self.seed.seed, measurand, named: &self.round };
         match self.store.dry_run {
             true => self
                 .store

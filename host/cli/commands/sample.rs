@@ -1,5 +1,6 @@
 //! `sample`
 
+use crate::cli::maps::MapOptions;
 use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
@@ -24,9 +25,11 @@ pub(crate) struct Arguments {
     /// The arithmetic of the orbits
     #[arg(long, ignore_case = true, default_value = "f64")]
     precision: Precision,
-    /// A box to sample; repeat it for several that do not overlap [default: -2,0.5,-1.25,1.25]
+    /// A box to sample; repeat it for several that do not overlap [default: one that holds the set]
     #[arg(long, value_name = parse::BOX, value_parser = parse::region, allow_hyphen_values = true)]
     region: Vec<[f64; 4]>,
+    #[command(flatten)]
+    map: MapOptions,
     #[command(flatten)]
     seed: SeedOption,
     #[command(flatten)]
@@ -37,8 +40,9 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
-        let default = Config::default();
+        let default = Config::of(self.map.chosen()?);
         let config = Config {
+            map: default.map,
             methods: if self.method.is_empty() { default.methods } else { self.method },
             regions: if self.region.is_empty() { default.regions } else { self.region },
             points: self.points[0][0],

@@ -1,4 +1,4 @@
-//! The squares of tiles that cover [−2, ½] × [0, 1¼]. Each is a unit.
+//! The squares of tiles that cover the upper half of the set. Each is a unit.
 //!
 //! Nearly all the work is in the tiles at the rim of the provable region of a few large bulbs. For
 //! shards to get equal shares of it, the squares must be small, and be dealt in the order of their
@@ -6,8 +6,8 @@
 //! than that needs.
 
 use super::guide::trapped;
-use super::main_shapes::clear_of_both;
-use super::mapping::ParameterTile;
+use super::main_shapes::clear_of_shapes;
+use super::plane::{ParameterTile, Plane};
 use super::square::Square;
 use crate::schedule::CutVersion;
 
@@ -18,19 +18,23 @@ const HOPEFUL_SPREAD: f64 = 0.13;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
-    level: u32,
+    plane: Plane,
     pub(super) cut: CutVersion,
     /// Of a square, in tiles.
     side: u64,
     rows: u64,
+    /// The left edge, in tiles.
+    left: i64,
 }
 
 impl Grid {
-    pub fn new(level: u32, cut: CutVersion) -> Self {
-        let quarter = 1 << (level - 4);
+    pub fn new(plane: Plane, cut: CutVersion) -> Self {
+        let quarter = 1 << (plane.level - 4);
         let side =
             quarter.min(if cut == CutVersion::Coarse { 512 } else { (quarter / 32).clamp(16, 64) });
-        Self { level, cut, side, rows: 5 * quarter / side }
+        // In quarters: the box is [−2, ½] × [0, 1¼], or for higher degrees [−1½, 1½] × [0, 1½].
+        let (left, height) = if plane.degree == 2 { (-8, 5) } else { (-6, 6) };
+        Self { plane, cut, side, rows: height * quarter / side, left: left * quarter as i64 }
     }
 
     pub fn squares(self) -> u64 {
@@ -44,17 +48,17 @@ impl Grid {
     /// Squares are numbered by rows.
     fn corner(self, number: u64) -> ParameterTile {
         let (x, y) = (number % (2 * self.rows) * self.side, number / (2 * self.rows) * self.side);
-        (x as i64 - (1 << (self.level - 1)), y as i64)
+        (self.left + x as i64, y as i64)
     }
 
     pub(super) fn square(self, number: u64) -> Square {
-        Square::new(self.level, self.corner(number), self.side as i64)
+        Square::new(self.plane, self.corner(number), self.side as i64)
     }
 
     /// The number of each unit's square, costliest first. Empty if units are numbered as squares are,
     /// and `None` if `stopped` cut the work short.
     pub(super) fn order(self, stopped: &dyn Fn() -> bool) -> Option<Vec<u32>> {
-        if self.cut == CutVersion::Coarse || self.level > LAST_SORTED_LEVEL {
+        if self.cut == CutVersion::Coarse || self.plane.level > LAST_SORTED_LEVEL {
             return Some(Vec::new());
         }
         let cost = |number| (!stopped()).then(|| self.expected_cost(number) as f32);
@@ -69,7 +73,7 @@ impl Grid {
         let ((x, y), side) = (self.corner(number), self.side as i64);
         let tiles =
             (0..16).map(|k| (x + (k % 4 * 2 + 1) * side / 8, y + (k / 4 * 2 + 1) * side / 8));
-        let clear = tiles.filter(|&tile| clear_of_both(self.level, tile));
-        clear.filter_map(|tile| trapped(self.level, tile, HOPEFUL_SPREAD)).sum()
+        let clear = tiles.filter(|&tile| clear_of_shapes(self.plane, tile));
+        clear.filter_map(|tile| trapped(self.plane, tile, HOPEFUL_SPREAD)).sum()
     }
 }

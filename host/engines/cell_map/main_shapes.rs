@@ -1,6 +1,16 @@
-//! Keeps tiles clear of the main cardioid and the period-2 disc, whose area is added in closed form.
+//! Keeps tiles clear of the shapes whose area is added in closed form: the component of period 1, and for
+//! z² + c that of period 2.
 
-use super::mapping::ParameterTile;
+use super::higher_degrees::clear_of_period_one;
+use super::plane::{ParameterTile, Plane};
+
+pub(super) fn clear_of_shapes(plane: Plane, tile: ParameterTile) -> bool {
+    if plane.degree == 2 {
+        clear_of_both(plane.level, tile)
+    } else {
+        clear_of_period_one(plane, tile)
+    }
+}
 
 /// The least and greatest of t² for t in [low, low + 1].
 fn squares(low: i128) -> (i128, i128) {
@@ -9,7 +19,7 @@ fn squares(low: i128) -> (i128, i128) {
 }
 
 /// True only if `tile` has no point in the closed cardioid or disc. Exact, in tile sides.
-pub(super) fn clear_of_both(level: u32, (x, y): ParameterTile) -> bool {
+fn clear_of_both(level: u32, (x, y): ParameterTile) -> bool {
     let quarter = 1_i128 << (level - 4);
     let (x, y) = (i128::from(x), i128::from(y));
     let (y_least, y_most) = squares(y);

@@ -1,10 +1,10 @@
 //! The proof for one parameter tile: a finite set of orbit cells that holds 0 and maps into itself.
 //!
-//! Everything is an integer. At level m a cell has side h = 2^(4−m), a tile has side h/4, and
-//! images are computed in units of h², so nothing is ever rounded.
+//! At level m a cell has side h = 2^(4−m), and a tile has side h/4. For z² + c, images are computed in
+//! integers, in units of h², so nothing is ever rounded.
 
-/// A parameter tile: [x, x + 1] × [y, y + 1] in tile sides from the origin.
-pub(crate) type ParameterTile = (i64, i64);
+use super::higher_degrees;
+use super::plane::{ParameterTile, Plane};
 
 /// Boards come in square pages of this side, made on first use: orbits visit little of the square.
 const PAGE: usize = 32;
@@ -35,7 +35,7 @@ struct Address {
 
 /// The orbit cells of one level, with the scratch space of a search.
 pub(crate) struct CellMap {
-    level: u32,
+    plane: Plane,
     /// Cells from the origin to an edge of the square [−2, 2]².
     reach: i64,
     pages_across: usize,
@@ -51,11 +51,11 @@ pub(crate) struct CellMap {
 }
 
 impl CellMap {
-    pub(crate) fn new(level: u32) -> Self {
-        let reach = 1 << (level - 3);
+    pub(crate) fn new(plane: Plane) -> Self {
+        let reach = 1 << (plane.level - 3);
         let pages_across = (reach as usize / 4).div_ceil(PAGE);
         Self {
-            level,
+            plane,
             reach,
             pages_across,
             pages: vec![0; pages_across * pages_across],
@@ -72,6 +72,26 @@ impl CellMap {
     pub(crate) fn proves(
         &mut self,
         tile: ParameterTile,
+        budget: u64,
+        stopped: &dyn Fn() -> bool,
+    ) -> Option<bool> {
+        let plane = self.plane;
+        match plane.degree {
+            2 => self.search(|a, b| image(plane.level, a, b, tile), Self::mark, budget, stopped),
+            _ => {
+                let image = |a, b| {
+                    let spans = higher_degrees::image(plane, a, b, tile);
+                    spans.map(|(first, last)| Span { first, last }).into()
+                };
+                self.search(image, Self::mark_in_pieces, budget, stopped)
+            }
+        }
+    }
+
+    fn search(
+        &mut self,
+        image: impl Fn(i64, i64) -> (Span, Span),
+        mark: impl Fn(&mut Self, Span, Span),
         budget: u64,
         stopped: &dyn Fn() -> bool,
     ) -> Option<bool> {
@@ -97,22 +117,36 @@ impl CellMap {
             while cells != 0 {
                 let bit = i64::from(cells.trailing_zeros());
                 cells &= cells - 1;
-                let (xs, ys) = image(self.level, left + bit % 8, bottom + bit / 8, tile);
+                let (xs, ys) = image(left + bit % 8, bottom + bit / 8);
                 if xs.first.min(ys.first) < -self.reach || xs.last.max(ys.last) >= self.reach {
                     return Some(false);
                 }
-                self.mark(xs, ys);
+                mark(self, xs, ys);
             }
         }
         Some(true)
     }
 
-    /// Marks a box of cells in the square.
+    /// Marks a box of cells in the square, of any size.
+    #[inline(always)]
+    fn mark_in_pieces(&mut self, mut xs: Span, ys: Span) {
+        let piece = |span: Span| Span { last: span.last.min(span.first + 8), ..span };
+        while xs.first <= xs.last {
+            let mut ys = ys;
+            while ys.first <= ys.last {
+                self.mark(piece(xs), piece(ys));
+                ys.first += 9;
+            }
+            xs.first += 9;
+        }
+    }
+
+    /// The same for one of at most 9 cells each way.
     #[inline(always)]
     fn mark(&mut self, xs: Span, ys: Span) {
         let (left, right) = (xs.first + self.reach, xs.last + self.reach);
         let (bottom, top) = (ys.first + self.reach, ys.last + self.reach);
-        // An image in the square has |z|² < 6, so it is about 2 (|x| + |y|) + 1/4 < 8 cells wide.
+        // Under z² + c, an image in the square has |z|² < 6, so it is about 2 (|x| + |y|) + 1/4 < 8 cells wide.
         assert!(
             (right - left).max(top - bottom) <= 8,
             "an image meets at most two boards each way"
@@ -231,7 +265,7 @@ mod tests {
     fn the_search_on_boards_visits_the_cells_that_a_plain_search_does() {
         let mut proven = 0;
         for (level, stride) in [(6, 1), (9, 13), (11, 83)] {
-            let (mut map, one) = (CellMap::new(level), 1 << (level - 2));
+            let (mut map, one) = (CellMap::new(Plane { level, degree: 2 }), 1 << (level - 2));
             for x in (-2 * one..one / 2).step_by(stride) {
                 for y in (0..5 * one / 4).step_by(stride) {
                     let before = map.mapped;

@@ -1,12 +1,16 @@
-//! Proves tiles to be in the set by mapping orbit cells, in exact arithmetic.
+//! Proves tiles to be in the set by mapping orbit cells.
 
 mod grid;
 mod guide;
+mod higher_degrees;
 mod main_shapes;
 mod mapping;
+mod plane;
 mod square;
 
 pub(crate) use grid::Grid;
+pub(crate) use higher_degrees::area_of_period_one;
+pub(crate) use plane::Plane;
 pub(crate) use square::Searched;
 
 use crate::error::Result;
@@ -59,7 +63,7 @@ mod tests {
 
     #[test]
     fn a_square_that_is_stopped_again_and_again_ends_as_one_that_is_not() {
-        let grid = Grid::new(11, CutVersion::Balanced);
+        let grid = Grid::new(Plane { level: 11, degree: 2 }, CutVersion::Balanced);
         let number = grid.order(&|| false).unwrap()[0].into();
         let settle =
             |kept: &Kept| grid.square(number).settle(grid.cut, kept).map(|it| Tally::of(&it));
@@ -71,7 +75,7 @@ mod tests {
 
     #[test]
     fn no_counted_tile_has_a_point_that_escapes_or_is_counted_twice() {
-        let grid = Grid::new(11, CutVersion::Balanced);
+        let grid = Grid::new(Plane { level: 11, degree: 2 }, CutVersion::Balanced);
         let mut counted = std::collections::HashSet::new();
         for unit in 0..grid.squares() {
             let mut square = grid.square(unit);

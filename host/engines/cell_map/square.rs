@@ -3,8 +3,9 @@
 //! Only [`Square::flood`] decides what counts. Seeds and tracing merely choose which tiles to try.
 
 use super::guide::trapped;
-use super::main_shapes::clear_of_both;
-use super::mapping::{CellMap, ParameterTile};
+use super::main_shapes::clear_of_shapes;
+use super::mapping::CellMap;
+use super::plane::{ParameterTile, Plane};
 use crate::schedule::CutVersion;
 use crate::store::counters;
 
@@ -26,7 +27,7 @@ enum Trial {
 counters! {
     /// What a square adds to the run.
     pub(crate) struct Searched {
-        /// Tiles in the set, and clear of the cardioid and the disc.
+        /// Tiles in the set, and clear of the shapes with a closed form.
         pub interior: u128,
         pub searches: u128,
         pub cells_mapped: u128,
@@ -41,7 +42,7 @@ pub(super) trait Steps {
 }
 
 pub(crate) struct Square {
-    level: u32,
+    plane: Plane,
     corner: ParameterTile,
     side: i64,
     map: CellMap,
@@ -54,13 +55,13 @@ pub(crate) struct Square {
 }
 
 impl Square {
-    pub(crate) fn new(level: u32, corner: ParameterTile, side: i64) -> Self {
+    pub(crate) fn new(plane: Plane, corner: ParameterTile, side: i64) -> Self {
         let tiles = (side * side) as usize;
         Self {
-            level,
+            plane,
             corner,
             side,
-            map: CellMap::new(level),
+            map: CellMap::new(plane),
             budget: u64::MAX,
             searches: 0,
             trials: vec![Trial::Untried; tiles],
@@ -94,8 +95,8 @@ impl Square {
         let (tile, index) = (self.tile(place), (place.1 * self.side + place.0) as usize);
         if self.enclosed[index]
             || self.trials[index] == Trial::Failed
-            || !clear_of_both(self.level, tile)
-            || trapped(self.level, tile, spread).is_none()
+            || !clear_of_shapes(self.plane, tile)
+            || trapped(self.plane, tile, spread).is_none()
         {
             return Some(true);
         }
@@ -130,7 +131,7 @@ impl Square {
         (0..self.side * self.side)
             .filter(|&index| self.enclosed[index as usize])
             .map(|index| self.tile((index % self.side, index / self.side)))
-            .filter(|&tile| clear_of_both(self.level, tile))
+            .filter(|&tile| clear_of_shapes(self.plane, tile))
     }
 
     fn tile(&self, (x, y): (i64, i64)) -> ParameterTile {
@@ -213,7 +214,7 @@ mod tests {
     use super::*;
 
     fn enclosed_by(picture: [&str; 5]) -> usize {
-        let mut square = Square::new(10, (0, 0), 5);
+        let mut square = Square::new(Plane { level: 10, degree: 2 }, (0, 0), 5);
         for (trial, mark) in square.trials.iter_mut().zip(picture.concat().chars()) {
             *trial = if mark == '#' { Trial::Proven } else { Trial::Untried };
         }

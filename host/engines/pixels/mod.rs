@@ -15,19 +15,17 @@ mod self_test;
 pub(crate) mod stages;
 
 pub(crate) use count::count_on_cpu;
-#[cfg(feature = "cuda")]
-pub(crate) use self_test::try_out;
 
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{Engine, GpuEngine, Supervisor, Worker};
-#[cfg(not(feature = "cuda"))]
-pub(crate) use crate::hardware::cuda::try_out;
+use crate::hardware::cuda::Device;
 #[cfg(feature = "cuda")]
-use crate::hardware::cuda::{Device, Gpu};
+use crate::hardware::cuda::{Gpu, Kernels};
 use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally, Unit};
 use cpu::CpuStages;
+use gpu_kernels::Map;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::counts::Counts;
 use gpu_kernels::pixels::rules::Rules;
@@ -70,15 +68,24 @@ impl<P: Pixels> CountsPixels for P {
 
 /// The points of a method's units.
 pub(crate) trait Pixels: Sync {
+    /// All groups have the same map.
     fn rules(&self, group: usize) -> Rules;
     /// Any number of blocks, none of them empty. `None` if the run was stopped while they were sought.
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>>;
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally;
 }
 
+/// Tries whether a GPU has the memory for so many pipelines, and counts this map as the CPU does.
+pub(crate) fn trial(map: Map) -> impl Fn(&Device, usize) -> Result<()> + Sync {
+    #[cfg(feature = "cuda")]
+    return move |device, pipelines| self_test::try_out(device, pipelines, map);
+    #[cfg(not(feature = "cuda"))]
+    return (map, crate::hardware::cuda::try_out).1;
+}
+
 /// Counts the queue's units on the session's back end.
 pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Result<StageTimes> {
-    let mut supervisor = Supervisor::new(session, &try_out)?;
+    let mut supervisor = Supervisor::new(session, &trial(job.rules(0).map))?;
     let mut times = StageTimes::default();
     // Groups under the same rules flow through the pipelines without a pause.
     while let Some(group) = queue.next_group() {
@@ -127,7 +134,7 @@ impl GpuEngine for PixelEngine<'_> {
     type Gpu = Gpu;
 
     fn open(&self, device: &Device) -> Result<Gpu> {
-        Gpu::open(device)
+        Gpu::open(device, Kernels::Pixels(self.rules.map))
     }
 
     fn on_gpu(&self, gpu: &Gpu, worker: Worker) -> Result<()> {
@@ -135,7 +142,7 @@ impl GpuEngine for PixelEngine<'_> {
     }
 
     fn self_test(&self, gpu: &Gpu) -> Result<impl FnMut() -> Result<()>> {
-        let mut test = SelfTest::new(gpu)?;
+        let mut test = SelfTest::new(gpu, self.rules.map)?;
         Ok(move || test.run())
     }
 

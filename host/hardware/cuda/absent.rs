@@ -2,6 +2,7 @@
 
 use super::devices::{Device, Installation, Usage};
 use crate::error::{Error, Result};
+use gpu_kernels::Map;
 use std::sync::{Arc, atomic::AtomicBool};
 use std::time::Duration;
 
@@ -21,7 +22,7 @@ impl Device {
     }
 }
 
-pub(crate) fn bare_rate(_: &Device, _: Duration) -> Result<f64> {
+pub(crate) fn bare_rate(_: &Device, _: Map, _: Duration) -> Result<f64> {
     no_support()
 }
 

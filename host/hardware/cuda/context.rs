@@ -6,6 +6,7 @@
 //! when the last stream closes, and only if every stream was seen to finish its work.
 
 use super::devices::{Device, Usage};
+use super::kernels::Kernels;
 use super::memory::Allocations;
 use crate::error::Result;
 use cust::module::{Module, ModuleJitOption, OptLevel};
@@ -13,8 +14,6 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
-
-const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 
 /// By CUDA's number of the device.
 static CONTEXTS: Mutex<BTreeMap<u32, &'static Context>> = Mutex::new(BTreeMap::new());
@@ -28,8 +27,9 @@ struct State {
     usage: Usage,
 }
 
+#[derive(Default)]
 pub(super) struct Context {
-    pub module: Module,
+    modules: Mutex<BTreeMap<Kernels, &'static Module>>,
     /// Set once a stream has given up waiting.
     pub is_stuck: AtomicBool,
     state: Mutex<State>,
@@ -40,20 +40,23 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Context {
-    /// Binds this thread to the device, and loads the kernels if that has not been done.
+    /// Binds this thread to the device.
     pub fn bind(device: &Device) -> Result<&'static Self> {
         device.check_capability()?;
         let handle = cust::device::Device::get_device(device.number)?;
         std::mem::forget(cust::context::Context::new(handle)?);
-        if let Some(context) = lock(&CONTEXTS).get(&device.number) {
-            return Ok(context);
+        Ok(lock(&CONTEXTS).entry(device.number).or_insert_with(|| Box::leak(Box::default())))
+    }
+
+    /// Loads the kernels, if that has not been done. The thread must be bound.
+    pub fn module(&self, kernels: Kernels) -> Result<&'static Module> {
+        if let Some(module) = lock(&self.modules).get(&kernels) {
+            return Ok(module);
         }
-        // The lock is not held meanwhile, so that several GPUs can compile side by side. `cust`
-        // passes a dangling pointer for an empty list of options, so the default level is named.
-        let module = Module::from_ptx(PTX, &[ModuleJitOption::OptLevel(OptLevel::O4)])?;
-        let made =
-            Box::leak(Box::new(Self { module, is_stuck: false.into(), state: Mutex::default() }));
-        Ok(lock(&CONTEXTS).entry(device.number).or_insert(made))
+        // `cust` passes a dangling pointer for an empty list of options, so the default level is named.
+        let module = Module::from_ptx(kernels.ptx(), &[ModuleJitOption::OptLevel(OptLevel::O4)])?;
+        let made = Box::leak(Box::new(module));
+        Ok(lock(&self.modules).entry(kernels).or_insert(made))
     }
 
     pub fn open_stream(&self) {

@@ -3,11 +3,14 @@
 use super::context::Context;
 use super::devices::Device;
 use super::driver;
+use super::kernels::Kernels;
 use super::memory::{Allocations, Pinned, span};
 use crate::error::{Error, Result};
 use cust::function::Function;
 use cust::memory::AsyncCopyDestination;
+use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
+use gpu_kernels::Map;
 use gpu_kernels::launch::{Array, Ends};
 use std::cell::{Cell, RefCell, RefMut};
 use std::marker::PhantomData;
@@ -42,6 +45,8 @@ pub(super) struct Kernel {
 pub(crate) struct Gpu {
     pub(super) device: Device,
     pub(super) context: &'static Context,
+    pub(super) map: Map,
+    pub(super) module: &'static Module,
     pub(super) memory: RefCell<Allocations>,
     pub(super) kernels: RefCell<Vec<Kernel>>,
     stream: Stream,
@@ -55,15 +60,18 @@ pub(crate) struct Gpu {
 }
 
 impl Gpu {
-    /// Binds this thread to the device.
-    pub fn open(device: &Device) -> Result<Self> {
+    /// Binds this thread to the device, to launch these kernels.
+    pub fn open(device: &Device, kernels: Kernels) -> Result<Self> {
         let context = Context::bind(device)?;
         driver::check_not_stuck(&context.is_stuck)?;
+        let module = context.module(kernels)?;
         let stream = Stream::new(StreamFlags::NON_BLOCKING, None)?;
         context.open_stream();
         let mut gpu = Self {
             device: device.clone(),
             context,
+            map: if let Kernels::Pixels(map) = kernels { map } else { Map::MANDELBROT },
+            module,
             memory: RefCell::default(),
             kernels: RefCell::default(),
             stream,

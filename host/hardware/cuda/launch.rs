@@ -33,7 +33,7 @@ impl Gpu {
             return Ok(index);
         }
         assert!(kernels.len() < LINE_WORDS, "each kernel needs a word for its time");
-        let function = self.context.module.get_function(name)?;
+        let function = self.module.get_function(name)?;
         let blocks =
             function.max_active_blocks_per_multiprocessor((BLOCK_THREADS as u32).into(), 0)?;
         let threads = blocks.max(1) as usize * BLOCK_THREADS * self.device.multiprocessors as usize;

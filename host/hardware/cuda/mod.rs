@@ -19,6 +19,8 @@ mod find;
 #[cfg(feature = "cuda")]
 mod gpu;
 #[cfg(feature = "cuda")]
+mod kernels;
+#[cfg(feature = "cuda")]
 mod launch;
 #[cfg(feature = "cuda")]
 mod list;
@@ -36,6 +38,8 @@ pub(crate) use bare::{BareLoop, bare_rate};
 pub(crate) use devices::{Device, GRACE, Installation, Usage};
 #[cfg(feature = "cuda")]
 pub(crate) use gpu::Gpu;
+#[cfg(feature = "cuda")]
+pub(crate) use kernels::Kernels;
 #[cfg(feature = "cuda")]
 pub(crate) use list::{List, PausedLanes};
 #[cfg(feature = "cuda")]

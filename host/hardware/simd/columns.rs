@@ -212,6 +212,20 @@ impl<const N: usize> View<'_, N> {
         lanes.compress(keep, &mut self.0[column][row..row + WIDTH]);
     }
 
+    /// [`Self::pack`] in every column. It is quickest if all lanes are kept, or none.
+    #[inline(always)]
+    pub fn pack_rows<V: Vector>(&mut self, row: usize, values: [V; N], keep: u32) {
+        if keep == first_lanes(WIDTH) {
+            for (column, lanes) in self.0.iter_mut().zip(&values) {
+                lanes.store(&mut column[row..row + WIDTH]);
+            }
+        } else if keep != 0 {
+            for (column, &lanes) in values.iter().enumerate() {
+                self.pack(column, row, lanes, keep);
+            }
+        }
+    }
+
     /// [`Self::pack`] for up to seven vectors, with eight bits of `keep` for each.
     #[inline(always)]
     pub fn pack_group<V: Vector, const K: usize>(

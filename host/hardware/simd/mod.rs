@@ -13,6 +13,7 @@ mod portable;
 mod x86;
 
 pub(crate) use columns::{Columns, View};
+use gpu_kernels::formula::Mirror;
 use gpu_kernels::{Complex, Lanes};
 pub(crate) use pair::Pair;
 
@@ -36,11 +37,11 @@ pub(crate) trait Vector: Lanes {
     /// [`Self::LANES`] places may be overwritten. Bit patterns pass unchanged.
     fn compress(self, keep: u32, to: &mut [f64]);
 
-    /// [`Complex::step`], for a loop whose orbits fill nearly all the registers. The parts of c
+    /// [`Complex::step`] from a mirror image of z, for a loop whose orbits fill nearly all the registers. The parts of c
     /// stay in memory until they are needed.
     #[inline(always)]
-    fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
-        z.step(Complex::new(*re, *im))
+    fn step_in_place(mirror: Mirror, z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
+        mirror.image(z).step(Complex::new(*re, *im))
     }
 }
 

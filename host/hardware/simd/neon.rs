@@ -31,6 +31,7 @@ impl Not for QuadMask {
 
 impl Lanes for Quad {
     type Mask = QuadMask;
+    const IS_VECTOR: bool = true;
     intrinsics! {
         fn splat(value: f64) -> Self { Self(vdupq_n_f64(value)) }
         fn mul_add(self, a: Self, b: Self) -> Self { Self(vfmaq_f64(b.0, self.0, a.0)) }

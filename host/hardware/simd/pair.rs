@@ -1,6 +1,7 @@
 //! Two registers used as one vector of twice the width.
 
 use super::Vector;
+use gpu_kernels::formula::Mirror;
 use gpu_kernels::{Complex, Lanes};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -31,6 +32,7 @@ operators_by_halves!(BitAnd bitand(other), BitOr bitor(other), Not not());
 
 impl<V: Lanes> Lanes for Pair<V> {
     type Mask = Pair<V::Mask>;
+    const IS_VECTOR: bool = V::IS_VECTOR;
 
     by_halves! {
         mul_add(a, b) -> Self;
@@ -84,9 +86,9 @@ impl<V: Vector> Vector for Pair<V> {
         self.1.compress(keep >> V::LANES, rest);
     }
     #[inline(always)]
-    fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
-        let low = V::step_in_place(Complex::new(z.re.0, z.im.0), &re.0, &im.0);
-        let high = V::step_in_place(Complex::new(z.re.1, z.im.1), &re.1, &im.1);
+    fn step_in_place(mirror: Mirror, z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
+        let low = V::step_in_place(mirror, Complex::new(z.re.0, z.im.0), &re.0, &im.0);
+        let high = V::step_in_place(mirror, Complex::new(z.re.1, z.im.1), &re.1, &im.1);
         Complex::new(Pair(low.re, high.re), Pair(low.im, high.im))
     }
 }

@@ -1,6 +1,7 @@
 //! AVX-512 and AVX2 registers as lanes.
 
 use super::{Pair, Task, Vector, intrinsics, operators};
+use gpu_kernels::formula::Mirror;
 use gpu_kernels::{Complex, Lanes};
 use std::arch::x86_64::*;
 use std::ops::{Neg, Not};
@@ -43,6 +44,7 @@ impl Neg for Zmm {
 
 impl Lanes for Zmm {
     type Mask = __mmask8;
+    const IS_VECTOR: bool = true;
     intrinsics! {
         fn splat(value: f64) -> Self { Self(_mm512_set1_pd(value)) }
         fn mul_add(self, a: Self, b: Self) -> Self { Self(_mm512_fmadd_pd(self.0, a.0, b.0)) }
@@ -100,6 +102,7 @@ impl Not for Ymm {
 
 impl Lanes for Ymm {
     type Mask = Self;
+    const IS_VECTOR: bool = true;
     intrinsics! {
         fn splat(value: f64) -> Self { Self(_mm256_set1_pd(value)) }
         fn mul_add(self, a: Self, b: Self) -> Self { Self(_mm256_fmadd_pd(self.0, a.0, b.0)) }
@@ -147,29 +150,54 @@ impl Vector for Ymm {
             let halves = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order);
             Self(_mm256_castps_pd(halves)).store(to)
         }
-        fn step_in_place(z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> { step_ymm(z, *re, *im) }
+        fn step_in_place(mirror: Mirror, z: Complex<Self>, re: &Self, im: &Self) -> Complex<Self> {
+            match mirror {
+                Mirror::Identity => step_ymm(z, *re, *im),
+                Mirror::Conjugate => conjugate_step_ymm(z, *re, *im),
+                Mirror::Fold => folded_step_ymm(z, *re, *im),
+            }
+        }
     }
 }
 
 /// Six orbits take twelve of the sixteen registers. Left to itself the compiler reorders their steps
 /// until one orbit no longer fits, and that one's trips to memory slow all six by a third.
-#[target_feature(enable = "avx2,fma")]
-#[inline]
-fn step_ymm(mut z: Complex<Ymm>, re: Ymm, im: Ymm) -> Complex<Ymm> {
-    // SAFETY: it only changes the registers that it names.
-    unsafe {
-        std::arch::asm!(
-            "vfnmadd231pd {a}, {y}, {y}",
-            "vaddpd {doubled}, {x}, {x}",
-            "vfmadd213pd {x}, {x}, {a}",
-            "vfmadd213pd {y}, {doubled}, {b}",
-            x = inout(ymm_reg) z.re.0,
-            y = inout(ymm_reg) z.im.0,
-            a = inout(ymm_reg) re.0 => _,
-            b = in(ymm_reg) im.0,
-            doubled = out(ymm_reg) _,
-            options(nostack, preserves_flags),
-        );
-    }
-    z
+///
+/// The steps differ only in the instructions for the imaginary part.
+macro_rules! step_in_assembly {
+    ($name:ident, $($imaginary:literal),+ $(; $operand:ident = $value:expr)?) => {
+        #[target_feature(enable = "avx2,fma")]
+        #[inline]
+        fn $name(mut z: Complex<Ymm>, re: Ymm, im: Ymm) -> Complex<Ymm> {
+            // SAFETY: it only changes the registers that it names, and reads only a whole static vector.
+            unsafe {
+                std::arch::asm!(
+                    "vfnmadd231pd {a}, {y}, {y}",
+                    "vaddpd {doubled}, {x}, {x}",
+                    "vfmadd213pd {x}, {x}, {a}",
+                    $($imaginary,)+
+                    x = inout(ymm_reg) z.re.0,
+                    y = inout(ymm_reg) z.im.0,
+                    a = inout(ymm_reg) re.0 => _,
+                    b = in(ymm_reg) im.0,
+                    doubled = out(ymm_reg) _,
+                    $($operand = in(reg) $value,)?
+                    options(nostack, preserves_flags),
+                );
+            }
+            z
+        }
+    };
 }
+
+static ALL_BUT_SIGN: [u64; 4] = [u64::MAX >> 1; 4];
+
+step_in_assembly!(step_ymm, "vfmadd213pd {y}, {doubled}, {b}");
+step_in_assembly!(conjugate_step_ymm, "vfnmadd213pd {y}, {doubled}, {b}");
+step_in_assembly!(
+    folded_step_ymm,
+    "vandpd {doubled}, {doubled}, [{mask}]",
+    "vandpd {y}, {y}, [{mask}]",
+    "vfmadd213pd {y}, {doubled}, {b}";
+    mask = &raw const ALL_BUT_SIGN
+);

@@ -2,39 +2,44 @@
 
 use crate::hardware::simd::{Task, Vector, WIDTH};
 use crate::methods::estimate::Lattice;
-use gpu_kernels::Complex;
 use gpu_kernels::shapes::in_shape;
+use gpu_kernels::{Complex, Formula};
 use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// Three fused multiply-adds and one addition, no tests. Gives iterations a second, for the
+/// The map's step, and no tests. Gives iterations a second, for the
 /// number of independent chains that is fastest.
-pub(super) struct BareLoop(pub Duration);
+pub(super) struct BareLoop<F>(pub F, pub Duration);
 
-impl Task for BareLoop {
+impl<F: Formula> Task for BareLoop<F> {
     type Output = f64;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> f64 {
-        let span = self.0 / 3;
-        chains::<V, 2>(span).max(chains::<V, 3>(span)).max(chains::<V, 6>(span))
+        let (map, span) = (self.0, self.1 / 3);
+        chains::<V, 2>(map, span).max(chains::<V, 3>(map, span)).max(chains::<V, 6>(map, span))
     }
 }
 
 #[inline(always)]
-fn chains<V: Vector, const CHAINS: usize>(span: Duration) -> f64 {
+fn chains<V: Vector, const CHAINS: usize>(map: impl Formula, span: Duration) -> f64 {
     const STEPS: usize = 1 << 14;
     // One c for all chains leaves the most registers free; hidden starts keep the chains apart.
-    let c = black_box(Complex::<V>::splat(-0.1, 0.3));
+    let c = black_box(Complex::<V>::splat(-0.1, 0.2));
     let (start, mut iterations) = (Instant::now(), 0);
     while start.elapsed() < span {
         let mut z = black_box([c; CHAINS]);
-        for _ in 0..STEPS {
-            for z in &mut z {
-                *z = z.step(c);
-            }
-        }
+        map.specialised::<V, _>(
+            #[inline(always)]
+            |map| {
+                for _ in 0..STEPS {
+                    for z in &mut z {
+                        *z = map.step(*z, c);
+                    }
+                }
+            },
+        );
         black_box(z);
         iterations += STEPS * CHAINS * WIDTH;
     }

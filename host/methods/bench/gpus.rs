@@ -1,18 +1,16 @@
 //! What the benchmark says about GPUs, beyond their rates: all that is needed to judge a report
 //! from a machine that its reader cannot use.
 
-use crate::engines::pixels::try_out;
+use crate::engines::pixels::trial;
 use crate::error::{Error, Result};
 use crate::execute::session::{Backend, Event, Session};
 use crate::hardware::cuda::{Device, Installation, Usage};
 use crate::methods::estimate;
+use gpu_kernels::{Facts, Map};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
-
-/// The rasters that are counted on both sides are no larger than this.
-const COMPARED_SIZE: u64 = 4096;
 
 #[derive(Serialize)]
 pub(crate) struct Gpus {
@@ -39,13 +37,15 @@ impl Gpus {
     /// Checks each GPU that the session asks for, whether it is in use or not.
     pub(super) fn check(
         session: &Session,
+        map: Map,
         in_use: usize,
         size: u64,
         start_up: Duration,
     ) -> Result<Self> {
         let Installation { cuda_version, driver, devices } = Installation::find(&session.stop)?;
         let config = estimate::Config {
-            sizes: vec![size.min(COMPARED_SIZE)],
+            sizes: vec![size.min(Facts::of(map).size / 4)],
+            map,
             rasters: 2,
             max_iter: None,
             skip: true,
@@ -56,7 +56,7 @@ impl Gpus {
             session.devices.as_ref().is_none_or(|numbers| numbers.contains(&device.number))
         };
         let check = |device: Device| {
-            let tested = try_out(&device, 1);
+            let tested = trial(map)(&device, 1);
             let passes_self_test = tested.is_ok();
             let problem = tested.and_then(|()| compare(&device, &config, &on_cpu, session)).err();
             let problem = problem.map(|error| error.to_string());

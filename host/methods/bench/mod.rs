@@ -8,12 +8,16 @@ mod profile;
 pub(crate) use gpus::Checked;
 
 use crate::engines::pixels::stages::StageTimes;
-use crate::engines::pixels::try_out;
+use crate::engines::pixels::trial;
 use crate::error::Result;
 use crate::execute::session::{Backend, Session};
 use crate::execute::{Supervisor, for_each, side_by_side};
 use crate::hardware::cuda;
+use crate::methods::regions::Measurand;
 use crate::methods::{components, estimate, refine, rounds};
+use crate::schedule::maps;
+use gpu_kernels::maps::has_distance_bounds;
+use gpu_kernels::{Facts, Map, with_formula};
 use gpus::{Gpus, Shares, with_warnings};
 use profile::profiled;
 use serde::Serialize;
@@ -22,7 +26,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const BARE_SPAN: Duration = Duration::from_millis(600);
-const CPU_SIZE: u64 = 32768;
 const SEED: u64 = 1;
 /// The error of `refine` falls as its work to this power.
 const REFINE_ORDER: f64 = 0.7;
@@ -45,16 +48,38 @@ pub(crate) enum Case {
 }
 
 pub(crate) struct Config {
+    pub map: Map,
     pub cases: Vec<Case>,
-    /// By default 32768 on the CPU, and on GPUs what takes about as long.
+    /// By default [`Config::cpu_size`] on the CPU, and on GPUs what takes about as long.
     pub size: Option<u64>,
     pub rasters: u64,
     /// By default about what the rasters reach.
     pub error: Option<f64>,
 }
 
+impl Case {
+    /// Whether it measures anything of this map that no other case does.
+    pub fn suits(self, map: Map) -> bool {
+        match self {
+            Self::Paper | Self::Components => map == Map::MANDELBROT,
+            Self::NoSkip => has_distance_bounds(map),
+            Self::BareLoop | Self::Estimate | Self::Refine => true,
+        }
+    }
+}
+
+impl Config {
+    /// 20 rasters of this size take two cores about half a minute.
+    fn cpu_size(&self) -> u64 {
+        let usual = Facts::of(self.map).size;
+        if has_distance_bounds(self.map) { 2 * usual } else { usual / 2 }
+    }
+}
+
 #[derive(Default, Serialize)]
 pub(crate) struct Benchmark {
+    #[serde(flatten, serialize_with = "maps::named")]
+    pub map: Map,
     pub hardware: Vec<String>,
     pub gpus: Option<Gpus>,
     /// A GPU that was dropped during a case is named here.
@@ -105,12 +130,12 @@ struct Measured {
 
 /// Measures each back end that the session allows. A stop leaves the later rows out.
 pub(crate) fn run(config: &Config, session: &Session) -> Result<Benchmark> {
-    rasters(config, config.size.unwrap_or(CPU_SIZE), true)?;
+    rasters(config, config.size.unwrap_or(config.cpu_size()), true)?;
     config.error.map_or(Ok(()), rounds::check_error)?;
-    let mut benchmark = Benchmark::default();
+    let mut benchmark = Benchmark { map: config.map, ..Benchmark::default() };
     let (session, warnings) = with_warnings(session);
     let session = &session;
-    let supervisor = Supervisor::new(session, &try_out)?;
+    let supervisor = Supervisor::new(session, &trial(config.map))?;
     if session.backend != Backend::Cuda {
         let cpu = Session { backend: Backend::Cpu, ..session.clone() };
         benchmark.hardware.push(cpu.describe_cpu());
@@ -125,7 +150,8 @@ pub(crate) fn run(config: &Config, session: &Session) -> Result<Benchmark> {
     }
     if !supervisor.gpus().is_empty() && !session.is_stopped() {
         let (in_use, size) = (supervisor.gpus().len(), config.size.unwrap_or(u64::MAX));
-        benchmark.gpus = Some(Gpus::check(session, in_use, size, supervisor.start_up())?);
+        benchmark.gpus =
+            Some(Gpus::check(session, config.map, in_use, size, supervisor.start_up())?);
     }
     benchmark.warnings = warnings();
     Ok(benchmark)
@@ -138,18 +164,26 @@ fn measure(
     rows: &mut Vec<Row>,
 ) -> Result<()> {
     let bare_rate = || -> Result<f64> {
-        let on_core = |_| Ok(session.simd().run(baselines::BareLoop(BARE_SPAN)));
+        let on_core = |_| {
+            Ok(with_formula!(config.map, |map| session
+                .simd()
+                .run(baselines::BareLoop(map, BARE_SPAN))))
+        };
         let rates = match gpus.len() {
             0 => side_by_side(session.threads(), on_core)?,
-            count => side_by_side(count, |k| cuda::bare_rate(&gpus[k], BARE_SPAN))?,
+            count => side_by_side(count, |k| cuda::bare_rate(&gpus[k], config.map, BARE_SPAN))?,
         };
         Ok(rates.iter().sum())
     };
     let backend = if gpus.is_empty() { "cpu" } else { "cuda" };
     let mut before = bare_rate()?;
-    let fitting = ((before / 30.0).sqrt() as u64).next_power_of_two().clamp(64, 1 << 20);
-    let size = config.size.unwrap_or(if gpus.is_empty() { CPU_SIZE } else { fitting });
-    let error = config.error.unwrap_or((size as f64).powf(-1.33));
+    let fitting = (((before / 30.0).sqrt() * config.cpu_size() as f64 / 32768.0) as u64)
+        .next_power_of_two()
+        .clamp(64, 1 << 20);
+    let size = config.size.unwrap_or(if gpus.is_empty() { config.cpu_size() } else { fitting });
+    let facts = Facts::of(config.map);
+    let tail = facts.tail.area / (facts.default_limit(size) as f64).powf(facts.tail.order);
+    let error = config.error.unwrap_or((size as f64).powf(-1.33).max(tail));
     for &case in &config.cases {
         let aside = session.aside();
         let usages = || gpus.iter().map(cuda::Device::take_usage).collect::<Vec<_>>();
@@ -164,7 +198,7 @@ fn measure(
             Case::Paper => None,
             Case::NoSkip => pixel_run(rasters(config, (size / 4).max(16), false)?, &aside)?,
             Case::Estimate => pixel_run(rasters(config, size, true)?, &aside)?,
-            Case::Refine => refinement(error, &aside)?,
+            Case::Refine => refinement(config.map, error, &aside)?,
             Case::Components => component_sum(error / 50.0, &aside)?,
         };
         let Some(measured) = measured else { continue };
@@ -188,6 +222,7 @@ fn measure(
 fn rasters(config: &Config, size: u64, skip: bool) -> Result<estimate::Plan> {
     let (sizes, rasters) = (vec![size], config.rasters);
     estimate::Plan::new(&estimate::Config {
+        map: config.map,
         sizes,
         rasters,
         max_iter: None,
@@ -225,10 +260,12 @@ fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>
     }))
 }
 
-fn refinement(error: f64, session: &Session) -> Result<Option<Measured>> {
-    let goal = rounds::Goal::Error(error);
-    let Some(plan): Option<refine::Plan> =
-        rounds::propose(rounds::Asked::new(goal, Some(SEED)), session)?
+fn refinement(map: Map, error: f64, session: &Session) -> Result<Option<Measured>> {
+    let asked = rounds::Asked::new(rounds::Goal::Error(error), Some(SEED));
+    let Some(plan): Option<refine::Plan> = rounds::propose(
+        rounds::Asked { measurand: Measurand { map, regions: &[] }, ..asked },
+        session,
+    )?
     else {
         return Ok(None);
     };

@@ -1,7 +1,9 @@
 //! One round: an estimate of the whole area at one threshold.
 
 use super::laws::{COARSEST, FINEST, Laws};
+use crate::Map;
 use crate::engines::components::{Counts, Sampling};
+use crate::methods::regions::Measurand;
 use crate::methods::rounds;
 use crate::schedule::{Group, Seed, Versions};
 use serde::{Deserialize, Serialize};
@@ -97,7 +99,7 @@ impl rounds::Round for Round {
                 < 1 << 80
     }
 
-    fn group(&self, versions: Versions) -> Group {
+    fn group(&self, versions: Versions, _: Map) -> Group {
         let cost = ITERATIONS_PER_SECOND * Laws::of(versions).work(self.threshold);
         Group::new(
             format!("round {} at {:e}", self.stream, self.threshold),
@@ -107,11 +109,11 @@ impl rounds::Round for Round {
         )
     }
 
-    fn weight(&self, versions: Versions) -> f64 {
+    fn weight(&self, versions: Versions, _: Map) -> f64 {
         Laws::of(versions).weight(self.threshold)
     }
 
-    fn of_weight(weight: f64, stream: u64, _: &[Self], _: &[[f64; 4]], versions: Versions) -> Self {
+    fn of_weight(weight: f64, stream: u64, _: &[Self], _: Measurand, versions: Versions) -> Self {
         let laws = Laws::of(versions);
         Self { stream, ..Self::at(laws.threshold_for_weight(weight), laws) }
     }

@@ -6,35 +6,29 @@
 //! elsewhere. Any cut gives the same area; a poor one only costs time.
 
 use crate::schedule::CutVersion;
-use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::MAX_SIDE;
 use gpu_kernels::pixels::orbit::is_bounded;
-use gpu_kernels::shapes::in_shape;
+use gpu_kernels::{Complex, Formula, Map, with_formula};
 use std::ops::Range;
-use std::sync::LazyLock;
 
-/// The side of the square that a raster covers, before its random stretch.
-pub(super) const SPAN: f64 = 2.6;
-/// Its lower left corner, before the random shift.
-pub(super) const CORNER: [f64; 2] = [-2.05, -1.3];
 /// Smaller rasters are over at once, and larger ones have enough blocks of the largest side.
 const GRADED_SIZES: Range<u64> = 4097..1 << 19;
-/// Cells along a side of [`NEAR_BOUNDARY`].
+/// Cells along a side of [`near_boundary`].
 const CELLS: u64 = 256;
-/// An orbit that lasts this long, outside the cardioid and the disc, is taken to be near the boundary.
+/// An orbit that lasts this long, outside the shapes with a closed form, is taken to be near the boundary.
 const STEPS: u32 = 24;
 
 /// A coarse picture of a raster with the mean stretch, by rows.
-static NEAR_BOUNDARY: LazyLock<Vec<bool>> = LazyLock::new(|| {
-    let along = |cell: u64| SPAN * 1.015 * (cell as f64 + 0.5) / CELLS as f64;
+fn near_boundary(map: impl Formula) -> Vec<bool> {
+    let ([re, im], side) = map.facts().raster_square();
+    let along = |cell: u64| side * 1.015 * (cell as f64 + 0.5) / CELLS as f64;
     let is_near = |cell: u64| {
-        let [re, im] = CORNER;
         let c = Complex::new(re + along(cell % CELLS), im + along(cell / CELLS));
-        let orbit = std::iter::successors(Some(c), |z| Some(z.step(c)));
-        !in_shape(c) && orbit.take(STEPS as usize).all(is_bounded)
+        let orbit = std::iter::successors(Some(c), |&z| Some(map.step(z, c)));
+        !map.in_shape(c) && orbit.take(STEPS as usize).all(is_bounded)
     };
     (0..CELLS * CELLS).map(is_near).collect()
-});
+}
 
 /// The indices of a block's first pixel, and its side before it is clipped to the raster.
 pub(super) type Square = ([u64; 2], u64);
@@ -49,16 +43,16 @@ pub(super) enum Layout {
 
 impl Layout {
     /// The layout under a version of the cut. The coarse cut has equal blocks at every size.
-    pub fn new(size: u64, cut: CutVersion) -> Self {
+    pub fn new(map: Map, size: u64, cut: CutVersion) -> Self {
         let largest = u64::from(MAX_SIDE);
         if cut == CutVersion::Coarse || !GRADED_SIZES.contains(&size) {
             let side = (size / 64).next_power_of_two().clamp(64, largest);
             return Self::Even { side, across: size.div_ceil(side) };
         }
-        let mut squares = Vec::new();
+        let (mut squares, near) = (Vec::new(), with_formula!(map, |map| near_boundary(map)));
         let corners = || (0..size).step_by(MAX_SIDE as usize);
         for j in corners() {
-            corners().for_each(|i| grade(([i, j], largest), size, &mut squares));
+            corners().for_each(|i| grade(([i, j], largest), size, &near, &mut squares));
         }
         Self::Graded(squares)
     }
@@ -79,7 +73,7 @@ impl Layout {
 }
 
 /// Adds the blocks that a square is cut into.
-fn grade((first, side): Square, size: u64, squares: &mut Vec<Square>) {
+fn grade((first, side): Square, size: u64, near: &[bool], squares: &mut Vec<Square>) {
     if first.iter().any(|&index| index >= size) {
         return;
     }
@@ -88,14 +82,13 @@ fn grade((first, side): Square, size: u64, squares: &mut Vec<Square>) {
         (index * CELLS / size).saturating_sub(1)
             ..(((index + side) * CELLS).div_ceil(size) + 1).min(CELLS)
     });
-    let is_near =
-        |row: u64| columns.clone().any(|column| NEAR_BOUNDARY[(row * CELLS + column) as usize]);
+    let is_near = |row: u64| columns.clone().any(|column| near[(row * CELLS + column) as usize]);
     if side <= 256 || side * CELLS <= size || !rows.into_iter().any(is_near) {
         return squares.push((first, side));
     }
     let ([i, j], half) = (first, side / 2);
     for first in [[i, j], [i + half, j], [i, j + half], [i + half, j + half]] {
-        grade((first, half), size, squares);
+        grade((first, half), size, near, squares);
     }
 }
 
@@ -105,7 +98,7 @@ mod tests {
     use gpu_kernels::hash::hash;
 
     fn squares(size: u64, cut: CutVersion) -> Vec<Square> {
-        let layout = Layout::new(size, cut);
+        let layout = Layout::new(Map::MANDELBROT, size, cut);
         (0..layout.blocks()).map(|index| layout.square(index)).collect()
     }
 

@@ -7,7 +7,6 @@ mod requests;
 mod summary;
 
 pub(crate) use plan::{Lattice, Plan};
-pub(crate) use requests::default_limit;
 pub use summary::{Estimate, Raster, Row};
 
 use crate::engines::pixels::stages::StageTimes;
@@ -15,18 +14,21 @@ use crate::engines::pixels::{self, CountsPixels};
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::statistics::t95;
 use crate::schedule::{Queue, Total, fields};
-use crate::{Outcome, Result, Session};
+use crate::{Map, Outcome, Result, Session};
 use counting::Counting;
+use gpu_kernels::Facts;
 
-/// What to count. Start from `Config::default()`.
+/// What to count. Start from `Config::default()`, or from [`Config::of`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
+    /// The map whose set is counted.
+    pub map: Map,
     /// Pixels along a raster's side, each from 16 to 2^26. There is a row for each.
     pub sizes: Vec<u64>,
     /// Rasters of each size. A stored run can be given more, for some of its sizes or all.
     pub rasters: u64,
-    /// The iteration limit, at most 2^40. By default 4096 × size. A stored run can be given a higher one.
+    /// The iteration limit, at most 2^40. By default 4096 × size, and less for the Burning Ship. A stored run can be given a higher one.
     pub max_iter: Option<u64>,
     /// Count tiles that a distance bound settles without iterating their pixels.
     pub skip: bool,
@@ -34,9 +36,17 @@ pub struct Config {
     pub seed: Option<u64>,
 }
 
+impl Config {
+    /// The defaults for this map.
+    pub fn of(map: Map) -> Self {
+        let sizes = vec![Facts::of(map).size];
+        Self { map, sizes, rasters: 20, max_iter: None, skip: true, seed: None }
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
-        Self { sizes: vec![16384], rasters: 20, max_iter: None, skip: true, seed: None }
+        Self::of(Map::MANDELBROT)
     }
 }
 
@@ -59,9 +69,10 @@ impl Plan {
 
 impl Previewed for Plan {
     fn miniature(&self, step: u32) -> Option<Self> {
-        let size = 32_u64.checked_shl(step)?;
+        let size = if Facts::of(self.map).is_chaotic() { 16_u64 } else { 32 }.checked_shl(step)?;
         let max_iter = Some(self.highest_limit().min(pixels::cost::MINIATURE_LIMIT));
         Self::new(&Config {
+            map: self.map,
             sizes: vec![size],
             rasters: 4,
             max_iter,
@@ -74,8 +85,8 @@ impl Previewed for Plan {
     fn outline(&self, _: &Self, _: &Estimate, session: &Session) -> Vec<Outline> {
         let row = |(size, batch): (u64, requests::Batch)| {
             let (rasters, legs) = (batch.rasters as f64, self.legs());
-            // The standard deviation of one raster, by a law that is fitted to sizes from 2^8 to 2^21.
-            let spread = 4.5e-6 * (16384.0 / size as f64).powf(1.38);
+            let Facts { size: usual_size, spread: [usual, order], .. } = Facts::of(self.map);
+            let spread = usual * (usual_size as f64 / size as f64).powf(order);
             // A low limit leaves a strip along the real axis, which a row of pixels hits or misses as a whole.
             let spread = spread
                 .hypot(0.25 / size as f64 * (256.0 / batch.limit() as f64).min(1.0).powf(0.6));
@@ -96,12 +107,12 @@ impl Method for Plan {
     type Output = Estimate;
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        session.note(format!("seed {}", self.seed.value));
+        session.note(format!("{}, seed {}", self.map, self.seed.value));
         self.count(queue, session).map(drop)
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::cost::why_units_are_long(self.highest_limit())
+        pixels::cost::why_units_are_long(self.map, self.highest_limit())
     }
 
     fn summarize(&self, totals: &[Total]) -> Estimate {

@@ -1,18 +1,21 @@
 //! The rasters of a run, and the legs that take each to its limit.
 
 use super::Config;
-use super::layout::{CORNER, Layout, SPAN};
+use super::layout::Layout;
 use super::requests::{Batch, Batches, Request};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting, check_range};
+use crate::schedule::maps::{self, check_map};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Versions, fields, same_settings,
 };
+use gpu_kernels::maps::has_distance_bounds;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule, level};
 use gpu_kernels::pixels::tile;
+use gpu_kernels::{Facts, Map};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -24,6 +27,8 @@ type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
+    #[serde(flatten, with = "maps::stored")]
+    pub(super) map: Map,
     pub(super) seed: Seed,
     /// It takes in every extension that asks the same of all sizes, at the same limit.
     #[serde(flatten)]
@@ -60,10 +65,11 @@ pub(crate) struct Lattice {
 }
 
 /// A lower limit leaves so many pixels of one block undecided that they would not fit in memory.
-fn least_limit_to_raise(size: u64) -> u64 {
+fn least_limit_to_raise(map: Map, size: u64) -> u64 {
     match size {
         ..=4096 => 1,
         4097..=65536 => 32,
+        _ if Facts::of(map).is_chaotic() => MAX_LIMIT,
         _ => size / 16,
     }
 }
@@ -72,6 +78,7 @@ impl Plan {
     pub fn new(config: &Config) -> Result<Self> {
         let sizes = Vec::from_iter(BTreeSet::from_iter(config.sizes.iter().copied()));
         let plan = Self {
+            map: config.map,
             seed: Seed::given_or_drawn(config.seed),
             first: Request { sizes, rasters: config.rasters, max_iter: config.max_iter },
             no_skip: !config.skip,
@@ -89,15 +96,15 @@ impl Plan {
     }
 
     pub(super) fn batches(&self) -> Batches {
-        Batches::of(self.all_requests())
+        Batches::of(self.map, self.all_requests())
     }
 
     /// The plan that also meets `request`.
     fn extended(mut self, request: &Request) -> Self {
-        let wanted = Batches::of(self.all_requests().chain([request]));
+        let wanted = Batches::of(self.map, self.all_requests().chain([request]));
         if self.later.is_empty()
             && request.max_iter == self.first.max_iter
-            && Batches::of([request]) == wanted
+            && Batches::of(self.map, [request]) == wanted
         {
             self.first = request.clone();
         } else if self.batches() != wanted {
@@ -125,7 +132,11 @@ impl Plan {
     pub(super) fn layout(&self, size: u64) -> Arc<Layout> {
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
         let cut = self.versions.cut();
-        Arc::clone(layouts.entry((size, cut)).or_insert_with(|| Arc::new(Layout::new(size, cut))))
+        Arc::clone(
+            layouts
+                .entry((size, cut))
+                .or_insert_with(|| Arc::new(Layout::new(self.map, size, cut))),
+        )
     }
 
     /// No more than there are blocks, of which the least are 64².
@@ -142,21 +153,29 @@ impl Plan {
     /// beating against the set's own spacings.
     pub fn lattice(&self, size: u64, raster: u64) -> Lattice {
         let [r1, r2, r3] = self.seed.uniform(&[size, raster]);
-        let spacing = SPAN * (1.01 + 0.01 * r3) / size as f64;
-        Lattice { origin: [CORNER[0] + spacing * r1, CORNER[1] + spacing * r2], spacing }
+        let ([re, im], side) = Facts::of(self.map).raster_square();
+        let spacing = side * (1.01 + 0.01 * r3) / size as f64;
+        Lattice { origin: [re + spacing * r1, im + spacing * r2], spacing }
+    }
+
+    /// Whether any tile can be skipped.
+    pub(super) fn skips(&self) -> bool {
+        !self.no_skip && has_distance_bounds(self.map)
     }
 
     /// Those of a first leg.
     pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
-        let resolution = if self.no_skip { 0 } else { (size as f64 / SPAN) as u64 };
-        Rules { resolution, list_undecided: true, ..Rules::plain(limit) }
+        let (_, side) = Facts::of(self.map).raster_square();
+        let resolution = if self.no_skip { 0 } else { (size as f64 / side) as u64 };
+        Rules { list_undecided: true, ..Rules::plain(limit) }
+            .of(self.map, resolution)
             .tested(Schedule::of_version(self.versions.rules))
     }
 
     /// No pixel of a skipped tile escapes after step 2^level.
     pub(super) fn first_whole_level(&self, size: u64) -> usize {
         let skipped = tile::latest_skipped_escape(&self.rules_of(size, self.limit(size)));
-        level(if self.no_skip { 0 } else { skipped }).max(FIRST_LEVEL)
+        level(if self.skips() { skipped } else { 0 }).max(FIRST_LEVEL)
     }
 
     /// Of one leg, if the orbits of its batch are at most so long.
@@ -165,13 +184,13 @@ impl Plan {
         const UNIT: f64 = 1e4;
         const LONE_PIXEL: f64 = 2e4;
         let Leg { size, follows, .. } = *leg;
-        let (pixels, tiles) = ((size * size) as f64, (!self.no_skip).then_some(size as f64));
-        let fresh = |limit: f64| pixels * cost::of_point(tiles, limit.min(longest));
+        let (pixels, tiles) = ((size * size) as f64, self.skips().then_some(size as f64));
+        let fresh = |limit: f64| pixels * cost::of_point(self.map, tiles, limit.min(longest));
         let upkeep = UNIT * self.layout(size).blocks() as f64;
         let Some(before) = follows.map(|place| self.legs()[place].limit as f64) else {
             return fresh(longest) + upkeep;
         };
-        let undecided = pixels * cost::OPEN_SHARE / before;
+        let undecided = pixels * cost::open_share(self.map, before);
         let are_named = undecided < 32.0 * Self::parts(size) as f64;
         let search = if are_named { 0.0 } else { fresh(before) };
         fresh(longest) - fresh(before) + undecided * (before + LONE_PIXEL) + search + upkeep
@@ -188,7 +207,12 @@ impl Settings for Plan {
         &mut self.versions
     }
 
+    fn map(&self) -> Map {
+        self.map
+    }
+
     fn validate(&self) -> Result<()> {
+        check_map(self.map)?;
         for Request { sizes, rasters, max_iter } in self.all_requests() {
             if sizes.is_empty() {
                 return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
@@ -201,12 +225,12 @@ impl Settings for Plan {
         let mut records = 0;
         for (size, Batch { rasters, limits }) in self.batches().0 {
             records += Self::parts(size) * rasters * limits.len() as u64;
-            if limits.len() > 1 && limits[0] < least_limit_to_raise(size) {
+            if limits.len() > 1 && limits[0] < least_limit_to_raise(self.map, size) {
                 return Err(Error::Invalid(format!(
                     "at size {size}, a {} under {} leaves too many pixels undecided to follow them; use \
                      another directory",
                     Setting("max_iter"),
-                    least_limit_to_raise(size)
+                    least_limit_to_raise(self.map, size)
                 )));
             }
         }
@@ -222,7 +246,8 @@ impl Settings for Plan {
                 None => format!("{size}/{raster}"),
                 Some(_) => format!("{size}/{raster} to {limit}"),
             };
-            let longest = cost::longest_orbit((size * size) as f64 * rasters as f64, limit);
+            let longest =
+                cost::longest_orbit(self.map, (size * size) as f64 * rasters as f64, limit);
             Group::new(name, self.layout(size).blocks(), Self::parts(size), self.cost(leg, longest))
                 .repeat(raster)
                 .dealt_by(self.versions.cut())
@@ -242,9 +267,9 @@ impl Settings for Plan {
             same_settings(&self, stored)?;
             return self.batches().cover(&stored.batches()).map(|()| self);
         }
-        stored.batches().admit(&self.first)?;
         let request = std::mem::replace(&mut self.first, stored.first.clone());
-        same_settings(&self, stored).map(|()| stored.clone().extended(&request))
+        same_settings(&self, stored)?;
+        stored.batches().admit(stored.map, &request).map(|()| stored.clone().extended(&request))
     }
 
     fn reconcile(self, other: &Self) -> Option<Self> {
@@ -252,7 +277,7 @@ impl Settings for Plan {
         both.batches().cover(&other.batches()).ok().map(|()| both)
     }
 
-    fn requests(&self) -> Vec<Map<String, Value>> {
+    fn requests(&self) -> Vec<serde_json::Map<String, Value>> {
         let alone = |request: &Request| {
             fields(&Self { first: request.clone(), later: Vec::new(), ..self.clone() })
         };

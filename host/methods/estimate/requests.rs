@@ -2,6 +2,7 @@
 
 use crate::error::Setting;
 use crate::schedule::Mismatch;
+use gpu_kernels::{Facts, Map};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -26,14 +27,9 @@ pub(super) struct Batch {
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Batches(pub BTreeMap<u64, Batch>);
 
-/// The iteration limit of a size for which none is given.
-pub(crate) fn default_limit(size: u64) -> u64 {
-    size.saturating_mul(4096)
-}
-
 impl Request {
-    pub fn limit(&self, size: u64) -> u64 {
-        self.max_iter.unwrap_or(default_limit(size))
+    pub fn limit(&self, map: Map, size: u64) -> u64 {
+        self.max_iter.unwrap_or_else(|| Facts::of(map).default_limit(size))
     }
 }
 
@@ -44,13 +40,13 @@ impl Batch {
 }
 
 impl Batches {
-    pub fn of<'a>(requests: impl IntoIterator<Item = &'a Request>) -> Self {
+    pub fn of<'a>(map: Map, requests: impl IntoIterator<Item = &'a Request>) -> Self {
         let mut batches = Self::default();
         for request in requests {
             for &size in &request.sizes {
                 let batch = batches.0.entry(size).or_default();
                 batch.rasters = batch.rasters.max(request.rasters);
-                let limit = request.limit(size);
+                let limit = request.limit(map, size);
                 batch.limits.extend((limit > batch.limit()).then_some(limit));
             }
         }
@@ -59,7 +55,7 @@ impl Batches {
 
     /// Refuses a request that seems meant for another run: one that both adds sizes and leaves some out,
     /// or that asks for less than is there.
-    pub fn admit(&self, request: &Request) -> Result<(), Mismatch> {
+    pub fn admit(&self, map: Map, request: &Request) -> Result<(), Mismatch> {
         let named = || request.sizes.iter().filter_map(|size| Some((*size, self.0.get(size)?)));
         if named().count() < request.sizes.len().min(self.0.len()) {
             return Err(self.other_sizes(&request.sizes));
@@ -68,9 +64,9 @@ impl Batches {
         if request.rasters < fewest {
             return Err(Mismatch::new(Setting("rasters"), request.rasters, fewest));
         }
-        match named().find(|(size, batch)| request.limit(*size) < batch.limit()) {
+        match named().find(|(size, batch)| request.limit(map, *size) < batch.limit()) {
             Some((size, batch)) => {
-                Err(Mismatch::new(Setting("max_iter"), request.limit(size), batch.limit()))
+                Err(Mismatch::new(Setting("max_iter"), request.limit(map, size), batch.limit()))
             }
             None => Ok(()),
         }

@@ -4,8 +4,10 @@ use super::counting::noted_pixel;
 use super::plan::{Lattice, Plan};
 use crate::engines::pixels::census::Census;
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, tail, tail_level};
+use crate::methods::tail::{AtLimit, drift, tail, tail_level};
 use crate::schedule::Total;
+use crate::schedule::maps;
+use gpu_kernels::Map;
 use gpu_kernels::pixels::rules;
 use serde::Serialize;
 
@@ -13,6 +15,9 @@ use serde::Serialize;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
+    /// The map whose set was counted.
+    #[serde(flatten, serialize_with = "maps::named")]
+    pub map: Map,
     /// Repeats the run.
     pub seed: u64,
     /// Whether every pixel was iterated, with no tile skipped.
@@ -50,12 +55,18 @@ pub struct Row {
     pub pixels_per_second: f64,
     /// The share of the pixels that lay in no skipped tile.
     pub iterated_share: f64,
-    /// Evaluations of z² + c, in tile and cycle tests too.
+    /// Evaluations of the map, in tile and cycle tests too.
     pub iterations: u64,
     /// What lower limits would have given, at the doublings that tile skipping leaves whole.
     pub limits: Vec<AtLimit>,
     /// The finished rasters.
     pub rasters: Vec<Raster>,
+    /// The part of `area` that is confirmed to be in the set: all but `remain_area`.
+    pub confirmed_area: f64,
+    /// `area` less `bias`: the area at an infinite limit.
+    pub extrapolated: Option<f64>,
+    /// The half-width of its 95 % interval, widened by the share of `bias` that the law may be off by.
+    pub extrapolated_ci95: Option<f64>,
 }
 
 /// One raster. Pixel (i, j) lies at origin + spacing × (i, j).
@@ -84,6 +95,7 @@ pub struct Raster {
 impl Estimate {
     pub(super) fn new(plan: &Plan, totals: &[Total]) -> Self {
         Self {
+            map: plan.map,
             seed: plan.seed.value,
             no_skip: plan.no_skip,
             rows: plan
@@ -139,7 +151,16 @@ impl Row {
             raster.origin[0] + raster.spacing * (census.moment as f64 / census.hits() as f64)
         }));
         let level = tail_level(max_iter, |level| sum(&|c| c.escapes_after(level)));
-        let bias = |level| tail(mean_area(&|c| c.escapes_after(level)).mean, level, max_iter);
+        let bias =
+            |level| tail(plan.map, mean_area(&|c| c.escapes_after(level)).mean, level, max_iter);
+        let extrapolated_ci95 = |level| {
+            let beyond = |(raster, census): &(Raster, Census)| {
+                let late = census.escapes_after(level) as f64 * raster.spacing.powi(2);
+                raster.area - tail(plan.map, late, level, max_iter)
+            };
+            let sampling = Mean::of(counted.iter().map(beyond)).ci95?.max(area.ci95?);
+            Some(sampling + drift(plan.map, bias(level)))
+        };
         let at_level = |level: usize| {
             let area = mean_area(&|census| census.hits() + census.escapes_after(level));
             AtLimit { max_iter: max_iter.min(1 << level), area: area.mean, ci95: area.ci95 }
@@ -162,6 +183,9 @@ impl Row {
             iterated_share: sum(&|census| census.iterated) as f64 / pixels,
             iterations: narrow(sum(&|census| census.iterations)),
             limits,
+            confirmed_area: mean_area(&|census| census.members).mean,
+            extrapolated: level.map(|level| area.mean - bias(level)),
+            extrapolated_ci95: level.and_then(extrapolated_ci95),
             rasters: counted.into_iter().map(|pair| pair.0).collect(),
         })
     }

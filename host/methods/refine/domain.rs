@@ -1,13 +1,11 @@
-//! What a round's strata cover: the upper half of the set, or some regions.
+//! What a round's strata cover: the set, or only its upper half if that is mirrored, or some regions.
 
-use crate::methods::regions::{WHOLE, area_of, common};
-use gpu_kernels::Complex;
+use crate::methods::regions::{Measurand, area_of, common};
 use gpu_kernels::pixels::block::Block;
+use gpu_kernels::{Complex, Facts};
 
 /// A tally has sums for each region, since their cells differ in area.
 pub(super) const MAX_REGIONS: usize = 8;
-/// The box [−2, −2 + 2 HEIGHT] × [0, HEIGHT] holds the upper half of the set.
-const HEIGHT: f64 = 1.25;
 
 /// A box that is cut into strata.
 #[derive(Clone, Copy)]
@@ -20,33 +18,42 @@ pub(super) struct Patch {
     pub worth: f64,
 }
 
+/// The box that is sampled for the whole set, and how often the set holds what lies in it.
+fn whole(measurand: Measurand) -> ([f64; 4], f64) {
+    let Facts { bounds: [left, right, bottom, top], is_mirrored, .. } = measurand.facts();
+    if is_mirrored { ([left, right, 0.0, top], 2.0) } else { ([left, right, bottom, top], 1.0) }
+}
+
 /// The regions, less what lies beyond the set's own box.
-fn clipped(regions: &[[f64; 4]]) -> Vec<[f64; 4]> {
-    let parts = Vec::from_iter(regions.iter().filter_map(|&region| common(region, WHOLE)));
+fn clipped(measurand: Measurand) -> Vec<[f64; 4]> {
+    let (regions, bounds) = (measurand.regions, measurand.facts().bounds);
+    let parts = Vec::from_iter(regions.iter().filter_map(|&region| common(region, bounds)));
     if parts.is_empty() { regions.to_vec() } else { parts }
 }
 
 /// The side of the square that has half the area of all strata.
-pub(super) fn height(regions: &[[f64; 4]]) -> f64 {
-    match regions {
-        [] => HEIGHT,
-        _ => (clipped(regions).into_iter().map(area_of).sum::<f64>() / 2.0).sqrt(),
-    }
+pub(super) fn height(measurand: Measurand) -> f64 {
+    let area = match measurand.regions {
+        [] => area_of(whole(measurand).0),
+        _ => clipped(measurand).into_iter().map(area_of).sum(),
+    };
+    (area / 2.0).sqrt()
 }
 
 /// How much finer the cells are than those of the same round over the whole set. Orbits lengthen alike.
-pub(super) fn zoom(regions: &[[f64; 4]]) -> f64 {
-    (HEIGHT / height(regions)).clamp(1.0, 1e6)
+pub(super) fn zoom(measurand: Measurand) -> f64 {
+    (height(Measurand { regions: &[], ..measurand }) / height(measurand)).clamp(1.0, 1e6)
 }
 
 /// Shares out up to 2 `rows`² strata of `side`² cells, in proportion to area and as square as may be.
-pub(super) fn patches(regions: &[[f64; 4]], rows: u64, side: u32) -> Vec<Patch> {
-    let (strata, regions) = (2 * rows * rows, clipped(regions));
+pub(super) fn patches(measurand: Measurand, rows: u64, side: u32) -> Vec<Patch> {
+    let (strata, regions) = (2 * rows * rows, clipped(measurand));
     if regions.is_empty() {
-        let step = HEIGHT / (rows * u64::from(side)) as f64;
-        // The mirror image doubles what the mean halves.
-        let (spacing, worth) = (Complex::new(step, step), step * step);
-        return vec![Patch { origin: [-2.0, 0.0], spacing, columns: 2 * rows, strata, worth }];
+        let (([left, right, bottom, top], copies), cells) =
+            (whole(measurand), (rows * u64::from(side)) as f64);
+        let spacing = Complex::new((right - left) / (2.0 * cells), (top - bottom) / cells);
+        let worth = spacing.re * spacing.im * (copies / 2.0);
+        return vec![Patch { origin: [left, bottom], spacing, columns: 2 * rows, strata, worth }];
     }
     let all: f64 = regions.iter().copied().map(area_of).sum();
     let patch = |&region: &[f64; 4]| {
@@ -92,7 +99,8 @@ mod tests {
     fn the_strata_tile_each_region_and_are_no_more_than_the_round_has() {
         let regions = [[-1.0, 0.0, 0.0, 1e-9], [-2.0, -1.0, -1.0, 1.0], [0.0, 1e-3, -1.0, 1.0]];
         for (count, rows) in [(1, 2), (3, 2), (3, 32), (2, 511)] {
-            let patches = patches(&regions[..count], rows, 5);
+            let patches =
+                patches(Measurand { regions: &regions[..count], ..Default::default() }, rows, 5);
             let used: u64 = patches.iter().map(|patch| patch.strata).sum();
             assert!(used <= 2 * rows * rows && (rows < 32 || used > rows * rows * 19 / 10));
             assert!(locate(&patches, used, 5).is_none());

@@ -13,9 +13,10 @@ pub use row::{Refinement, Row};
 
 use crate::engines::pixels::{self, Counted, Pixels};
 use crate::execute::{Outline, Previewed};
+use crate::methods::regions::Measurand;
 use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
 use crate::schedule::{Queue, Tally, Unit};
-use crate::{Outcome, Result, Session};
+use crate::{Map, Outcome, Result, Session};
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::{Rules, Schedule};
 
@@ -25,6 +26,8 @@ pub(crate) type Plan = rounds::Plan<Round>;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
+    /// The map whose set is measured. By default z² + c.
+    pub map: Map,
     /// An error or a time.
     pub goal: Goal,
     /// By default the stored seed, or else a drawn one.
@@ -37,14 +40,17 @@ pub struct Config {
 impl Config {
     /// Aims for `goal`, with no fixed seed.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, seed: None, regions: Vec::new() }
+        Self { map: Map::MANDELBROT, goal, seed: None, regions: Vec::new() }
     }
 }
 
 /// Runs a pilot, plans the work, and measures the area. A stored run is extended to a smaller error.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Refinement>> {
     rounds::run::<Round>(
-        Asked { regions: &config.regions, ..Asked::new(config.goal, config.seed) },
+        Asked {
+            measurand: Measurand { map: config.map, regions: &config.regions },
+            ..Asked::new(config.goal, config.seed)
+        },
         session,
     )
 }
@@ -57,7 +63,7 @@ impl Estimator for Round {
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
-        session.note(format!("seed {}", plan.seed.value));
+        session.note(format!("{}, seed {}", plan.map, plan.seed.value));
         pixels::compute(plan, queue, session).map(drop)
     }
 
@@ -70,7 +76,10 @@ impl Estimator for Round {
     }
 
     fn why_units_are_long(plan: &Plan) -> String {
-        pixels::cost::why_units_are_long(plan.rounds().map(|round| round.limit).fold(0, u64::max))
+        pixels::cost::why_units_are_long(
+            plan.map,
+            plan.rounds().map(|round| round.limit).fold(0, u64::max),
+        )
     }
 }
 
@@ -79,15 +88,17 @@ impl Previewed for Plan {
         let resolution = 128.0 * 1.6_f64.powi(step as i32);
         let limit = self.first.limit.min(pixels::cost::MINIATURE_LIMIT) as f64;
         let round = Round::new(pilot::STREAMS[0], resolution, limit, self.versions.cut())
-            .within(&self.regions);
+            .of(self.measurand());
         let goal = Goal::Time(std::time::Duration::ZERO);
         (resolution < 1e8)
-            .then(|| Self::new(self.seed, goal, round, self.versions).within(&self.regions))
+            .then(|| Self::new(self.seed, goal, round, self.versions).of(self.measurand()))
     }
 
     fn outline(&self, miniature: &Self, small: &Refinement, session: &Session) -> Vec<Outline> {
-        let scale =
-            (1.0 + pilot::TAIL_SHARE) * (miniature.total_weight() / self.total_weight()).sqrt();
+        let measurand = self.measurand();
+        let scale = (1.0 + pilot::tail_error_share(measurand))
+            * (miniature.total_weight() / self.total_weight()).sqrt()
+            * pilot::thinning_noise(measurand, self.first.limit, miniature.first.limit);
         let ci95 = small.rows.first().map(|row| row.sampling_error * scale);
         vec![Outline { ci95, bytes: pixels::cost::bytes(session), ..Outline::default() }]
     }
@@ -96,15 +107,15 @@ impl Previewed for Plan {
 impl Pixels for Plan {
     fn rules(&self, group: usize) -> Rules {
         self.round(group)
-            .rules(self.seed, &self.regions)
+            .rules(self.seed, self.measurand())
             .tested(Schedule::of_version(self.versions.rules))
     }
 
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {
-        Some(self.round(unit.group).blocks(self.seed, &self.regions, unit.index))
+        Some(self.round(unit.group).blocks(self.seed, self.measurand(), unit.index))
     }
 
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally {
-        self.round(unit.group).tally(&self.regions, unit.index, blocks)
+        self.round(unit.group).tally(self.measurand(), unit.index, blocks)
     }
 }

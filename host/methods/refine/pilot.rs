@@ -1,26 +1,30 @@
 //! The pilot: a few coarse rounds that size the real one. Their points are not used again.
 
 use super::domain::zoom;
-use super::round::{ORDER, Round};
+use super::round::Round;
 use super::row::{PilotResult, Row};
 use super::{Goal, Plan};
-use crate::error::Result;
+use crate::engines::pixels::cost;
+use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
+use crate::methods::regions::Measurand;
 use crate::methods::rounds::Brief;
 use crate::schedule::{self, CutVersion};
 use crate::store::pilot_in;
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
 pub(super) const STREAMS: [u64; 2] = [1000, 1001];
 /// A pilot is never sharded, and the large strata of this cut are the cheapest.
 const PILOT_CUT: CutVersion = CutVersion::Coarse;
-/// The resolution of the first pilot, and the greatest that a plan for an error needs.
-const COARSEST: f64 = 4096.0;
-const FINEST: f64 = 65536.0;
+/// The resolution of the first pilot, and the greatest that a plan for an error needs. These and the next
+/// are in default sizes of a raster, which take about as long for every map.
+const COARSEST: f64 = 0.25;
+const FINEST: f64 = 4.0;
 /// From this resolution on a pilot takes seconds. It is stored as it goes, so that a stop does not lose it.
-const LEAST_STORED: f64 = 16384.0;
+const LEAST_STORED: f64 = 1.0;
 /// A plan by the clock takes ever finer pilots, past [`FINEST`] too, until one lasts this long. A
 /// shorter one mostly measures fixed costs, such as its longest orbit, and not the hardware's speed.
 const TRUSTED_SECONDS: f64 = 1.0;
@@ -31,7 +35,12 @@ const DEEPEST_ZOOM: f64 = (1 << 24) as f64;
 /// The last pilot is this much coarser than the run, so it costs under 2 % of it.
 const RATIO: f64 = 8.0;
 /// The iteration limit is set so that the area escaping after it is at most this share of the error.
-pub(super) const TAIL_SHARE: f64 = 0.03;
+const TAIL_SHARE: f64 = 0.03;
+/// Where orbits are chaotic, half the tail costs twice the work, and half the sampling error four times.
+/// The work is then least if the tail adds this share to the sampling error.
+const CHAOTIC_TAIL_ERROR: f64 = 0.5;
+/// The noise of a tail that is measured from a hundred escapes, at 95 %.
+const TAIL_NOISE: f64 = 0.2;
 /// A coarser round would have too few strata to estimate its variance from.
 const LEAST_RESOLUTION: f64 = 128.0;
 /// The resolution of the least error, with room to spare.
@@ -40,13 +49,16 @@ const MAX_RESOLUTION: f64 = (1u64 << 29) as f64;
 /// Shards that plan by the clock all choose their strata for a machine of this speed.
 const NOMINAL_POINTS_PER_SECOND: f64 = 1e9;
 
-struct Pilot {
+struct Pilot<'a> {
+    measurand: Measurand<'a>,
     round: Round,
     row: Row,
 }
 
 pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
-    let Brief { seed, goal, regions, versions } = *brief;
+    let Brief { seed, goal, measurand, versions } = *brief;
+    check_reach(goal, measurand)?;
+    let size = measurand.facts().size as f64;
     let start = Instant::now();
     let shards = f64::from(session.shard.count);
     let kept =
@@ -55,19 +67,20 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     let seed = stopped.as_ref().map_or(seed, |pilot| seed.or_stored(pilot.seed));
     let discard = || kept.as_ref().map(std::fs::remove_dir_all);
     let try_out = |stream, resolution: f64, depth: f64| -> Result<Option<Pilot>> {
-        let limit = (depth * resolution * zoom(regions)).min(DEEPEST_ZOOM.max(depth * resolution));
-        let round = Round::new(stream, resolution, limit, PILOT_CUT).within(regions);
+        let limit =
+            (depth * resolution * zoom(measurand)).min(DEEPEST_ZOOM.max(depth * resolution));
+        let round = Round::new(stream, resolution, limit, PILOT_CUT).of(measurand);
         let plan = Brief { seed, goal: Goal::Time(Duration::ZERO), ..*brief }.plan(round);
-        let out = kept.clone().filter(|_| round.resolution() >= LEAST_STORED);
+        let out = kept.clone().filter(|_| round.resolution() >= LEAST_STORED * size);
         let is_same =
-            |it: &Plan| (it.seed.value, it.first, &it.regions[..]) == (seed.value, round, regions);
+            |it: &Plan| (it.seed.value, it.first, it.measurand()) == (seed.value, round, measurand);
         if out.is_some() && !stopped.as_ref().is_some_and(is_same) {
             discard();
         }
         let mut outcome =
             execute::run(plan, &Session { out, ..session.after(start.elapsed()).aside() })?;
         let row = outcome.result.rows.pop().filter(|_| outcome.status == Status::Complete);
-        Ok(row.map(|row| Pilot { round, row }))
+        Ok(row.map(|row| Pilot { measurand, round, row }))
     };
     let resolution = |pilot: &Pilot| match goal {
         Goal::Error(error) => pilot.resolution_for_error(error),
@@ -77,14 +90,14 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     };
 
     let Some(mut pilot) =
-        try_out(STREAMS[0], (COARSEST / zoom(regions)).max(LEAST_RESOLUTION), 16.0)?
+        try_out(STREAMS[0], (COARSEST * size / zoom(measurand)).max(LEAST_RESOLUTION), 16.0)?
     else {
         return Ok(None);
     };
     let next = |pilot: &Pilot, is_first: bool| match goal {
-        Goal::Error(_) => is_first.then(|| (resolution(pilot) / RATIO).min(FINEST)),
+        Goal::Error(_) => is_first.then(|| (resolution(pilot) / RATIO).min(FINEST * size)),
         Goal::Time(_) => (is_first || pilot.row.seconds < TRUSTED_SECONDS).then(|| {
-            let finest = FINEST.max(RATIO * pilot.round.resolution());
+            let finest = (FINEST * size).max(RATIO * pilot.round.resolution());
             (1.5 * resolution(pilot) / RATIO / shards.sqrt()).min(finest)
         }),
     };
@@ -106,10 +119,8 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     discard();
 
     let resolution = resolution(&pilot).clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
-    let error = pilot.row.sampling_error * (pilot.round.resolution() / resolution).powf(ORDER);
-    let unexplained = if regions.is_empty() { 0.0 } else { pilot.row.undecided_error };
-    let tail_constant = (pilot.row.tail + unexplained) * pilot.round.limit as f64;
-    let limit = tail_constant / (TAIL_SHARE * error);
+    let error = pilot.error_at(resolution);
+    let limit = pilot.limit_for(error);
     let round = match goal {
         Goal::Time(time) if shards > 1.0 => {
             let nominal = (shards * time.as_secs_f64() * NOMINAL_POINTS_PER_SECOND / 4.0).sqrt();
@@ -117,8 +128,10 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
         }
         _ => Round::new(0, resolution, limit, versions.cut()),
     }
-    .within(regions);
-    let seconds = pilot.row.seconds * round.points() / pilot.round.points() / shards;
+    .of(measurand);
+    let work = round.points() / pilot.round.points() * pilot.slowdown(round.limit as f64);
+    let seconds = pilot.row.seconds * work / shards;
+    let error = error * if measurand.facts().is_chaotic() { 1.0 + CHAOTIC_TAIL_ERROR } else { 1.0 };
     let time = humantime::format_duration(in_round_units(seconds));
     session.note(format!(
         "plan: {:.1e} points, limit 2^{}, thinning from 2^{}; expect ± {error:.1e} in about {time}",
@@ -132,24 +145,99 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     Ok(Some(plan))
 }
 
-impl Pilot {
+/// What the tail adds to the sampling error, as a share of it.
+pub(super) fn tail_error_share(measurand: Measurand) -> f64 {
+    if measurand.facts().is_chaotic() { CHAOTIC_TAIL_ERROR } else { TAIL_SHARE }
+}
+
+/// The tail that is planned for, over the sampling error.
+fn tail_share(measurand: Measurand) -> f64 {
+    match measurand.facts() {
+        facts if facts.is_chaotic() => CHAOTIC_TAIL_ERROR / (facts.tail.drift + TAIL_NOISE),
+        _ => TAIL_SHARE,
+    }
+}
+
+/// The sampling error at one limit over that at another. Where escapes are weighted, each further thinning
+/// adds the same variance.
+pub(super) fn thinning_noise(measurand: Measurand, limit: u64, other: u64) -> f64 {
+    let variance = |limit: u64| f64::from(limit.max(1 << 16).ilog2()) - 10.0;
+    if measurand.facts().is_chaotic() { (variance(limit) / variance(other)).sqrt() } else { 1.0 }
+}
+
+/// Refuses an error whose tail would need more than the highest limit.
+fn check_reach(goal: Goal, measurand: Measurand) -> Result<()> {
+    const LEAST_IF_CHAOTIC: f64 = 1e-5;
+    match goal {
+        Goal::Error(error) if measurand.facts().is_chaotic() && error < LEAST_IF_CHAOTIC => {
+            Err(Error::Invalid(format!(
+                "{} {error:e} is out of reach for {}, whose tail falls slowly; the least is {LEAST_IF_CHAOTIC:e}",
+                Setting("error"),
+                measurand.map
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Pilot<'_> {
+    /// The sampling error to expect.
+    fn error_at(&self, resolution: f64) -> f64 {
+        let order = self.measurand.facts().order;
+        let error = self.row.sampling_error * (self.round.resolution() / resolution).powf(order);
+        error * self.thinning_noise_for(error)
+    }
+
+    fn thinning_noise_for(&self, error: f64) -> f64 {
+        thinning_noise(self.measurand, self.limit_for(error) as u64, self.round.limit)
+    }
+
+    /// The limit that suits this sampling error.
+    fn limit_for(&self, error: f64) -> f64 {
+        let (Measurand { regions, .. }, facts) = (self.measurand, self.measurand.facts());
+        let has_law = regions.is_empty() || facts.is_chaotic();
+        let unexplained = if has_law { 0.0 } else { self.row.undecided_error };
+        let constant =
+            (self.row.tail + unexplained) * (self.round.limit as f64).powf(facts.tail.order);
+        (constant / (tail_share(self.measurand) * error)).powf(1.0 / facts.tail.order)
+    }
+
+    /// How much longer a point takes under this limit than it took here.
+    fn slowdown(&self, limit: f64) -> f64 {
+        let (own, limit) = (self.round.thinning(), (limit as u64).clamp(1 << 16, MAX_LIMIT));
+        match self.measurand.facts().is_chaotic() {
+            true => cost::of_chaotic_orbit(&Rules { limit, ..own }) / cost::of_chaotic_orbit(&own),
+            false => 1.0,
+        }
+    }
+
     /// The resolution at which the interval will very likely be within `error`. The margin allows for
     /// the tail, for three standard deviations of the pilot's and the run's estimates of the variance,
-    /// and for [`ORDER`] being a little off over each doubling of the resolution.
+    /// and for the order of convergence being a little off over each doubling of the resolution.
     fn resolution_for_error(&self, error: f64) -> f64 {
-        let reach = |aim: f64| (self.row.sampling_error / aim).powf(1.0 / ORDER);
+        let reach =
+            |aim: f64| (self.row.sampling_error / aim).powf(1.0 / self.measurand.facts().order);
         let gain = reach(error);
         let noise = ((1.0 + 1.0 / gain.min(RATIO)) / (2.0 * self.row.degrees_of_freedom)).sqrt();
         let doublings = gain.log2().max(0.0);
         // A coarse pilot is hardly thinned, and so does not show the variance that thinning adds.
-        let unthinned = self.round.thin_from as f64 > self.round.resolution();
+        let unthinned = self.round.thin_from as f64 > self.round.resolution()
+            && !self.measurand.facts().is_chaotic();
         let thinning = if unthinned { 0.04 * doublings.min(2.0) } else { 0.0 };
-        let margin = 1.0 + TAIL_SHARE + 3.0 * noise + 0.005 * doublings + thinning;
-        self.round.resolution() * reach(error / margin)
+        let margin =
+            1.0 + tail_error_share(self.measurand) + 3.0 * noise + 0.005 * doublings + thinning;
+        self.round.resolution() * reach(error / margin / self.thinning_noise_for(error / margin))
     }
 
     fn resolution_for_time(&self, seconds: f64) -> f64 {
-        self.round.resolution() * (0.95 * seconds / self.row.seconds).sqrt()
+        let at_own_limit = self.round.resolution() * (0.95 * seconds / self.row.seconds).sqrt();
+        // A finer round has a higher limit, which slows chaotic orbits. Each turn halves the misfit.
+        let slowed = |resolution: f64, _| {
+            // Rounding the limit up to a power of two raises it by this much on average.
+            let limit = std::f64::consts::SQRT_2 * self.limit_for(self.error_at(resolution));
+            at_own_limit / self.slowdown(limit).sqrt()
+        };
+        (0..8).fold(at_own_limit, slowed)
     }
 }
 

@@ -1,27 +1,29 @@
-//! One round: the upper half plane, or some regions, in strata, each sampled twice.
+//! One round: strata that cover the set or some regions, each sampled twice.
 
 use super::domain::{self, MAX_REGIONS, Patch};
 use super::row::PilotResult;
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, cost};
+use crate::methods::regions::Measurand;
 use crate::methods::rounds;
 use crate::methods::tail::{tail, tail_level};
 use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
 use crate::store::counters;
-use gpu_kernels::Complex;
+use gpu_kernels::maps::has_distance_bounds;
 use gpu_kernels::pixels::block::{Block, MAX_SIDE, Pattern};
 use gpu_kernels::pixels::counts::LEVELS;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
+use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
 
-/// The sampling error falls as resolution^−ORDER. It is measured. A wrong value would cost work, but
-/// add no bias.
-pub(super) const ORDER: f64 = 1.4;
 /// With this many rows of strata, the variance is estimated with some hundreds of degrees of freedom.
 const ROWS: u64 = 128;
 /// No orbit is dropped before this count. Many members are still open until then, and their weights
 /// would add more variance than the saved steps could take away.
 const LEAST_THINNED: u64 = 16384;
+/// Where orbits are chaotic, the escapes are weighted instead, and those are few from this count on. It is
+/// a checkpoint of the rules without tiles, and so is each fourfold of it.
+const THINNED_IF_CHAOTIC: u64 = 2048;
 const MAX_ROWS: u64 = 1 << 20;
 const PARTS: u64 = 4096;
 /// The upkeep of a stratum, in iterations.
@@ -30,7 +32,7 @@ const STRATUM: f64 = 2e4;
 counters! {
     /// Sums over strata, whose two samples have the weighted counts a and b.
     pub(crate) struct Strata {
-        /// Σ (a + b)
+        /// Σ (a + b). Where orbits are chaotic, only the confirmed members are in it.
         hits: u128,
         /// Σ (a − b)²
         squares: u128,
@@ -116,14 +118,15 @@ impl Round {
         }
     }
 
-    /// The round with the thinning that suits the cells of these regions.
-    pub fn within(self, regions: &[[f64; 4]]) -> Self {
-        let finer = (domain::zoom(regions) * self.resolution() / 2.0) as u64;
-        if regions.is_empty() {
-            self
-        } else {
-            Self { thin_from: finer.next_power_of_two().max(LEAST_THINNED), ..self }
-        }
+    /// The round with the thinning that suits this map, and the cells of these regions.
+    pub fn of(self, measurand: Measurand) -> Self {
+        let finer = (domain::zoom(measurand) * self.resolution() / 2.0) as u64;
+        let thin_from = match measurand.regions {
+            _ if measurand.facts().is_chaotic() => THINNED_IF_CHAOTIC,
+            [] => self.thin_from,
+            _ => finer.next_power_of_two().max(LEAST_THINNED),
+        };
+        Self { thin_from, ..self }
     }
 
     pub fn strata(&self) -> u64 {
@@ -139,27 +142,35 @@ impl Round {
         4.0 * self.resolution().powi(2)
     }
 
-    fn patches(&self, regions: &[[f64; 4]]) -> Vec<Patch> {
-        domain::patches(regions, self.rows, self.side)
+    fn patches(&self, measurand: Measurand) -> Vec<Patch> {
+        domain::patches(measurand, self.rows, self.side)
     }
 
-    pub fn rules(&self, seed: Seed, regions: &[[f64; 4]]) -> Rules {
-        Rules {
-            resolution: (self.resolution() / domain::height(regions)).max(1.0) as u64,
-            thin_from: self.thin_from,
-            thin_key: seed.key(&[self.stream]),
-            ..Rules::plain(self.limit)
-        }
+    pub fn rules(&self, seed: Seed, measurand: Measurand) -> Rules {
+        let resolution = (self.resolution() / domain::height(measurand)).max(1.0) as u64;
+        Rules { thin_key: seed.key(&[self.stream]), ..self.thinning() }
+            .of(measurand.map, resolution)
+    }
+
+    pub fn thinning(&self) -> Rules {
+        Rules { thin_from: self.thin_from, ..Rules::plain(self.limit) }
     }
 
     /// How many pixels an orbit that got as far as count n stands for.
     fn weight_at(&self, n: u64) -> u64 {
-        Rules { thin_from: self.thin_from, ..Rules::plain(self.limit) }.weight(n)
+        self.thinning().weight(n)
+    }
+
+    /// The iterated points, less the weighted escapes. On average that is the weighted count of the members
+    /// and the undecided. It varies less if many orbits never settle, since those then carry no weight.
+    fn unescaped(&self, census: &Census) -> f64 {
+        let weighted = |level| census.escapes_at(level) as f64 * self.weight_at(1 << level) as f64;
+        census.iterated as f64 - (0..LEVELS).map(weighted).sum::<f64>()
     }
 
     /// The two independent samples of a stratum.
-    pub fn blocks(&self, seed: Seed, regions: &[[f64; 4]], stratum: u64) -> Vec<Block> {
-        let Some((_, cells)) = domain::locate(&self.patches(regions), stratum, self.side) else {
+    pub fn blocks(&self, seed: Seed, measurand: Measurand, stratum: u64) -> Vec<Block> {
+        let Some((_, cells)) = domain::locate(&self.patches(measurand), stratum, self.side) else {
             return Vec::new();
         };
         let [u0, v0, u1, v1] = seed.uniform(&[self.stream, stratum]);
@@ -167,16 +178,22 @@ impl Round {
         vec![sample(u0, v0), sample(u1, v1)]
     }
 
-    pub fn tally(&self, regions: &[[f64; 4]], stratum: u64, samples: &[Counted]) -> Tally {
-        let Some((patch, _)) = domain::locate(&self.patches(regions), stratum, self.side) else {
+    pub fn tally(&self, measurand: Measurand, stratum: u64, samples: &[Counted]) -> Tally {
+        let Some((patch, _)) = domain::locate(&self.patches(measurand), stratum, self.side) else {
             return Tally::default();
         };
-        let weight = self.weight_at(self.limit);
+        let is_chaotic = measurand.facts().is_chaotic();
+        let weight = if is_chaotic { 0 } else { self.weight_at(self.limit) };
         let hits = |Counted { counts, .. }: &Counted| {
             u128::from(counts.skipped_inside + counts.member_weight + counts.undecided * weight)
         };
         let (a, b) = (hits(&samples[0]), hits(&samples[1]));
-        let square = a.abs_diff(b).pow(2);
+        let unescaped = |sample: &Counted| self.unescaped(&Census::of_block(&sample.counts, 0));
+        let difference = match is_chaotic {
+            true => (unescaped(&samples[0]) - unescaped(&samples[1])).abs() as u128,
+            false => a.abs_diff(b),
+        };
+        let square = difference.pow(2);
         let census = Census::of_blocks(samples);
         let strata =
             Strata { hits: a + b, squares: square, fourth_powers: square * square, census };
@@ -188,13 +205,13 @@ impl Round {
     }
 
     /// The points of all its strata that are not left over.
-    pub fn points_within(&self, regions: &[[f64; 4]]) -> f64 {
-        let strata: u64 = self.patches(regions).iter().map(|patch| patch.strata).sum();
+    pub fn points_within(&self, measurand: Measurand) -> f64 {
+        let strata: u64 = self.patches(measurand).iter().map(|patch| patch.strata).sum();
         2.0 * strata as f64 * f64::from(self.side).powi(2)
     }
 
-    pub(super) fn measure(&self, regions: &[[f64; 4]], total: &Total) -> Measure {
-        let (patches, sums) = (self.patches(regions), total.tally.read::<Sums>());
+    pub(super) fn measure(&self, measurand: Measurand, total: &Total) -> Measure {
+        let (patches, sums) = (self.patches(measurand), total.tally.read::<Sums>());
         // Sums are taken in units of the largest cell, since the powers of a small area would underflow.
         let worth = patches.iter().map(|patch| patch.worth).fold(0.0, f64::max);
         let sum = |power: i32, term: &dyn Fn(&Strata) -> f64| -> f64 {
@@ -218,15 +235,22 @@ impl Round {
                     .sum()
             })
         };
-        let undecided = sum(1, &|strata| strata.census.undecided as f64);
+        let (map, hits) = (measurand.map, worth * sum(1, &|strata| strata.hits as f64));
+        let (area, undecided) = if measurand.facts().is_chaotic() {
+            let area = worth * sum(1, &|strata| self.unescaped(&strata.census));
+            (area, (area - hits).max(0.0))
+        } else {
+            let undecided = sum(1, &|strata| strata.census.undecided as f64);
+            (hits, worth * undecided * self.weight_at(self.limit) as f64)
+        };
         Measure {
-            area: worth * sum(1, &|strata| strata.hits as f64),
+            area,
             variance: worth * worth * squares,
             // Satterthwaite's rule, with E d⁴ = 3 σ⁴ for each stratum's difference d.
             degrees_of_freedom: (3.0 * squares.powi(2) / fourth_powers - 2.0).max(1.0),
-            undecided: worth * undecided * self.weight_at(self.limit) as f64,
-            tail: tail(worth * weighted(1), from, self.limit),
-            tail_noise: tail(worth * weighted(2).sqrt(), from, self.limit),
+            undecided,
+            tail: tail(map, worth * weighted(1), from, self.limit),
+            tail_noise: tail(map, worth * weighted(2).sqrt(), from, self.limit),
             worth,
         }
     }
@@ -237,6 +261,7 @@ impl rounds::Round for Round {
     const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
     const KEYS: [&'static str; 2] = ["plan", "top_ups"];
     const MAX_REGIONS: usize = MAX_REGIONS;
+    const HAS_MAPS: bool = true;
     type Counters = Sums;
     type Pilot = PilotResult;
 
@@ -265,36 +290,41 @@ impl rounds::Round for Round {
     }
 
     /// The name holds all that the counts depend on, so that no record passes for another round's.
-    fn group(&self, versions: Versions) -> Group {
+    fn group(&self, versions: Versions, map: Map) -> Group {
         let Self { stream, rows, side, limit, thin_from, .. } = self;
         let name = match versions.cut() {
             CutVersion::Coarse => format!("round {stream}"),
             _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
         };
-        // Thinning halves the open orbits at each fourfold, so it ends their work as a limit would.
         let (thinned, limit) = (*thin_from as f64, *limit as f64);
-        let size = 2.0 * self.resolution();
-        let cost = self.points() * cost::of_point(Some(size), limit.min(16.0 * thinned))
-            + STRATUM * self.strata() as f64;
-        let longest =
-            (cost::OPEN_SHARE * self.points() * thinned.sqrt()).powf(2.0 / 3.0).min(limit);
+        let (steps, longest) = if Facts::of(map).is_chaotic() {
+            (cost::of_chaotic_orbit(&self.thinning()), limit)
+        } else {
+            // Thinning halves the open orbits at each fourfold, so it ends their work as a limit would.
+            let open = cost::open_share(map, 1.0) * self.points();
+            (limit.min(16.0 * thinned), (open * thinned.sqrt()).powf(2.0 / 3.0).min(limit))
+        };
+        let size = has_distance_bounds(map).then(|| 2.0 * self.resolution());
+        let cost =
+            self.points() * cost::of_point(map, size, steps) + STRATUM * self.strata() as f64;
         Group::new(name, self.strata(), PARTS, cost)
             .dealt_by(versions.cut())
             .waiting(cost::wait(longest))
     }
 
-    fn weight(&self, _: Versions) -> f64 {
-        self.resolution().powf(2.0 * ORDER)
+    fn weight(&self, _: Versions, map: Map) -> f64 {
+        self.resolution().powf(2.0 * Facts::of(map).order)
     }
 
     fn of_weight(
         weight: f64,
         stream: u64,
         others: &[Self],
-        regions: &[[f64; 4]],
+        measurand: Measurand,
         versions: Versions,
     ) -> Self {
         let limit = others.iter().map(|round| round.limit).fold(0, u64::max);
-        Self::new(stream, weight.powf(0.5 / ORDER), limit as f64, versions.cut()).within(regions)
+        Self::new(stream, weight.powf(0.5 / measurand.facts().order), limit as f64, versions.cut())
+            .of(measurand)
     }
 }

@@ -1,11 +1,16 @@
 //! The result, and the copy of it that a run keeps of its pilot.
 
+use crate::Map;
+use crate::schedule::maps;
 use serde::{Deserialize, Serialize};
 
 /// The result of [`run`](super::run).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Refinement {
+    /// The map whose set was measured.
+    #[serde(flatten, serialize_with = "maps::named")]
+    pub map: Map,
     /// Repeats the run. `None` if a drawn seed was never used, or runs were pooled.
     pub seed: Option<u64>,
     /// The seeds of the runs, if several were pooled.
@@ -46,12 +51,14 @@ pub struct Row {
     pub max_iter: u64,
     /// The count at which thinning starts.
     pub thin_from: u64,
-    /// Evaluations of z² + c, the pilot's too.
+    /// Evaluations of the map, the pilot's too.
     pub iterations: u64,
     /// Running time, summed over shards, with the pilot's.
     pub seconds: f64,
     /// The run is not finished, and these figures are its pilot's.
     pub from_pilot: bool,
+    /// The area that is confirmed to be in the set: `area` + `tail` − `undecided_area`.
+    pub confirmed_area: f64,
 }
 
 /// The pilot's figures, as a run stores them. They stand in for the result until a round is finished.
@@ -76,4 +83,6 @@ struct StoredRow {
     iterations: u64,
     seconds: f64,
     from_pilot: bool,
+    #[serde(skip)]
+    confirmed_area: f64,
 }

@@ -17,9 +17,10 @@ pub(crate) use pool::{Finished, Pool};
 pub(crate) use proposal::{LEAST_ERROR, check_error, propose};
 
 use crate::execute::{self, Method, Preview, Previewed};
+use crate::methods::regions::Measurand;
 use crate::schedule::{Group, Queue, Seed, Total, Versions};
 use crate::store::{Counters, holds_run};
-use crate::{Outcome, Result, Session, Status};
+use crate::{Map, Outcome, Result, Session, Status};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::time::{Duration, Instant};
@@ -48,6 +49,8 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     const KEYS: [&'static str; 2];
     /// The most regions that a run may be given.
     const MAX_REGIONS: usize = 0;
+    /// Whether it serves other maps than z² + c.
+    const HAS_MAPS: bool = false;
     type Counters: Counters;
     /// What a run keeps of the pilot that planned it.
     type Pilot: Clone + Serialize + DeserializeOwned + Sync;
@@ -59,15 +62,15 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     fn can_replace(&self, other: &Self) -> bool;
     /// Whether some of its units could add up to these counters.
     fn could_give(&self, counters: &Self::Counters) -> bool;
-    fn group(&self, versions: Versions) -> Group;
-    /// The inverse of its expected variance, in units that all runs of the method share.
-    fn weight(&self, versions: Versions) -> f64;
+    fn group(&self, versions: Versions, map: Map) -> Group;
+    /// The inverse of its expected variance, in units that all runs of the method and map share.
+    fn weight(&self, versions: Versions, map: Map) -> f64;
     /// A round of about this weight, which is at least as thorough as the `others` in all else.
     fn of_weight(
         weight: f64,
         stream: u64,
         others: &[Self],
-        regions: &[[f64; 4]],
+        measurand: Measurand,
         versions: Versions,
     ) -> Self;
 
@@ -100,8 +103,7 @@ pub(crate) trait Estimator: Round {
 pub(crate) struct Asked<'a> {
     pub goal: Goal,
     pub seed: Option<u64>,
-    /// None stand for the whole set.
-    pub regions: &'a [[f64; 4]],
+    pub measurand: Measurand<'a>,
     /// If any rounds are named, as [`Settings::requests`](crate::schedule::Settings::requests) names
     /// them, the plan is made of those.
     pub named: &'a [String],
@@ -109,7 +111,7 @@ pub(crate) struct Asked<'a> {
 
 impl Asked<'_> {
     pub fn new(goal: Goal, seed: Option<u64>) -> Self {
-        Self { goal, seed, regions: &[], named: &[] }
+        Self { goal, seed, measurand: Measurand::default(), named: &[] }
     }
 }
 
@@ -118,13 +120,13 @@ impl Asked<'_> {
 pub(crate) struct Brief<'a> {
     pub goal: Goal,
     pub seed: Seed,
-    pub regions: &'a [[f64; 4]],
+    pub measurand: Measurand<'a>,
     pub versions: Versions,
 }
 
 impl Brief<'_> {
     pub fn plan<R: Round>(&self, first: R) -> Plan<R> {
-        Plan::new(self.seed, self.goal, first, self.versions).within(self.regions)
+        Plan::new(self.seed, self.goal, first, self.versions).of(self.measurand)
     }
 }
 
@@ -139,9 +141,10 @@ pub(crate) fn run<R: Estimator>(asked: Asked, session: &Session) -> Result<Outco
     let start = Instant::now();
     match propose::<R>(asked, session)? {
         Some(plan) => execute::run(plan, &session.after(start.elapsed())),
-        None => {
-            Ok(Outcome::new(Status::Stopped, R::summarize(&Pool::empty(asked.seed, asked.regions))))
-        }
+        None => Ok(Outcome::new(
+            Status::Stopped,
+            R::summarize(&Pool::empty(asked.seed, asked.measurand)),
+        )),
     }
 }
 

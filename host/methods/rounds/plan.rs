@@ -1,7 +1,10 @@
 //! The rounds of a run, and how more are added.
 
 use super::{Goal, Interval, Round};
+use crate::Map;
 use crate::error::Setting;
+use crate::methods::regions::Measurand;
+use crate::schedule::maps;
 use crate::schedule::{Seed, Versions};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +15,8 @@ const LEAST_ADDITION: f64 = 0.05;
 #[derive(Clone, Deserialize)]
 #[serde(bound = "")]
 pub(crate) struct Plan<R: Round> {
+    #[serde(flatten, with = "maps::stored")]
+    pub map: Map,
     pub seed: Seed,
     /// The boxes within which the area is measured. None stand for the whole set.
     #[serde(default)]
@@ -69,6 +74,7 @@ impl<R: Round> Plan<R> {
             Goal::Time(time) => (None, Some(time.as_secs_f64())),
         };
         Self {
+            map: Map::MANDELBROT,
             seed,
             regions: Vec::new(),
             error,
@@ -84,8 +90,12 @@ impl<R: Round> Plan<R> {
         }
     }
 
-    pub fn within(self, regions: &[[f64; 4]]) -> Self {
-        Self { regions: regions.to_vec(), ..self }
+    pub fn of(self, Measurand { map, regions }: Measurand) -> Self {
+        Self { map, regions: regions.to_vec(), ..self }
+    }
+
+    pub fn measurand(&self) -> Measurand<'_> {
+        Measurand { map: self.map, regions: &self.regions }
     }
 
     /// One for each group.
@@ -107,7 +117,10 @@ impl<R: Round> Plan<R> {
     pub(super) fn weight(&self, round: &R) -> f64 {
         let shares_units = |other: &&R| other.stream() == round.stream();
         let alike = [&self.first].into_iter().chain(&self.alternatives).filter(shares_units);
-        alike.chain([round]).map(|it| it.weight(self.versions)).fold(f64::INFINITY, f64::min)
+        alike
+            .chain([round])
+            .map(|it| it.weight(self.versions, self.map))
+            .fold(f64::INFINITY, f64::min)
     }
 
     pub fn total_weight(&self) -> f64 {
@@ -147,7 +160,8 @@ impl<R: Round> Plan<R> {
     fn with_round(mut self, weight: f64, model: R) -> Self {
         let stream = self.first.stream() + 1 + self.later.len() as u64;
         let others = [&[model], &self.later[..]].concat();
-        self.later.push(R::of_weight(weight, stream, &others, &self.regions, self.versions));
+        let round = R::of_weight(weight, stream, &others, self.measurand(), self.versions);
+        self.later.push(round);
         self
     }
 

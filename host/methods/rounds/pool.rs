@@ -3,6 +3,7 @@
 use super::Round;
 use super::plan::Plan;
 use crate::error::{Error, Result};
+use crate::methods::regions::Measurand;
 use crate::schedule::{Seed, Total, Versions};
 
 /// A finished round, or the units that one of its alternatives has done.
@@ -21,7 +22,7 @@ pub(crate) struct Pool<'a, R: Round> {
     pub requested_error: Option<f64>,
     /// Of several.
     pub pooled_seeds: Vec<u64>,
-    pub regions: &'a [[f64; 4]],
+    pub measurand: Measurand<'a>,
     pub pilots: Vec<&'a R::Pilot>,
     /// In an order that does not depend on which directory was named first, so neither does the
     /// rounding of any sum over them.
@@ -29,9 +30,9 @@ pub(crate) struct Pool<'a, R: Round> {
 }
 
 impl<'a, R: Round> Pool<'a, R> {
-    pub(super) fn empty(seed: Option<u64>, regions: &'a [[f64; 4]]) -> Self {
+    pub(super) fn empty(seed: Option<u64>, measurand: Measurand<'a>) -> Self {
         let (pooled_seeds, pilots, rounds) = (Vec::new(), Vec::new(), Vec::new());
-        Self { seed, requested_error: None, pooled_seeds, regions, pilots, rounds }
+        Self { seed, requested_error: None, pooled_seeds, measurand, pilots, rounds }
     }
 
     pub(super) fn of_run(plan: &'a Plan<R>, totals: &'a [Total]) -> Self {
@@ -45,6 +46,12 @@ impl<'a, R: Round> Pool<'a, R> {
     /// The rounds of several runs are weighed just as those of one are.
     pub(super) fn of_runs(runs: &'a [(Plan<R>, Vec<Total>)]) -> Result<Self> {
         let mut runs: Vec<_> = runs.iter().map(|(plan, totals)| (plan, &totals[..])).collect();
+        if let Some([a, b]) = runs.array_windows().find(|[a, b]| a.0.map != b.0.map) {
+            return Err(Error::Invalid(format!(
+                "these runs measure {} and {}, and cannot be pooled; `report` shows each set apart",
+                a.0.map, b.0.map
+            )));
+        }
         runs.sort_by_key(|(plan, _)| plan.seed.value);
         let pooled_seeds: Vec<u64> = runs.iter().map(|(plan, _)| plan.seed.value).collect();
         if let Some(pair) = pooled_seeds.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -62,7 +69,8 @@ impl<'a, R: Round> Pool<'a, R> {
     }
 
     fn new(runs: &[(&'a Plan<R>, &'a [Total])]) -> Self {
-        let mut pool = Self::empty(None, runs.first().map_or(&[], |run| &run.0.regions));
+        let mut pool =
+            Self::empty(None, runs.first().map(|run| run.0.measurand()).unwrap_or_default());
         for &(plan, totals) in runs {
             let Plan { seed, versions, .. } = *plan;
             let counted = plan.rounds().zip(totals).take(totals.len() - plan.superseded.len());
@@ -77,7 +85,9 @@ impl<'a, R: Round> Pool<'a, R> {
             pool.pilots.extend(&plan.pilot);
         }
         let stream = |it: &Finished<R>| (it.seed.value, it.round.stream());
-        pool.rounds.sort_by_cached_key(|it| (stream(it), it.round.group(it.versions).name));
+        pool.rounds.sort_by_cached_key(|it| {
+            (stream(it), it.round.group(it.versions, pool.measurand.map).name)
+        });
         let streams = pool.rounds.chunk_by(|a, b| stream(a) == stream(b));
         let all: f64 = streams.map(|alike| alike[0].weight).sum();
         pool.rounds.iter_mut().for_each(|round| round.weight /= all);

@@ -1,11 +1,11 @@
 //! From a goal to the plan that a process proposes for its run directory.
 
 use super::plan::{Plan, Standing};
+use super::stored::check_measurand;
 use super::{Asked, Brief, Estimator, Goal};
 use crate::error::{Error, Result, Setting};
 use crate::execute::Method;
 use crate::execute::session::Session;
-use crate::methods::regions::check_regions;
 use crate::schedule::{self, Merged, Mismatch, Seed, Total, same_settings};
 
 /// Below this, the rounding of doubles would take up too much of the interval.
@@ -30,23 +30,21 @@ pub(crate) fn check_error(error: f64) -> Result<()> {
 /// The plan that a new run would follow, or `None` if its pilot was stopped. Only when the directory
 /// is opened does it become the run's plan, extend the stored one, or give way to that.
 pub(crate) fn propose<R: Estimator>(asked: Asked, session: &Session) -> Result<Option<Plan<R>>> {
-    let Asked { goal, seed, regions, named } = asked;
-    if !regions.is_empty() {
-        check_regions(regions, R::MAX_REGIONS)?;
-    }
+    let Asked { goal, seed, measurand, named } = asked;
+    check_measurand::<R>(measurand)?;
     if let Goal::Error(error) = goal {
         check_error(error)?;
     }
     session.validate()?;
     let (seed, out) = (Seed::given_or_drawn(seed), session.out.as_deref());
     if !named.is_empty() {
-        return Plan::named(seed, goal, named).map(|plan| Some(plan.within(regions)));
+        return Plan::named(seed, goal, named).map(|plan| Some(plan.of(measurand)));
     }
     let Some((stored, dir)) = schedule::stored::<Plan<R>>(out)?.zip(out) else {
-        return R::plan(&Brief { goal, seed, regions, versions: R::NEWEST }, session);
+        return R::plan(&Brief { goal, seed, measurand, versions: R::NEWEST }, session);
     };
     let (seed, versions) = (seed.or_stored(stored.seed), stored.versions);
-    let brief = Brief { goal, seed, regions, versions };
+    let brief = Brief { goal, seed, measurand, versions };
     let unchanged = brief.plan(stored.first);
     same_settings(&unchanged, &stored)?;
     let Some(error) = unchanged.error.filter(|&error| stored.falls_short_of(error)) else {

@@ -3,8 +3,9 @@
 use super::plan::{Plan, Request};
 use super::{Goal, Round};
 use crate::error::{Error, Result, Setting};
-use crate::methods::regions::check_regions;
-use crate::schedule::{Group, Mismatch, Seed, Settings, Versions, same_settings};
+use crate::methods::regions::{Measurand, check_regions};
+use crate::schedule::maps::{self, check_map};
+use crate::schedule::{Group, Mismatch, Seed, Settings, Versions, fields, same_settings};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, json};
 use std::time::Duration;
@@ -12,6 +13,8 @@ use std::time::Duration;
 impl<R: Round> Serialize for Plan<R> {
     fn serialize<S: Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
         let (mut map, [first, later]) = (to.serialize_map(None)?, R::KEYS);
+        maps::stored::keys(self.map)
+            .try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
         map.serialize_entry("seed", &self.seed)?;
         if !self.regions.is_empty() {
             map.serialize_entry("regions", &self.regions)?;
@@ -26,6 +29,14 @@ impl<R: Round> Serialize for Plan<R> {
         map.serialize_entry("pilot", &self.pilot)?;
         map.end()
     }
+}
+
+pub(super) fn check_measurand<R: Round>(Measurand { map, regions }: Measurand) -> Result<()> {
+    check_map(map)?;
+    if !R::HAS_MAPS && map != crate::Map::MANDELBROT {
+        return Err(Error::Invalid(format!("`{}` cannot serve {map}; use `refine`", R::NAME)));
+    }
+    if regions.is_empty() { Ok(()) } else { check_regions(regions, R::MAX_REGIONS) }
 }
 
 /// A round's numbers, with slashes between them. The stream is left out: it follows from the round's
@@ -110,10 +121,12 @@ impl<R: Round> Settings for Plan<R> {
         &mut self.versions
     }
 
+    fn map(&self) -> crate::Map {
+        self.map
+    }
+
     fn validate(&self) -> Result<()> {
-        if !self.regions.is_empty() {
-            check_regions(&self.regions, R::MAX_REGIONS)?;
-        }
+        check_measurand::<R>(self.measurand())?;
         match self.rounds().all(R::is_valid)
             && self.alternatives.iter().all(|other| other.can_replace(&self.first))
             && self.counted().is_sorted_by(|a, b| a.stream() < b.stream())
@@ -124,7 +137,7 @@ impl<R: Round> Settings for Plan<R> {
     }
 
     fn groups(&self) -> Vec<Group> {
-        let group = |round: &R| round.group(self.versions);
+        let group = |round: &R| round.group(self.versions, self.map);
         let mut groups = vec![group(&self.first)];
         groups.extend(self.alternatives.iter().map(|round| group(round).alternative()));
         groups.extend(self.later.iter().map(group));
@@ -155,8 +168,8 @@ impl<R: Round> Settings for Plan<R> {
     fn reconcile(self, other: &Self) -> Option<Self> {
         let mut plan = self.with_alternatives(other).ok()?;
         let mut rounds = [&plan, other].map(|it| [&it.later[..], &it.superseded].concat()).concat();
-        let versions = plan.versions;
-        rounds.sort_by_key(|it| (it.stream(), !it.weight(versions).to_bits(), spell(it)));
+        let (versions, map) = (plan.versions, plan.map);
+        rounds.sort_by_key(|it| (it.stream(), !it.weight(versions, map).to_bits(), spell(it)));
         rounds.dedup();
         let rivals = || rounds.chunk_by(|a, b| a.stream() == b.stream());
         plan.later = rivals().map(|alike| alike[0]).collect();
@@ -165,7 +178,7 @@ impl<R: Round> Settings for Plan<R> {
         plan.requests = vec![plan.naming_all()];
         // The coarse cut of `refine` names a group by its stream alone, which would mix their records.
         let is_told_apart =
-            |pair: &[R]| pair[0].group(versions).name != pair[1].group(versions).name;
+            |pair: &[R]| pair[0].group(versions, map).name != pair[1].group(versions, map).name;
         rounds.windows(2).all(is_told_apart).then_some(plan)
     }
 
@@ -176,7 +189,7 @@ impl<R: Round> Settings for Plan<R> {
                 time.map(|time| humantime::format_duration(time).to_string().replace(' ', ""));
             let round = Vec::from_iter(self.counted().iter().take(named).map(spell));
             let request = json!({ "error": error, "time": time, "regions": self.regions, "round": round, "seed": self.seed });
-            request.as_object().cloned().unwrap_or_default()
+            maps::stored::keys(self.map).chain(fields(&request)).collect()
         };
         match &self.requests[..] {
             // Which units were done at which density is not a matter of the plan.

@@ -38,13 +38,13 @@ impl Round for Mock {
     fn could_give(&self, &sum: &u128) -> bool {
         sum.is_multiple_of(self.weight.into())
     }
-    fn group(&self, _: Versions) -> Group {
+    fn group(&self, _: Versions, _: Map) -> Group {
         Group::new(format!("{self:?}"), 8, 4, 1.0)
     }
-    fn weight(&self, _: Versions) -> f64 {
+    fn weight(&self, _: Versions, _: Map) -> f64 {
         self.weight as f64
     }
-    fn of_weight(weight: f64, stream: u64, _: &[Self], _: &[[f64; 4]], _: Versions) -> Self {
+    fn of_weight(weight: f64, stream: u64, _: &[Self], _: Measurand, _: Versions) -> Self {
         Self { stream, weight: weight.ceil() as u64 }
     }
 }

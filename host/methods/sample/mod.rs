@@ -11,7 +11,8 @@ use crate::engines::pixels;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::statistics::t95;
 use crate::schedule::{Queue, Total, fields};
-use crate::{Outcome, Result, Session};
+use crate::{Map, Outcome, Result, Session};
+use gpu_kernels::Facts;
 use serde::{Deserialize, Serialize};
 
 /// How the points are placed. Each design is randomised between repeats.
@@ -50,10 +51,12 @@ pub enum Precision {
     F64,
 }
 
-/// What to sample. Start from `Config::default()`.
+/// What to sample. Start from `Config::default()`, or from [`Config::of`] for another map than z² + c.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
+    /// Private, since a map that is changed alone would keep the box of another set.
+    pub(crate) map: Map,
     /// There is a row for each.
     pub methods: Vec<Design>,
     /// Points in one repeat, at most 2^40. A design that needs to rounds this down.
@@ -74,7 +77,15 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
+        Self::of(Map::MANDELBROT)
+    }
+}
+
+impl Config {
+    /// The defaults for this map, with one region that holds its set.
+    pub fn of(map: Map) -> Self {
         Self {
+            map,
             methods: vec![
                 Design::Grid,
                 Design::Random,
@@ -87,7 +98,7 @@ impl Default for Config {
             max_iter: 8192,
             repeats: 20,
             precision: Precision::F64,
-            regions: vec![super::regions::WHOLE],
+            regions: vec![Facts::of(map).bounds],
             seed: None,
         }
     }
@@ -101,6 +112,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Comparison>> {
 impl Previewed for Plan {
     fn miniature(&self, step: u32) -> Option<Self> {
         let config = Config {
+            map: self.map,
             methods: self.method.clone(),
             points: (self.region.len() as u64 * 16).checked_mul(4_u64.checked_pow(step)?)?,
             more_points: Vec::new(),
@@ -153,12 +165,12 @@ impl Method for Plan {
     type Output = Comparison;
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
-        session.note(format!("seed {}", self.seed.value));
+        session.note(format!("{}, seed {}", self.map, self.seed.value));
         pixels::compute(self, queue, session).map(drop)
     }
 
     fn why_units_are_long(&self) -> String {
-        pixels::cost::why_units_are_long(self.max_iter)
+        pixels::cost::why_units_are_long(self.map, self.max_iter)
     }
 
     fn summarize(&self, totals: &[Total]) -> Comparison {

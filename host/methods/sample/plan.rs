@@ -6,15 +6,16 @@ use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels, cost};
 use crate::error::{Result, Setting, check_range};
 use crate::methods::regions::{area_of, check_regions};
+use crate::schedule::maps::{self, check_map};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, fields, same_settings,
 };
-use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::design::{self, Sampler};
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
+use gpu_kernels::{Complex, Map};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const MAX_POINTS: u64 = 1 << 40;
@@ -26,6 +27,8 @@ const SIDE: u64 = 256;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
+    #[serde(flatten, with = "maps::stored")]
+    pub(super) map: Map,
     pub(super) seed: Seed,
     #[serde(serialize_with = "write_designs", deserialize_with = "read_designs")]
     pub(super) method: Vec<Design>,
@@ -70,6 +73,7 @@ impl Plan {
         let mut counts =
             BTreeSet::from_iter(config.more_points.iter().copied().chain([config.points]));
         let plan = Self {
+            map: config.map,
             seed: Seed::given_or_drawn(config.seed),
             method: methods,
             points: counts.pop_first().unwrap_or(config.points),
@@ -184,7 +188,12 @@ impl Settings for Plan {
         &mut self.versions
     }
 
+    fn map(&self) -> Map {
+        self.map
+    }
+
     fn validate(&self) -> Result<()> {
+        check_map(self.map)?;
         check_range(format_args!("the count of {}", Setting("methods")), self.method.len(), 1..=5)?;
         check_regions(&self.region, MAX_REGIONS)?;
         let mut parts = 0;
@@ -211,10 +220,10 @@ impl Settings for Plan {
         const POINT: f64 = 100.0;
         const SET: f64 = 1e5;
         let all: f64 = self.sets().map(|set| self.size(set) as f64).sum();
-        let longest = cost::longest_orbit(all, self.max_iter);
+        let longest = cost::longest_orbit(self.map, all, self.max_iter);
         let group = |set: Set| {
             let (size, (name, number)) = (self.size(set), self.identify(set));
-            let cost = SET + (POINT + cost::of_point(None, longest)) * size as f64;
+            let cost = SET + (POINT + cost::of_point(self.map, None, longest)) * size as f64;
             Group::new(name, size.div_ceil(SIDE * SIDE), self.parts(self.counts()[set.count]), cost)
                 .repeat(number)
                 .dealt_by(self.versions.cut())
@@ -248,7 +257,7 @@ impl Settings for Plan {
         Some(self.extended(&other.more_points, other.repeats()))
     }
 
-    fn requests(&self) -> Vec<Map<String, Value>> {
+    fn requests(&self) -> Vec<serde_json::Map<String, Value>> {
         let mut request = fields(self);
         request.retain(|name, _| !Self::EXTENSIBLE.contains(&name.as_str()));
         request.extend(fields(&json!({ "points": self.counts(), "repeats": self.repeats() })));
@@ -263,6 +272,7 @@ impl Pixels for Plan {
             Precision::F64 => gpu_kernels::Precision::Double,
         };
         Rules {
+            map: self.map,
             precision,
             ..Rules::plain(self.max_iter).tested(Schedule::of_version(self.versions.rules))
         }

@@ -5,14 +5,19 @@ use super::{Design, Precision};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::methods::regions::area_of;
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, TAIL_DRIFT, tail};
+use crate::methods::tail::{AtLimit, drift, tail};
 use crate::schedule::Total;
+use crate::schedule::maps;
+use gpu_kernels::Map;
 use serde::Serialize;
 
 /// The result of [`run`](super::run).
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
+    /// The map whose set was sampled.
+    #[serde(flatten, serialize_with = "maps::named")]
+    pub map: Map,
     /// Repeats the run.
     pub seed: u64,
     /// The largest count that was asked for; a row says what its design used.
@@ -58,9 +63,9 @@ pub struct Row {
     pub albillo_factor: Option<f64>,
     /// The area at an infinite limit. It needs a limit of 64 or more.
     pub extrapolated: Option<f64>,
-    /// Its 95 % interval, widened by a quarter of what was subtracted.
+    /// Its 95 % interval, widened by the share of what was subtracted that the law may be off by.
     pub extrapolated_ci95: Option<f64>,
-    /// Evaluations of z² + c.
+    /// Evaluations of the map.
     pub iterations: u64,
     /// The area at each doubling of the limit from 16 on, and at the limit.
     pub limits: Vec<AtLimit>,
@@ -68,6 +73,10 @@ pub struct Row {
     pub points_requested: u64,
     /// The area of each finished repeat.
     pub areas: Vec<f64>,
+    /// The part of `area` that is confirmed to be in the set.
+    pub confirmed_area: f64,
+    /// The rest of it, which was still open at the limit.
+    pub undecided_area: f64,
 }
 
 /// One repeat: for each region, the area of one point and the counts.
@@ -79,10 +88,10 @@ impl Repeat {
     }
 
     /// The area less the tail, as the escapes of the last doubling suggest it.
-    fn extrapolated(&self, limit: u64) -> f64 {
+    fn extrapolated(&self, map: Map, limit: u64) -> f64 {
         let level = limit.ilog2() as usize - 1;
         self.area(Census::hits)
-            - tail(self.area(|census| census.escapes_after(level)), level, limit)
+            - tail(map, self.area(|census| census.escapes_after(level)), level, limit)
     }
 }
 
@@ -94,6 +103,7 @@ impl Comparison {
         let mut rows = Vec::from_iter((0..plan.counts().len()).flat_map(of_count));
         rows.sort_by_key(|row| row.points_requested);
         Self {
+            map: plan.map,
             seed: plan.seed.value,
             points_requested: plan.counts().into_iter().fold(0, u64::max),
             regions: plan.region.clone(),
@@ -168,8 +178,9 @@ impl Row {
             (FIRST_LEVEL..).take_while(|level| 1 << level < limit).map(at_level).collect();
         limits.push(AtLimit { max_iter: limit, area: area.mean, ci95: area.ci95 });
         let at = |limit| limits.iter().find(|at| at.max_iter == limit).map(|at| at.area);
-        let extrapolated = (limit >= 4 << FIRST_LEVEL)
-            .then(|| mean(&|repeat| repeat.extrapolated(limit)).of_counts(events(&Census::hits)));
+        let extrapolated = (limit >= 4 << FIRST_LEVEL).then(|| {
+            mean(&|repeat| repeat.extrapolated(plan.map, limit)).of_counts(events(&Census::hits))
+        });
 
         let sets = pairs
             .iter()
@@ -197,11 +208,13 @@ impl Row {
                 .filter(|v| v.is_finite()),
             extrapolated: extrapolated.map(|beyond| beyond.mean),
             extrapolated_ci95: extrapolated
-                .and_then(|beyond| Some(beyond.ci95? + TAIL_DRIFT * (area.mean - beyond.mean))),
+                .and_then(|beyond| Some(beyond.ci95? + drift(plan.map, area.mean - beyond.mean))),
             iterations: narrow(sets.iter().map(|set| set.tally.read::<Census>().iterations).sum()),
             limits,
             points_requested: plan.counts()[count],
             areas: pairs.iter().map(|pair| pair.1.area(Census::hits)).collect(),
+            confirmed_area: mean(&|repeat| repeat.area(|census| census.members)).mean,
+            undecided_area: mean(&|repeat| repeat.area(|census| census.undecided)).mean,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! A stored run whose method is known only from its directory.
 
-use super::{CheckedRecord, Progress, shards};
+use super::{CheckedRecord, Progress, Verification, shards};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Origin, Outcome, Status};
@@ -16,11 +16,8 @@ pub(super) struct Operations {
     pub status: fn(&[PathBuf], &Session) -> Result<Progress>,
     pub merge: fn(&[PathBuf], &Session) -> Result<Outcome<AnyResult>>,
     pub pool: fn(&[Vec<PathBuf>], &Session) -> Result<AnyResult>,
-    pub verify: fn(&[PathBuf], usize, u64, &Session) -> Result<Verified>,
+    pub verify: fn(&[PathBuf], usize, u64, &Session) -> Result<Verification>,
 }
-
-/// The records that were computed again, and whether any file is damaged.
-type Verified = (Vec<CheckedRecord>, bool);
 
 macro_rules! stored_methods {
     ($($variant:ident: $module:ident::$output:ident,)*) => {
@@ -172,7 +169,7 @@ fn verify<M: Stored>(
     count: usize,
     seed: u64,
     session: &Session,
-) -> Result<Verified> {
+) -> Result<Verification> {
     let run = read::<M>(dirs, session)?;
     let row = |(record, agrees): (&crate::store::Record, bool)| CheckedRecord {
         group: record.group.clone(),
@@ -185,5 +182,5 @@ fn verify<M: Stored>(
     if rows.iter().all(|row| row.agrees) {
         run.totals()?;
     }
-    Ok((rows, !run.damage.is_empty()))
+    Ok(Verification { map: run.settings.map(), seed, rows, damaged: !run.damage.is_empty() })
 }

@@ -81,6 +81,9 @@ pub enum ShardState {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Verification {
+    /// The map of the run.
+    #[serde(flatten, serialize_with = "crate::schedule::maps::named")]
+    pub map: crate::Map,
     /// Repeats the choice of records.
     pub seed: u64,
     /// The records that were computed again. A stop leaves some out.
@@ -137,8 +140,7 @@ pub fn verify(
 ) -> Result<Verification> {
     check_range(Setting("records"), records, 1..=u32::MAX as usize)?;
     let (dirs, seed) = (owned(dirs), Seed::given_or_drawn(seed).value);
-    let (rows, damaged) = (operations(&dirs)?.verify)(&dirs, records, seed, session)?;
-    Ok(Verification { seed, rows, damaged })
+    (operations(&dirs)?.verify)(&dirs, records, seed, session)
 }
 
 /// Sorts directories into the runs that they hold, in the order of their first mention.

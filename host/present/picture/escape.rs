@@ -2,8 +2,7 @@
 
 use super::{Picture, Rgb};
 use gpu_kernels::pixels::rules::{Rules, window};
-use gpu_kernels::shapes::in_shape;
-use gpu_kernels::{Complex, Precision, cycle};
+use gpu_kernels::{Complex, Formula, Holomorphic, Precision, cycle};
 
 /// At this |z|², c no longer shows in the orbit, and the bands join smoothly.
 const BAILOUT: f64 = 1e8;
@@ -19,33 +18,34 @@ const PALETTE: [[f64; 3]; 5] = [
 const SAMPLES: [(f64, f64); 4] = [(0.375, 0.125), (0.875, 0.375), (0.625, 0.875), (0.125, 0.625)];
 
 #[inline(always)]
-pub(super) fn paint(picture: &Picture, x: f64, y: f64) -> Rgb {
+pub(super) fn paint(map: impl Formula, picture: &Picture, x: f64, y: f64) -> Rgb {
     let mut sum = [0.0; 3];
     for (dx, dy) in SAMPLES {
         let c = picture.place(x + dx, y + dy);
-        if let Some(time) = escape_time(c, picture.limit()) {
+        if let Some(time) = escape_time(map, c, picture.limit()) {
             sum.iter_mut().zip(colour(time)).for_each(|(sum, part)| *sum += part);
         }
     }
     sum.map(|part| (part / SAMPLES.len() as f64).round() as u8)
 }
 
-/// n − log₂ log₂ |z_n|, or `None` if the orbit stays.
+/// n − log_d log₂ |z_n|, or `None` if the orbit stays.
 #[inline(always)]
-fn escape_time(c: Complex<f64>, limit: u64) -> Option<f64> {
-    if in_shape(c) {
+fn escape_time(map: impl Formula, c: Complex<f64>, limit: u64) -> Option<f64> {
+    if map.in_shape(c) {
         return None;
     }
     let (rules, mut z, mut n) = (Rules::plain(limit), c, 1);
     while z.norm() < BAILOUT {
         let settled =
-            rules.is_checkpoint(n) && cycle::test(c, z, window(n), Precision::Double).found;
+            rules.is_checkpoint(n) && cycle::test(map, c, z, window(n), Precision::Double).found;
         if settled || (n >= limit && z.norm() <= 4.0) {
             return None;
         }
-        (z, n) = (z.step(c), n + 1);
+        (z, n) = (map.step(z, c), n + 1);
     }
-    Some(n as f64 - (0.5 * z.norm().log2()).log2())
+    let degree = map.holomorphic().map_or(2, Holomorphic::degree);
+    Some(n as f64 - (0.5 * z.norm().log2()).log2() / f64::from(degree).log2())
 }
 
 /// The palette turns with the logarithm of the time, so that every zoom gets its contrast.

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, check_range};
 use crate::execute::for_each;
 use crate::execute::session::{Event, Session};
 use crate::hardware::simd::{Task, Vector};
-use gpu_kernels::Complex;
+use gpu_kernels::{Complex, Formula, Map, with_formula};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -37,6 +37,7 @@ pub(crate) enum Style {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Picture {
+    pub map: Map,
     /// `[re_min, re_max, im_min, im_max]`
     pub region: [f64; 4],
     pub width: u32,
@@ -107,13 +108,20 @@ impl Picture {
         };
         for_each(session, pixels.chunks_mut(BAND * width).enumerate(), |(band, pixels)| {
             let first_row = band * BAND;
-            session.simd().run(Band { picture: self, first_row, pixels, report: &report });
+            with_formula!(self.map, |map| session.simd().run(Band {
+                map,
+                picture: self,
+                first_row,
+                pixels,
+                report: &report
+            }));
         })?;
 
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, self.width, self.height);
         encoder.set_color(png::ColorType::Rgb);
-        let written = encoder.write_header().and_then(|mut writer| {
+        let titled = encoder.add_text_chunk("Title".into(), self.map.to_string());
+        let written = titled.and_then(|()| encoder.write_header()).and_then(|mut writer| {
             writer.write_image_data(pixels.as_flattened())?;
             writer.finish()
         });
@@ -123,7 +131,8 @@ impl Picture {
 }
 
 /// Scalar work, but as a task it gets the CPU's fused multiply-add inline.
-struct Band<'a> {
+struct Band<'a, F> {
+    map: F,
     picture: Picture,
     first_row: usize,
     pixels: &'a mut [Rgb],
@@ -131,7 +140,7 @@ struct Band<'a> {
     report: &'a dyn Fn(usize),
 }
 
-impl Task for Band<'_> {
+impl<F: Formula> Task for Band<'_, F> {
     type Output = ();
 
     #[inline(always)]
@@ -142,9 +151,9 @@ impl Task for Band<'_> {
         for (index, pixel) in self.pixels.iter_mut().enumerate() {
             let (x, y) = ((index % width) as f64, (self.first_row + index / width) as f64);
             *pixel = match self.picture.style {
-                Style::Escape => escape::paint(&self.picture, x, y),
+                Style::Escape => escape::paint(self.map, &self.picture, x, y),
                 Style::Periods => {
-                    periods::paint(&self.picture, self.picture.place(x + 0.5, y + 0.5))
+                    periods::paint(self.map, &self.picture, self.picture.place(x + 0.5, y + 0.5))
                 }
                 Style::Tiles => tree.paint(self.picture.place(x + 0.5, y + 0.5)),
             };

@@ -1,38 +1,60 @@
 //! Colours each component by its period.
 
 use super::{Picture, Rgb};
-use gpu_kernels::distance::{Trace, exterior, interior};
+use gpu_kernels::distance::{SAME_POINT, Trace, exterior};
 use gpu_kernels::pixels::rules::{Rules, window};
-use gpu_kernels::shapes::{in_cardioid, in_disc};
-use gpu_kernels::{Complex, Precision, cycle};
+use gpu_kernels::shapes::in_disc;
+use gpu_kernels::{Complex, Formula, Precision, cycle};
 
 const OUTSIDE: Rgb = [255, 255, 255];
 /// Filaments, and points whose period was not found.
 const BOUNDARY: Rgb = [60, 60, 60];
 
 #[inline(always)]
-pub(super) fn paint(picture: &Picture, c: Complex<f64>) -> Rgb {
-    if in_cardioid(c) {
-        return colour(1.0);
-    } else if in_disc(c) {
-        return colour(2.0);
+pub(super) fn paint<F: Formula>(map: F, picture: &Picture, c: Complex<f64>) -> Rgb {
+    if map.in_shape(c) {
+        return colour(if F::LEAST_PERIOD > 2 && in_disc(c) { 2.0 } else { 1.0 });
     }
     let (rules, mut trace) = (Rules::plain(picture.limit()), Trace::start());
     for n in 1..=rules.limit {
-        trace = trace.step(c);
+        trace = match map.holomorphic() {
+            Some(map) => trace.step_of(map, c),
+            None => Trace { z: map.step(trace.z, c), ..trace },
+        };
         if trace.is_far() {
             // The filaments have no width, and show only as the pixels that they pass through.
-            let is_clear = exterior(c, trace, n).0 > picture.pixel().re / 16.0;
-            return if is_clear { OUTSIDE } else { BOUNDARY };
+            let distance =
+                map.holomorphic().map_or(f64::INFINITY, |map| exterior(map, c, trace, n).0);
+            return if distance > picture.pixel().re / 16.0 { OUTSIDE } else { BOUNDARY };
         }
         if rules.is_checkpoint(n) {
-            let cycle = cycle::test(c, trace.z, window(n), Precision::Double);
-            if cycle.found {
-                return colour(interior(c, cycle.point, cycle.period).period);
+            let cycle = cycle::test(map, c, trace.z, window(n), Precision::Double);
+            if cycle.found
+                && let Some(period) = least_period(map, c, cycle.point, cycle.period as u32)
+            {
+                return colour(period.into());
             }
         }
     }
     BOUNDARY
+}
+
+/// `None` if the point is trapped by its cycle, but not yet on it.
+#[inline(always)]
+fn least_period(
+    map: impl Formula,
+    c: Complex<f64>,
+    point: Complex<f64>,
+    multiple: u32,
+) -> Option<u32> {
+    let mut z = point;
+    for period in 1..=multiple {
+        z = map.step(z, c);
+        if (z - point).norm() < SAME_POINT {
+            return Some(period);
+        }
+    }
+    None
 }
 
 /// The hue turns by the golden angle from one period to the next, so no two nearby periods look alike.

@@ -5,9 +5,10 @@ use super::findings::{Bounds, ByPeriod, Estimate};
 use super::fit::{Measured, fitted};
 use super::published::ESTIMATES;
 use super::scale::Kind;
-use super::{Figure, Run};
+use super::{Figure, Run, is_published, map_of, titled};
 use crate::BoundKind;
 use crate::present::text::rough;
+use gpu_kernels::Facts;
 use std::collections::BTreeMap;
 
 /// A run's most precise estimate of the whole set. A run over only a part of it has none.
@@ -20,7 +21,7 @@ pub(super) fn best(run: &Run) -> Option<&Estimate> {
 }
 
 pub(super) fn beside_published(runs: &[Run]) -> Option<Figure> {
-    let (_, reference, _) = ESTIMATES[0];
+    let (_, reference, _) = is_published(runs).then_some(ESTIMATES[0])?;
     let around = |name: &str, area: f64, error: f64, is_ours| {
         let (centre, label) = (area - reference, format!("{name}, ± {}", rough(error)));
         Interval { label, ends: [centre - error, centre + error], centre: Some(centre), is_ours }
@@ -68,7 +69,7 @@ pub(super) fn error_against_work(runs: &[Run]) -> Option<Figure> {
         file: "error-against-work.svg".into(),
         caption: "Runs over the whole set. A line is fitted where a method's work spans a factor of two, \
                   and its exponent has a 95 % interval. More repeats of one size would give −0.5.",
-        svg: curves("Error against work", (Kind::Log, "iterations"), (Kind::Log, "95 % half-width"), &series),
+        svg: curves(&titled("Error against work", runs), (Kind::Log, "iterations"), (Kind::Log, "95 % half-width"), &series),
     })
 }
 
@@ -84,16 +85,20 @@ pub(super) fn area_against_limit(runs: &[Run]) -> Option<Figure> {
     let longest = &series.iter().max_by_key(|one| one.points.len())?.points;
     let (x, y) = longest[longest.len() / 3];
     // It is drawn a little above the points, which it would otherwise hide.
-    let halving =
-        [longest[0].0, longest[longest.len() - 1].0].map(|limit| (limit, 3.0 * y * x / limit));
-    let label = "the slope of halving with each doubling".into();
+    let order = Facts::of(map_of(runs)).tail.order;
+    let halving = [longest[0].0, longest[longest.len() - 1].0]
+        .map(|limit| (limit, 3.0 * y * (x / limit).powf(order)));
+    let label = match order {
+        1.0 => "the slope of halving with each doubling".into(),
+        _ => format!("the slope of the limit to the power −{order}"),
+    };
     series.push(Series { label, points: Vec::new(), lines: vec![halving.into()], is_ours: false });
     Some(Figure {
         file: "area-against-limit.svg".into(),
-        caption: "The area that escapes between a limit and twice that. It halves with each doubling, so \
-                  about as much again escapes later.",
+        caption: "The area that escapes between a limit and twice that. The grey line has the slope of the law \
+                  by which the later escapes are extrapolated.",
         svg: curves(
-            "Area against iteration limit",
+            &titled("Area against iteration limit", runs),
             (Kind::Log, "iteration limit"),
             (Kind::Log, "area lost by doubling the limit"),
             &series,
@@ -103,7 +108,7 @@ pub(super) fn area_against_limit(runs: &[Run]) -> Option<Figure> {
 
 pub(super) fn gap_against_depth(runs: &[Run]) -> Option<Figure> {
     let title = "The gap between the bounds";
-    let (_, published, _) = ESTIMATES[0];
+    let (_, published, _) = is_published(runs).then_some(ESTIMATES[0])?;
     let curves_of = |run: &Run| {
         let curve = |what: &str, upper: &dyn Fn(&Bounds) -> Option<f64>| {
             let gap = |row: &Bounds| Some((f64::from(row.depth), upper(row)? - row.lower?));

@@ -1,11 +1,12 @@
 //! What each method's result brings to the report.
 
-use crate::methods::regions::hold_the_set;
+use crate::methods::regions::Measurand;
 use crate::methods::{
     AtLimit, catalogue, cell_map, certify, components, estimate, quadtree, refine, sample, series,
 };
 use crate::present::format::Present;
 use crate::present::text::{boxes, grouped, scaled};
+use gpu_kernels::{Facts, Map};
 
 pub(crate) struct Estimate {
     /// Tells the rows of one run apart.
@@ -49,6 +50,7 @@ pub(crate) struct ByPeriod {
 
 #[derive(Default)]
 pub(crate) struct Findings {
+    pub map: Map,
     pub seed: Option<u64>,
     /// The regions in words, if the estimates are of only a part of the set.
     pub part: Option<String>,
@@ -70,8 +72,8 @@ fn estimates(seed: Option<u64>, rows: impl Iterator<Item = Estimate>) -> Finding
     Findings { seed, estimates: rows.collect(), ..Findings::default() }
 }
 
-fn part(regions: &[[f64; 4]]) -> Option<String> {
-    (!hold_the_set(regions)).then(|| boxes(regions))
+fn part(map: Map, regions: &[[f64; 4]]) -> Option<String> {
+    (!Measurand { map, regions }.is_whole()).then(|| boxes(regions))
 }
 
 fn bounds(rows: impl Iterator<Item = Bounds>) -> Findings {
@@ -84,9 +86,9 @@ fn unless_twenty(repeats: u64) -> String {
 }
 
 /// The command, with the settings that change the work or the error of a size.
-fn raster_family(row: &estimate::Row, no_skip: bool) -> String {
-    let skipping = if no_skip { ", no skipping" } else { "" };
-    match row.max_iter == estimate::default_limit(row.size) {
+fn raster_family(row: &estimate::Row, run: &estimate::Estimate) -> String {
+    let skipping = if run.no_skip { ", no skipping" } else { "" };
+    match row.max_iter == Facts::of(run.map).default_limit(row.size) {
         true => format!("estimate{skipping}"),
         false => format!("estimate{skipping}, limit {}", grouped(row.max_iter)),
     }
@@ -94,22 +96,33 @@ fn raster_family(row: &estimate::Row, no_skip: bool) -> String {
 
 impl Reported for estimate::Estimate {
     fn findings(&self) -> Findings {
-        let row = |row: &estimate::Row| Estimate {
+        let at_limit = |row: &estimate::Row| Estimate {
             label: format!("size {}", grouped(row.size)),
             area: row.area,
             ci95: row.ci95,
             iterations: row.iterations,
             degrees_of_freedom: row.rasters.len() as f64 - 1.0,
-            family: raster_family(row, self.no_skip) + &unless_twenty(row.rasters.len() as u64),
+            family: raster_family(row, self) + &unless_twenty(row.rasters.len() as u64),
             low_limit: row.is_biased().then_some(row.max_iter),
             limits: row.limits.clone(),
         };
+        // No limit is high enough for a chaotic set, so its result is the extrapolated area.
+        let row = |row: &estimate::Row| match row.extrapolated {
+            Some(area) if Facts::of(self.map).is_chaotic() => {
+                let label = format!("size {}, extrapolated", grouped(row.size));
+                Estimate {
+                    label,
+                    area,
+                    ci95: row.extrapolated_ci95,
+                    low_limit: None,
+                    ..at_limit(row)
+                }
+            }
+            _ => at_limit(row),
+        };
         Findings {
-            rasters: self
-                .rows
-                .iter()
-                .map(|row| (raster_family(row, self.no_skip), row.clone()))
-                .collect(),
+            map: self.map,
+            rasters: self.rows.iter().map(|row| (raster_family(row, self), row.clone())).collect(),
             ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
     }
@@ -130,7 +143,11 @@ impl Reported for refine::Refinement {
             low_limit: None,
             limits: Vec::new(),
         };
-        Findings { part: part(&self.regions), ..estimates(self.seed, self.rows.iter().map(row)) }
+        Findings {
+            map: self.map,
+            part: part(self.map, &self.regions),
+            ..estimates(self.seed, self.rows.iter().map(row))
+        }
     }
 }
 
@@ -170,12 +187,12 @@ fn catalogued_areas() -> Option<ByPeriod> {
 }
 
 /// What must be the same for two designs or counts to be compared.
-pub(super) fn sampling_conditions(row: &sample::Row, regions: &[[f64; 4]]) -> String {
+pub(super) fn sampling_conditions(row: &sample::Row, run: &sample::Comparison) -> String {
     let precision = if row.precision == sample::Precision::F32 { ", f32" } else { "" };
-    let within = if regions == sample::Config::default().regions {
+    let within = if run.regions == sample::Config::of(run.map).regions {
         String::new()
     } else {
-        format!(", in {}", boxes(regions))
+        format!(", in {}", boxes(&run.regions))
     };
     format!("limit {}{precision}{within}", grouped(row.max_iter))
 }
@@ -191,14 +208,15 @@ impl Reported for sample::Comparison {
             family: format!(
                 "{}, {}{}",
                 row.method,
-                sampling_conditions(row, &self.regions),
+                sampling_conditions(row, self),
                 unless_twenty(row.repeats)
             ),
             low_limit: Some(row.max_iter),
             limits: row.limits.clone(),
         };
         Findings {
-            part: part(&self.regions),
+            map: self.map,
+            part: part(self.map, &self.regions),
             designs: Some(self.clone()),
             ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
@@ -234,13 +252,14 @@ impl Reported for certify::Report {
 
 impl Reported for cell_map::Report {
     fn findings(&self) -> Findings {
-        bounds(self.rows.iter().map(|row| Bounds {
+        let row = |row: &cell_map::Row| Bounds {
             dial: "level",
             depth: row.level,
             lower: Some(row.lower),
             upper: None,
             kind: row.kind,
-        }))
+        };
+        Findings { map: self.map, ..bounds(self.rows.iter().map(row)) }
     }
 }
 

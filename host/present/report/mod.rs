@@ -14,6 +14,8 @@ pub(crate) use findings::Reported;
 pub(crate) use page::page;
 
 use super::format::Present;
+use super::text::slug;
+use crate::Map;
 use crate::execute::Origin;
 use crate::execute::Outcome;
 use crate::methods::series;
@@ -52,7 +54,41 @@ pub(crate) struct Figure {
     pub svg: String,
 }
 
-pub(crate) fn figures(runs: &[Run]) -> Vec<Figure> {
+/// The runs of one set, with their plots. Those of different sets are never compared.
+pub(crate) struct OfOneSet<'a> {
+    map: Map,
+    runs: &'a [Run],
+    pub figures: Vec<Figure>,
+}
+
+pub(crate) fn by_set(runs: &mut [Run]) -> Vec<OfOneSet<'_>> {
+    runs.sort_by_key(|run| run.findings.map);
+    let of_set = |runs| {
+        let (map, mut figures) = (map_of(runs), figures(runs));
+        if !is_published(runs) {
+            figures.iter_mut().for_each(|it| it.file = format!("{}-{}", slug(map), it.file));
+        }
+        OfOneSet { map, runs, figures }
+    };
+    runs.chunk_by(|a, b| a.findings.map == b.findings.map).map(of_set).collect()
+}
+
+/// That of some runs of one set.
+fn map_of(runs: &[Run]) -> Map {
+    runs.first().map(|run| run.findings.map).unwrap_or_default()
+}
+
+/// Whether the published figures are of these runs' set.
+fn is_published(runs: &[Run]) -> bool {
+    map_of(runs) == Map::MANDELBROT
+}
+
+/// A plot may be saved on its own, so its title names any other set than the usual one.
+fn titled(title: &str, runs: &[Run]) -> String {
+    if is_published(runs) { title.into() } else { format!("{title}: {}", map_of(runs)) }
+}
+
+fn figures(runs: &[Run]) -> Vec<Figure> {
     let single = [
         figures::beside_published(runs),
         sweeps::error_against_pixels(runs),

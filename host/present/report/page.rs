@@ -2,7 +2,7 @@
 
 use super::published::{BOUNDS, ESTIMATES};
 use super::summary::{between, summary};
-use super::{Figure, Run, escape};
+use super::{Figure, OfOneSet, Run, escape, is_published};
 use crate::BoundKind;
 use crate::execute::Origin;
 use crate::present::text::{grouped, plus_minus, scaled, seconds, to_error};
@@ -15,21 +15,31 @@ const NOT_REPEATABLE: &str = "No command of this release does: the run began und
     shards planned it apart, by their own clocks.";
 const STYLE: &str = include_str!("page.css");
 
-pub(crate) fn page(runs: &[Run], figures: &[Figure]) -> String {
+pub(crate) fn page(sets: &[OfOneSet]) -> String {
+    let title = match sets {
+        [only] => format!("The area of {}", only.map),
+        several => format!("The areas of {} sets", several.len()),
+    };
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
          <link rel=\"icon\" href=\"data:,\">\n\
-         <title>The area of the Mandelbrot set</title>\n<style>\n{STYLE}</style>\n\
-         <h1>The area of the Mandelbrot set</h1>\n\
-         <dl class=\"summary\">{}</dl>\n<div class=\"figures\">\n{}</div>\n<h2>Results</h2>\n{}\n<h2>Runs</h2>\n{}\
-         <footer>Made by mandelarea {}.</footer>\n</html>\n",
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n\
+         {}<footer>Made by mandelarea {}.</footer>\n</html>\n",
+        sets.iter().map(set).collect::<String>(),
+        env!("CARGO_PKG_VERSION"),
+    )
+}
+
+fn set(OfOneSet { map, runs, figures }: &OfOneSet) -> String {
+    format!(
+        "<h1>The area of {map}</h1>\n\
+         <dl class=\"summary\">{}</dl>\n<div class=\"figures\">\n{}</div>\n<h2>Results</h2>\n{}\n<h2>Runs</h2>\n{}",
         summary(runs).into_iter().map(fact).collect::<String>(),
         figures.iter().map(figure).collect::<String>(),
         results(runs),
         runs.iter().map(run).collect::<String>(),
-        env!("CARGO_PKG_VERSION"),
     )
 }
 
@@ -95,11 +105,16 @@ fn results(runs: &[Run]) -> String {
     let cells = |row: [String; 3]| {
         format!("<tr>{}</tr>\n", row.map(|cell| format!("<td>{}</td>", escape(&cell))).concat())
     };
+    let others = match is_published(runs) {
+        true => {
+            ESTIMATES.map(published).map(cells).concat() + &BOUNDS.map(bounded).map(cells).concat()
+        }
+        false => String::new(),
+    };
     format!(
         "<table>\n<thead><tr><th>Run</th><th>Area</th><th>Method</th></tr></thead>\n\
-         <tbody>{}</tbody>\n<tbody class=\"published\">{}</tbody></table>",
+         <tbody>{}</tbody>\n<tbody class=\"published\">{others}</tbody></table>",
         rows.into_iter().map(cells).collect::<String>(),
-        ESTIMATES.map(published).map(cells).concat() + &BOUNDS.map(bounded).map(cells).concat(),
     )
 }
 

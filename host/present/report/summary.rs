@@ -1,9 +1,9 @@
 //! The few lines at the top of the report.
 
-use super::Run;
 use super::figures::best;
 use super::findings::{Bounds, Estimate};
 use super::published::ESTIMATES;
+use super::{Run, is_published};
 use crate::BoundKind;
 use crate::present::text::{grouped, plus_minus, scaled};
 
@@ -27,6 +27,7 @@ fn area(runs: &[Run]) -> Option<String> {
         Some(limit) => {
             format!("This is the area that is left at the low limit {}.", grouped(limit))
         }
+        None if !is_published(runs) => "We know of no published figure to compare it with.".into(),
         None if (one.area - published).abs() <= ci95.hypot(error) => {
             format!("That agrees with {source}.")
         }

@@ -5,7 +5,7 @@ use super::findings::sampling_conditions;
 use super::fit::{Measured, fitted};
 use super::published::{RASTER_EXPONENT, RASTERS};
 use super::scale::Kind;
-use super::{Figure, Run};
+use super::{Figure, Run, is_published, titled};
 use crate::methods::statistics::{Mean, t95};
 use crate::methods::{estimate, sample};
 use std::collections::BTreeMap;
@@ -30,12 +30,17 @@ pub(super) fn error_against_pixels(runs: &[Run]) -> Option<Figure> {
         / points.len() as f64;
     let line = points.iter().map(|&(x, _)| (x, height.exp() * x.powf(RASTER_EXPONENT))).collect();
     let label = format!("{PAPER}, Table II: exponent {RASTER_EXPONENT}");
-    series.push(Series { label, points, lines: vec![line], is_ours: false });
+    series.extend(is_published(runs).then(|| Series {
+        label,
+        points,
+        lines: vec![line],
+        is_ours: false,
+    }));
     Some(Figure {
         file: "error-against-pixels.svg".into(),
-        caption: "Every size is scaled to the paper's 20 rasters. An exponent has its 95 % interval.",
+        caption: "Every size is scaled to 20 rasters. An exponent has its 95 % interval.",
         svg: curves(
-            "Error against pixels",
+            &titled("Error against pixels", runs),
             (Kind::Log, "pixels of a raster"),
             (Kind::Log, "95 % half-width of 20 rasters"),
             &series,
@@ -51,15 +56,14 @@ pub(super) fn rate_against_size(runs: &[Run]) -> Option<Figure> {
     let mut series = Vec::from_iter(runs.iter().filter_map(of_run));
     series.first()?;
     let paper = RASTERS.into_iter().map(|(size, _, rate)| (size as f64, rate));
-    series.push(Series {
-        is_ours: false,
-        ..Series::joined(format!("{PAPER}, on four GPUs"), paper)?
-    });
+    let paper =
+        Series::joined(format!("{PAPER}, on four GPUs"), paper).filter(|_| is_published(runs));
+    series.extend(paper.map(|paper| Series { is_ours: false, ..paper }));
     Some(Figure {
         file: "rate-against-size.svg".into(),
         caption: "Raster pixels, skipped ones too, for each second of one shard. Each run's hardware is named below.",
         svg: curves(
-            "Pixel rate against size",
+            &titled("Pixel rate against size", runs),
             (Kind::Log, "size"),
             (Kind::Log, "pixels a second"),
             &series,
@@ -73,8 +77,7 @@ pub(super) fn against_samples(runs: &[Run]) -> Vec<Figure> {
         BTreeMap::new();
     for result in runs.iter().filter_map(|run| run.findings.designs.as_ref()) {
         for row in &result.rows {
-            let conditions =
-                (sampling_conditions(row, &result.regions), format!("{:?}", result.regions));
+            let conditions = (sampling_conditions(row, result), format!("{:?}", result.regions));
             alike
                 .entry(conditions)
                 .or_default()
@@ -98,13 +101,13 @@ pub(super) fn against_samples(runs: &[Run]) -> Vec<Figure> {
         figures.push(Figure {
             file: file("area-against-samples"),
             caption: "The mean of the repeats at each count, with its 95 % interval. The designs are set a little apart.",
-            svg: curves("Area against samples", (Kind::Log, &across), (Kind::Linear, "area at the limit"), &areas),
+            svg: curves(&titled("Area against samples", runs), (Kind::Log, &across), (Kind::Linear, "area at the limit"), &areas),
         });
         let spreads = Vec::from_iter(designs.iter().filter_map(|(name, rows)| spreads(name, rows)));
         figures.extend((!spreads.is_empty()).then(|| Figure {
             file: file("spread-against-samples"),
             caption: "The standard deviation of one repeat. Independent points have the exponent −0.5.",
-            svg: curves("Spread against samples", (Kind::Log, &across), (Kind::Log, "standard deviation"), &spreads),
+            svg: curves(&titled("Spread against samples", runs), (Kind::Log, &across), (Kind::Log, "standard deviation"), &spreads),
         }));
     }
     figures

@@ -4,48 +4,54 @@
 //! its candidates from one band of periods at a time, and their updates end together.
 
 use super::{ItemOf, Subject};
-use crate::Complex;
 use crate::cycle_job::{Candidate, Confirm, Confirming, PERIOD_BANDS};
 use crate::device::lists::Taken;
+use crate::device::map::{Linked, linked};
 use crate::device::refill::{self, LOOK_EVERY, Stage};
 use crate::device::timer::Timer;
 use crate::device::warp::{self, LaneSet};
 use crate::launch::Slice;
 use crate::newton::{Newton, Updated, step_with_derivative};
+use crate::{Complex, Formula};
 
 /// Long updates cannot end together. They are run in pieces of this many steps, or a sixteenth of
 /// the period, so that a lane whose update has ended does not wait long.
 const PIECE: u32 = 48;
-const ONE: Complex<f64> = Complex { re: 1.0, im: 0.0 };
 
 impl<T> Confirming<T> {
     #[inline(always)]
     fn new(candidate: Candidate<T>, z: Complex<f64>) -> Self {
         let newton = Newton::start(z, candidate.period.into());
-        Self { left: candidate.period, candidate, newton, image: z, multiplier: ONE }
+        Self {
+            left: candidate.period,
+            candidate,
+            newton,
+            image: z,
+            multiplier: newton.carried::<Linked>(),
+        }
     }
 
     /// Takes up to `most` steps, and begins the next update if this one ends with them.
     #[inline(always)]
     fn advance(&mut self, c: Complex<f64>, most: u32) -> Updated<f64> {
-        let Self { candidate, newton, image, multiplier, left } = self;
-        if c.is_off_axis() {
-            // The doublings are integer work, which leaves seven operations of nine.
+        let (map, Self { candidate, newton, image, multiplier, left }) = (linked(), self);
+        if c.is_off_axes() {
+            // The doublings are integer work, which for z² + c leaves seven operations of nine.
             for _ in 0..most.min(*left) {
-                *multiplier = image.twice_by_exponents() * *multiplier;
-                *image = image.step_with_three_operations(c);
+                *multiplier = map.carry_on_gpu(*image, *multiplier);
+                *image = map.step_on_gpu(*image, c);
             }
         } else {
             for _ in 0..most.min(*left) {
-                (*image, *multiplier) = step_with_derivative(c, *image, *multiplier);
+                (*image, *multiplier) = step_with_derivative(map, c, *image, *multiplier);
             }
         }
         *left = left.saturating_sub(most);
         if *left != 0 {
             return Updated { found: false, going: true };
         }
-        let update = newton.update(*image, *multiplier);
-        (*image, *multiplier, *left) = (newton.point, ONE, candidate.period);
+        let update = newton.update::<Linked>(*image, *multiplier);
+        (*image, *multiplier, *left) = (newton.point, newton.carried::<Linked>(), candidate.period);
         update
     }
 }

@@ -1,14 +1,15 @@
 //! The search for a near return.
 
 use super::{ItemOf, Subject};
-use crate::Precision;
 use crate::cycle::Probe;
 use crate::cycle_job::{Candidate, Examine, PERIOD_BANDS, Probing};
 use crate::device::lists::Taken;
+use crate::device::map::{Linked, linked};
 use crate::device::refill::{self, LOOK_EVERY, Stage};
 use crate::device::timer::Timer;
 use crate::device::warp;
 use crate::launch::Slice;
+use crate::{Formula, Precision};
 
 /// A warp runs for as long as its shortest search, so that searches of one depth begin and end
 /// together. Long ones cannot, and run in pieces of this many steps or an eighth of their length.
@@ -63,14 +64,14 @@ impl<S: Subject> Stage for Examiner<'_, S> {
     fn advance(&mut self, own: &mut Self::State, is_busy: &mut bool) -> u32 {
         let (job, precision) = (self.job, S::precision(&self.job.exits));
         let (item, window, probe) = (own.item, own.window, &mut own.probe);
-        let (c, z) = S::orbit(&item);
+        let (map, (c, z)) = (linked(), S::orbit(&item));
         let shortest = warp::min(if *is_busy && window != 0 { window } else { u32::MAX });
         let steps = shortest.min((shortest / 8).clamp(PIECE, 2 * LOOK_EVERY));
         let own_steps = if *is_busy { steps.min(own.left) } else { 0 };
-        if precision == Precision::Double && c.is_off_axis() {
-            probe.visit_by_bits(c, z, own_steps);
+        if precision == Precision::Double && c.is_off_axes() {
+            probe.visit_by_bits(map, c, z, own_steps);
         } else {
-            (0..own_steps).for_each(|_| probe.visit(probe.point.step_in(precision, c), z));
+            (0..own_steps).for_each(|_| probe.visit(map.step_in(precision, probe.point, c), z));
         }
         own.left -= own_steps;
 
@@ -80,11 +81,11 @@ impl<S: Subject> Stage for Examiner<'_, S> {
             let seen = probe.finish(window);
             self.subject.spend(&item, window);
             exact = seen.is_exact().then_some((z, seen.period as u32));
-            (candidate.period, candidate.fallback) = match seen.periods(precision).map(|p| p as u32)
-            {
-                [0, period] => (period, 0),
-                [period, fallback] => (period, fallback),
-            };
+            (candidate.period, candidate.fallback) =
+                match seen.periods::<Linked>(precision).map(|p| p as u32) {
+                    [0, period] => (period, 0),
+                    [period, fallback] => (period, fallback),
+                };
         }
         let is_promising = candidate.period != 0;
         self.heed(job.candidates.push_sorted(is_promising.then(|| candidate.band()), || candidate));

@@ -30,7 +30,7 @@ pub trait Subject {
         Precision::Double
     }
 
-    /// Hears of the evaluations of z² + c that the test has taken.
+    /// Hears of the evaluations of the map that the test has taken.
     fn spend(&mut self, _item: &ItemOf<Self>, _iterations: u32) {}
 
     /// Takes over the items whose tests are `done`. Collective.

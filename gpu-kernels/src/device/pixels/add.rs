@@ -4,6 +4,7 @@
 
 use super::lane_counts::LaneCounts;
 use crate::device::lists::Taken;
+use crate::device::map::linked;
 use crate::device::timer::Timer;
 use crate::device::warp::{self, LaneSet};
 use crate::launch::{Slice, WARP};
@@ -12,8 +13,7 @@ use crate::pixels::job::{Add, LEAF_RUN, Opening};
 use crate::pixels::leaf::Leaf;
 use crate::pixels::orbit::{Orbit, Tag, is_bounded};
 use crate::pixels::tile::LEAF;
-use crate::shapes::in_shape;
-use crate::{Complex, Precision};
+use crate::{Complex, Formula, Precision};
 
 /// A leaf is prepared in this many strips, each with a pixel for every lane.
 pub(super) const STRIPS: u32 = LEAF * LEAF / WARP;
@@ -42,7 +42,7 @@ struct Supply {
 }
 
 impl Supply {
-    /// Prepares the next strip, and counts its pixels that lie in the two shapes. False if there is
+    /// Prepares the next strip, and counts its pixels that lie in the shapes. False if there is
     /// none. Collective.
     #[inline(always)]
     fn prepare(&mut self, job: &Add, timer: &Timer, lane: &mut LaneCounts) -> bool {
@@ -66,7 +66,7 @@ impl Supply {
         let mut is_live = i < block.width && j < block.height && settled >> warp::lane() & 1 == 0;
         if is_live {
             self.c = block.point(i, j).rounded_to(rules.precision);
-            if in_shape(self.c) {
+            if linked().in_shape(self.c) {
                 lane.of(leaf).settle(Verdict::Member, i, 0, rules);
                 is_live = false;
             }
@@ -133,7 +133,7 @@ extern "ptx-kernel" fn add(job: Add, slice: Slice) {
         return;
     }
     let (mut supply, mut lane) = (Supply::default(), LaneCounts::new(job.tables.tallies));
-    let mut own = Started::default();
+    let (map, mut own) = (linked(), Started::default());
     // A survivor waits here until some lane has a second one.
     let (mut held, mut is_held) = (Orbit::default(), false);
     let mut has_more = true;
@@ -151,8 +151,8 @@ extern "ptx-kernel" fn add(job: Add, slice: Slice) {
         }
         let enough = if has_more { WARP - job.refill } else { 0 };
         match rules.precision {
-            Precision::Double => own.run(job.opening, enough, Complex::step_with_three_operations),
-            single => own.run(job.opening, enough, |z, c| z.step_in(single, c)),
+            Precision::Double => own.run(job.opening, enough, |z, c| map.step_on_gpu(z, c)),
+            single => own.run(job.opening, enough, |z, c| map.step_in(single, z, c)),
         }
         let orbit = Orbit { n: u64::from(own.runs * Opening::STEPS), ..own.orbit };
         let is_due = own.is_taken && !own.has_escaped && own.runs == job.opening.runs;

@@ -2,8 +2,8 @@
 //! launches, so the deepest orbits advance as fast as the GPU can take them.
 
 use super::lane_counts::LaneCounts;
-use crate::Precision;
 use crate::device::lists::Taken;
+use crate::device::map::linked;
 use crate::device::refill::{self, LOOK_EVERY, Stage};
 use crate::device::timer::Timer;
 use crate::device::warp;
@@ -11,6 +11,7 @@ use crate::launch::Slice;
 use crate::pixels::job::{HandOver, Shift, Striding};
 use crate::pixels::orbit::{Orbit, is_bounded};
 use crate::pixels::rules::Rules;
+use crate::{Formula, Precision};
 
 const STEPS: u32 = 32;
 
@@ -37,15 +38,15 @@ impl Striding {
     /// that, so the lanes of a warp stay together without having to agree on a number.
     #[inline(always)]
     fn advance(&mut self, rules: &Rules, leave_from: u64) -> Status {
-        let Orbit { c, z, n, .. } = &mut self.orbit;
+        let (map, Orbit { c, z, n, .. }) = (linked(), &mut self.orbit);
         if rules.precision == Precision::Double && self.left >= STEPS {
             for _ in 0..STEPS {
-                *z = z.step_with_three_operations(*c);
+                *z = map.step_on_gpu(*z, *c);
             }
             self.left -= STEPS;
         } else {
             for _ in 0..self.left.min(STEPS) {
-                *z = z.step_in(rules.precision, *c);
+                *z = map.step_in(rules.precision, *z, *c);
             }
             self.left = self.left.saturating_sub(STEPS);
         }

@@ -2,6 +2,8 @@
 
 use super::add::{STRIPS, pixel};
 use super::lane_counts::LaneCounts;
+use crate::Formula;
+use crate::device::map::linked;
 use crate::device::timer::Timer;
 use crate::device::warp;
 use crate::launch::{Slice, WARP};
@@ -34,7 +36,8 @@ fn settle_members(
         for strip in 0..STRIPS {
             let (i, j) = pixel(corner, strip * WARP + warp::lane()).indices();
             let c = block.cell_point(f64::from(i), f64::from(j));
-            let (found, spent) = cycle.continue_to(c, i < block.width && j < block.height);
+            let (found, spent) =
+                cycle.continue_to(linked(), c, i < block.width && j < block.height);
             let counts = lane.of(corner);
             counts.iterations += u64::from(spent as u32);
             counts.count_member(found, i, 0, 1);
@@ -58,9 +61,11 @@ extern "ptx-kernel" fn split(job: Split, slice: Slice) {
             let block = tables.block(slot);
             if let Some(tile) = PixelTile::at(block, i, j, side) {
                 let (coverage, iterations);
-                (coverage, iterations, cycle) = match rules.resolution {
-                    0 => (Coverage::Mixed, 0, cycle),
-                    _ => judge(&tile.extent(block), side, rules),
+                (coverage, iterations, cycle) = match linked().holomorphic() {
+                    Some(map) if rules.resolution > 0 => {
+                        judge(map, &tile.extent(block), side, rules)
+                    }
+                    _ => (Coverage::Mixed, 0, cycle),
                 };
                 let counts = lane.of(corner);
                 counts.iterations += iterations;

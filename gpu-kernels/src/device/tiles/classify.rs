@@ -1,6 +1,7 @@
 //! The kernel that turns the end of an orbit into a class, and counts it.
 
 use super::GIVEN_UP;
+use crate::Mandelbrot;
 use crate::device::atomic::Counter;
 use crate::device::timer::Timer;
 use crate::device::warp;
@@ -78,7 +79,7 @@ extern "ptx-kernel" fn classify(job: Classify, slice: Slice) {
     for band in (0..ATTRACTED_BANDS).rev() {
         job.attracted.band(band).for_each::<1>(&timer, |attracted| {
             let class = |Attracted { node, point, period }| {
-                let bound = interior(node.centre, point, f64::from(period as u32));
+                let bound = interior(Mandelbrot, node.centre, point, f64::from(period as u32));
                 (node, walk.criteria(node.depth).when_attracted(bound.distance, bound.period))
             };
             count(&job, attracted.map(class));

@@ -4,23 +4,25 @@ use super::super::Components;
 use super::{Pipeline, self_test};
 use crate::error::Result;
 use crate::execute::{GpuEngine, Worker};
-use crate::hardware::cuda::{Device, Gpu};
+use crate::hardware::cuda::{Device, Gpu, Kernels};
 use crate::hardware::simd::Simd;
 use crate::schedule::{Tally, Unit};
 
 /// Whether a GPU has the memory for so many pipelines, and gives right answers.
 pub(crate) fn try_out(device: &Device, pipelines: usize, simd: Simd) -> Result<()> {
-    let gpus = (0..pipelines).map(|_| Gpu::open(device)).collect::<Result<Vec<_>>>()?;
+    let gpus = (0..pipelines)
+        .map(|_| Gpu::open(device, Kernels::Components))
+        .collect::<Result<Vec<_>>>()?;
     let pipelines = gpus.iter().map(|gpu| Pipeline::<()>::new(gpu, gpu.threads()));
     let _held = pipelines.collect::<Result<Vec<_>>>()?;
-    self_test(&Gpu::open(device)?, simd)?()
+    self_test(&Gpu::open(device, Kernels::Components)?, simd)?()
 }
 
 impl GpuEngine for Components<'_> {
     type Gpu = Gpu;
 
     fn open(&self, device: &Device) -> Result<Gpu> {
-        Gpu::open(device)
+        Gpu::open(device, Kernels::Components)
     }
 
     fn on_gpu(&self, gpu: &Gpu, worker: Worker) -> Result<()> {

@@ -4,6 +4,7 @@
 //! tile alone, not on its neighbours in the batch or on the vector instructions.
 
 use gpu_kernels::Complex;
+use gpu_kernels::Mandelbrot;
 use gpu_kernels::newton;
 use gpu_kernels::shapes::{box_in_shape, in_shape};
 
@@ -181,7 +182,7 @@ impl Examination<'_> {
         guesses.sort_unstable_by_key(|guess| guess.period);
         for group in guesses.chunks(WIDTH) {
             let (c, point, period) = gather::<V>(group, self.tiles, self.side);
-            let cycle = newton::solve(c, point, period);
+            let cycle = newton::solve(Mandelbrot, c, point, period);
             let (re, im) = (to_array(cycle.point.re), to_array(cycle.point.im));
             for lane in lanes_in(V::bits(cycle.found)) {
                 cycles.push(Guess { point: Complex::new(re[lane], im[lane]), ..group[lane] });

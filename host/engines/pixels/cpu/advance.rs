@@ -5,7 +5,8 @@
 
 use crate::hardware::simd::{Columns, Simd, Task, Vector, View, WIDTH, lanes_in};
 use gpu_kernels::pixels::orbit::is_bounded;
-use gpu_kernels::{Complex, Precision};
+use gpu_kernels::pixels::rules::Rules;
+use gpu_kernels::{Complex, Formula, Precision, with_formula};
 use std::hint::black_box;
 
 /// Where an orbit's fields are in its row. Only lists of mixed ages have the count.
@@ -42,37 +43,44 @@ pub(super) struct Advance<'a, const N: usize> {
     pub rows: usize,
     pub strides: usize,
     pub steps: u64,
-    pub precision: Precision,
+    pub rules: &'a Rules,
     pub escapes: &'a mut Escapes<N>,
 }
 
-impl<const N: usize> Task for Advance<'_, N> {
+impl<const N: usize> Advance<'_, N> {
+    pub fn run(self, simd: Simd) {
+        with_formula!(self.rules.map, |map| simd.run((map, self)))
+    }
+}
+
+impl<F: Formula, const N: usize> Task for (F, Advance<'_, N>) {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let Self { rows, strides, escapes, .. } = self;
+        let (map, Advance { list, rows, strides, steps, rules, escapes }) = self;
         escapes.counts = [0; MOST_STRIDES];
-        let mut pass = Pass { view: self.list.view(), rows, strides, read: 0, written: 0, escapes };
+        let mut pass = Pass { map, view: list.view(), rows, strides, read: 0, written: 0, escapes };
         while pass.read < pass.rows {
             let vectors = (pass.rows - pass.read).div_ceil(WIDTH).min(V::CHAINS);
             match vectors {
-                _ if self.precision == Precision::Single => {
-                    pass.group::<V, 2>(self.steps, Precision::Single)
+                _ if rules.precision == Precision::Single => {
+                    pass.group::<V, 2>(steps, Precision::Single)
                 }
-                1 => pass.group::<V, 1>(self.steps, Precision::Double),
-                2 => pass.group::<V, 2>(self.steps, Precision::Double),
-                5.. if const { V::CHAINS > 4 } => pass.group::<V, 6>(self.steps, Precision::Double),
-                4.. if const { V::CHAINS > 3 } => pass.group::<V, 4>(self.steps, Precision::Double),
-                _ => pass.group::<V, 3>(self.steps, Precision::Double),
+                1 => pass.group::<V, 1>(steps, Precision::Double),
+                2 => pass.group::<V, 2>(steps, Precision::Double),
+                5.. if const { V::CHAINS > 4 } => pass.group::<V, 6>(steps, Precision::Double),
+                4.. if const { V::CHAINS > 3 } => pass.group::<V, 4>(steps, Precision::Double),
+                _ => pass.group::<V, 3>(steps, Precision::Double),
             }
         }
         let written = pass.written;
-        self.list.close(written..self.rows);
+        list.close(written..rows);
     }
 }
 
-struct Pass<'a, const N: usize> {
+struct Pass<'a, F, const N: usize> {
+    map: F,
     view: View<'a, N>,
     rows: usize,
     read: usize,
@@ -81,7 +89,7 @@ struct Pass<'a, const N: usize> {
     escapes: &'a mut Escapes<N>,
 }
 
-impl<const N: usize> Pass<'_, N> {
+impl<F: Formula, const N: usize> Pass<'_, F, N> {
     #[inline(always)]
     fn group<V: Vector, const CHAINS: usize>(&mut self, steps: u64, precision: Precision) {
         let mut c = [Complex::<V>::splat(0.0, 0.0); CHAINS];
@@ -95,7 +103,13 @@ impl<const N: usize> Pass<'_, N> {
         let mut escaped = [0; MOST_STRIDES];
         for (escaped, count) in escaped.iter_mut().zip(&mut self.escapes.counts).take(self.strides)
         {
-            iterate(&mut z, &c, steps, precision);
+            match precision {
+                Precision::Double => self.map.specialised::<V, _>(
+                    #[inline(always)]
+                    |map| iterate(map, &mut z, &c, steps, precision),
+                ),
+                Precision::Single => iterate(self.map, &mut z, &c, steps, precision),
+            }
             let mut within = 0;
             for (k, &z) in z.iter().enumerate() {
                 within |= u64::from(V::bits(is_bounded(z))) << (k * WIDTH);
@@ -114,6 +128,10 @@ impl<const N: usize> Pass<'_, N> {
             }
         }
 
+        self.read += CHAINS * WIDTH;
+        if bounded == 0 {
+            return;
+        }
         let (mut re, mut im) = ([c[0].re; CHAINS], [c[0].im; CHAINS]);
         for (first, values) in [(C, &c), (Z, &z)] {
             for k in 0..CHAINS {
@@ -128,40 +146,45 @@ impl<const N: usize> Pass<'_, N> {
             }
             self.view.pack_group(column, self.written, re, bounded);
         }
-        self.read += CHAINS * WIDTH;
         self.written += bounded.count_ones() as usize;
     }
 }
 
 #[inline(always)]
-fn iterate<V: Vector, const CHAINS: usize>(
+fn iterate<V: Vector, const CHAINS: usize, F: Formula>(
+    map: F,
     z: &mut [Complex<V>; CHAINS],
     c: &[Complex<V>; CHAINS],
     steps: u64,
     precision: Precision,
 ) {
-    for _ in 0..steps / 2 {
+    // The step of a higher degree is long enough as it is, and has a copy for each degree.
+    let is_paired = F::MIRROR.is_some();
+    for _ in 0..if is_paired { steps / 2 } else { steps } {
         // Where a vector takes several registers, z alone fills most of them. Hiding c from the
         // compiler leaves it in memory; otherwise a part of z goes there, and every step waits for it.
         let c = if V::Register::LANES < WIDTH { black_box(c) } else { c };
-        step(z, c, precision);
-        step(z, c, precision);
+        step(map, z, c, precision);
+        if is_paired {
+            step(map, z, c, precision);
+        }
     }
-    if steps % 2 == 1 {
-        step(z, c, precision);
+    if is_paired && steps % 2 == 1 {
+        step(map, z, c, precision);
     }
 }
 
 #[inline(always)]
-fn step<V: Vector, const CHAINS: usize>(
+fn step<V: Vector, const CHAINS: usize, F: Formula>(
+    map: F,
     z: &mut [Complex<V>; CHAINS],
     c: &[Complex<V>; CHAINS],
     precision: Precision,
 ) {
     for k in 0..CHAINS {
-        z[k] = match precision {
-            Precision::Double => V::step_in_place(z[k], &c[k].re, &c[k].im),
-            Precision::Single => z[k].step_in(precision, c[k]),
+        z[k] = match (precision, F::MIRROR) {
+            (Precision::Double, Some(mirror)) => V::step_in_place(mirror, z[k], &c[k].re, &c[k].im),
+            _ => map.step_in(precision, z[k], c[k]),
         };
     }
 }

@@ -8,6 +8,7 @@ mod orbits;
 mod start;
 mod tiles;
 
+use super::cost;
 use super::stages::{Capacity, Settled, StageTimes, Stages};
 use crate::error::Result;
 use crate::hardware::simd::Simd;
@@ -16,6 +17,7 @@ use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::leaf::Leaf;
 use gpu_kernels::pixels::orbit::Orbit;
 use gpu_kernels::pixels::rules::{LONG_STRIDE, Rules};
+use gpu_kernels::{Facts, Formula, with_formula};
 use orbits::{Cohort, Orbits};
 use std::time::{Duration, Instant};
 
@@ -25,11 +27,16 @@ const LEAVES: usize = 64;
 /// Few orbits of one start reach the first checkpoint, so this many are gathered there before they go
 /// on together.
 const GATHERED: usize = 8192;
+/// Chaotic orbits all run to the limit, and a block is stored only when its last has. So a list of them is
+/// kept to about this many steps, or a stop would lose minutes of work.
+const CHAOTIC_STEPS: f64 = 2e9;
 /// A call returns after about this long.
 const SLICE: Duration = Duration::from_millis(20);
 
 pub(crate) struct CpuStages {
     simd: Simd,
+    /// See [`Capacity::fill`].
+    fill: usize,
     counted: BlockCounts,
     first_ticket: u64,
     blocks: Vec<Block>,
@@ -44,8 +51,13 @@ pub(crate) struct CpuStages {
 
 impl CpuStages {
     pub fn new(rules: Rules, simd: Simd) -> Self {
+        let fill = match Facts::of(rules.map).is_chaotic() {
+            true => (CHAOTIC_STEPS / cost::of_chaotic_orbit(&rules)) as usize,
+            false => Capacity::FILL,
+        };
         Self {
             simd,
+            fill: fill.clamp(Capacity::DRAIN, Capacity::FILL),
             counted: BlockCounts::new(rules),
             first_ticket: 0,
             blocks: Vec::new(),
@@ -104,12 +116,10 @@ impl CpuStages {
             self.leaves.len() - last.take_while(|leaf| leaf.corner.ticket() == ticket).count();
         let (rules, block) =
             (self.counted.rules, &self.blocks[(ticket - self.first_ticket) as usize]);
-        self.simd.run(start::Start {
-            block,
-            leaves: &self.leaves[rest..],
-            rules: &rules,
-            counts: self.counted.counts(ticket),
-            list: &mut self.started,
+        let (leaves, counts, list) =
+            (&self.leaves[rest..], self.counted.counts(ticket), &mut self.started);
+        with_formula!(rules.map, |map| {
+            self.simd.run(start::Start { map, block, leaves, rules: &rules, counts, list })
         });
         self.leaves.truncate(rest);
         if block.points() == 1 {
@@ -122,11 +132,12 @@ impl CpuStages {
 
 impl Stages for CpuStages {
     fn capacity(&self) -> Capacity {
+        // Without tiles a point costs tens of times more.
+        let points = if self.counted.rules.resolution == 0 { 1 << 21 } else { 1 << 24 };
         Capacity {
             blocks: 1024,
-            // Without tiles a point costs tens of times more.
-            points: if self.counted.rules.resolution == 0 { 1 << 21 } else { 1 << 24 },
-            fill: Capacity::FILL,
+            points: if self.fill < Capacity::FILL { 4 * self.fill as u64 } else { points },
+            fill: self.fill,
             drain: Capacity::DRAIN,
             // The post-iteration pool runs on these same cores, and shares the rest out evenly.
             last: usize::MAX,
@@ -140,10 +151,10 @@ impl Stages for CpuStages {
         self.leaves = self.timed(
             |times| &mut times.tile,
             |this, _| {
-                this.simd.run(tiles::SettleTiles {
-                    first_ticket,
-                    blocks,
-                    counted: &mut this.counted,
+                let (rules, counted) = (this.counted.rules, &mut this.counted);
+                with_formula!(rules.map, |map| {
+                    let map = map.holomorphic().filter(|_| rules.resolution > 0);
+                    this.simd.run(tiles::SettleTiles { map, first_ticket, blocks, counted })
                 })
             },
         );

@@ -6,8 +6,8 @@
 
 use super::advance::{C, Z};
 use crate::hardware::simd::{Columns, Vector, View, WIDTH, first_lanes, lanes_in};
-use gpu_kernels::Complex;
 use gpu_kernels::newton::{Newton, Updated, step_with_derivative};
+use gpu_kernels::{Complex, Formula};
 
 /// A row of the list starts with c and the point, as an orbit's does.
 const MULTIPLIER: usize = 4;
@@ -47,7 +47,8 @@ impl PeriodRow {
 
 /// Tries each period on its orbit, and writes down the outcome. `trials` must be sorted.
 #[inline(always)]
-pub(super) fn solve<V: Vector>(
+pub(super) fn solve<V: Vector, F: Formula>(
+    map: F,
     orbits: &View<5>,
     trials: &[PeriodRow],
     list: &mut List,
@@ -62,7 +63,7 @@ pub(super) fn solve<V: Vector>(
         view.set(PERIOD, at, trial.period().into());
         view.set(NAME, at, f64::from_bits(trial.0));
     }
-    let mut pass = Pass { view, results, rows: trials.len(), read: 0, kept: 0, updates: 0 };
+    let mut pass = Pass { map, view, results, rows: trials.len(), read: 0, kept: 0, updates: 0 };
     while pass.rows > 0 {
         while pass.read < pass.rows {
             match pass.rows - pass.read > WIDTH {
@@ -75,7 +76,8 @@ pub(super) fn solve<V: Vector>(
 }
 
 /// One update for the whole list.
-struct Pass<'a> {
+struct Pass<'a, F> {
+    map: F,
     view: View<'a, 9>,
     results: &'a mut [Tested],
     rows: usize,
@@ -85,7 +87,7 @@ struct Pass<'a> {
     updates: u32,
 }
 
-impl Pass<'_> {
+impl<F: Formula> Pass<'_, F> {
     /// The update of the next `K` vectors.
     #[inline(always)]
     fn iterate<V: Vector, const K: usize>(&mut self) {
@@ -95,25 +97,45 @@ impl Pass<'_> {
         let (mut image, mut multiplier) = (c, c);
         for k in 0..K {
             c[k] = self.view.load_complex(C, from + k * WIDTH);
-            image[k] = self.view.load_complex(Z, from + k * WIDTH);
+            let newton = self.state::<V>(from + k * WIDTH);
+            (image[k], multiplier[k]) = (newton.point, newton.carried::<F>());
         }
-        for _ in 0..shortest {
-            for k in 0..K {
-                (image[k], multiplier[k]) = step_with_derivative(c[k], image[k], multiplier[k]);
-            }
-        }
-        for done in shortest..longest {
-            for k in 0..K {
-                let going = V::splat(done.into()).lt(self.view.load(PERIOD, from + k * WIDTH));
-                let (w, dw) = step_with_derivative(c[k], image[k], multiplier[k]);
-                image[k] = Complex::select(going, w, image[k]);
-                multiplier[k] = Complex::select(going, dw, multiplier[k]);
-            }
-        }
+        self.map.specialised::<V, _>(
+            #[inline(always)]
+            |map| {
+                for _ in 0..shortest {
+                    for k in 0..K {
+                        (image[k], multiplier[k]) =
+                            step_with_derivative(map, c[k], image[k], multiplier[k]);
+                    }
+                }
+                for done in shortest..longest {
+                    for k in 0..K {
+                        let going =
+                            V::splat(done.into()).lt(self.view.load(PERIOD, from + k * WIDTH));
+                        let (w, dw) = step_with_derivative(map, c[k], image[k], multiplier[k]);
+                        image[k] = Complex::select(going, w, image[k]);
+                        multiplier[k] = Complex::select(going, dw, multiplier[k]);
+                    }
+                }
+            },
+        );
         for k in 0..K {
             self.conclude(from + k * WIDTH, c[k], image[k], multiplier[k]);
         }
         self.read = end;
+    }
+
+    /// That of the vector at `row`, before this update.
+    #[inline(always)]
+    fn state<V: Vector>(&self, row: usize) -> Newton<V> {
+        let view = &self.view;
+        let mut newton = Newton::start(view.load_complex(Z, row), view.load(PERIOD, row));
+        if self.updates > 0 {
+            newton.multiplier = view.load_complex(MULTIPLIER, row);
+            (newton.step, newton.updates) = (view.load(STEP, row), V::splat(self.updates.into()));
+        }
+        newton
     }
 
     /// Ends the update of the vector at `row`, and keeps the lanes that go on.
@@ -125,13 +147,9 @@ impl Pass<'_> {
         image: Complex<V>,
         multiplier: Complex<V>,
     ) {
+        let mut newton = self.state(row);
         let (view, present) = (&mut self.view, first_lanes(self.rows.saturating_sub(row)));
-        let mut newton = Newton::start(view.load_complex(Z, row), view.load(PERIOD, row));
-        if self.updates > 0 {
-            newton.multiplier = view.load_complex(MULTIPLIER, row);
-            (newton.step, newton.updates) = (view.load(STEP, row), V::splat(self.updates.into()));
-        }
-        let Updated { found, going } = newton.update(image, multiplier);
+        let Updated { found, going } = newton.update::<F>(image, multiplier);
         let (found, keep) = (V::bits(found), V::bits(going) & present);
         for lane in lanes_in(present & !keep) {
             let trial = PeriodRow(view.get(NAME, row + lane).to_bits());

@@ -4,10 +4,10 @@ use super::advance::{Advance, C, COUNT, Escapes, MOST_STRIDES, TAG, group_size};
 use super::block_counts::BlockCounts;
 use super::cycles::TestCycles;
 use crate::hardware::simd::{Columns, Simd, WIDTH};
-use gpu_kernels::Complex;
 use gpu_kernels::pixels::counts::Verdict;
 use gpu_kernels::pixels::orbit::{Orbit, Tag, give_up};
 use gpu_kernels::pixels::rules::{LONG_STRIDE, MATURE, Rules, level, window};
+use gpu_kernels::{Complex, with_formula};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
@@ -42,7 +42,9 @@ fn strides_from(n: u64, rules: &Rules) -> usize {
         let worth_it = n == 0 || ((taken + 1) * steps).pow(2) <= 32 * n;
         worth_it && !rules.is_checkpoint(at) && rules.steps_from(at) == steps
     };
-    let most = if n == 0 { 2 } else { MOST_STRIDES as u64 };
+    // Without tiles to take away the points far from the set, few orbits outlast their first stride.
+    let at_first = if rules.resolution == 0 { 1 } else { 2 };
+    let most = if n == 0 { at_first } else { MOST_STRIDES as u64 };
     1 + (1..most).take_while(goes_on).count()
 }
 
@@ -102,9 +104,8 @@ impl Orbits {
         let mut n = 0;
         while n < until && !cohort.is_empty() {
             let (strides, steps) = (strides_from(n, &rules), rules.steps_from(n));
-            let (rows, precision, escapes) =
-                (cohort.len(), rules.precision, &mut Escapes::counted());
-            self.simd.run(Advance { list: cohort, rows, strides, steps, precision, escapes });
+            let (rows, escapes) = (cohort.len(), &mut Escapes::counted());
+            Advance { list: cohort, rows, strides, steps, rules: &rules, escapes }.run(self.simd);
             for &escaped in &escapes.counts[..strides] {
                 n += steps;
                 counts.escaped[level(n)] += escaped;
@@ -123,8 +124,8 @@ impl Orbits {
         let (rules, escapes) = (counted.rules, &mut Escapes::listed());
         while !cohort.is_empty() && (n < MATURE || rules.steps_from(n) < LONG_STRIDE) {
             let (strides, steps) = (strides_from(n, &rules), rules.steps_from(n));
-            let (rows, precision) = (cohort.len(), rules.precision);
-            self.simd.run(Advance { list: cohort, rows, strides, steps, precision, escapes });
+            let rows = cohort.len();
+            Advance { list: cohort, rows, strides, steps, rules: &rules, escapes }.run(self.simd);
             for (row, stride) in escapes.rows.iter_mut().flat_map(|rows| rows.drain(..)) {
                 counted.settle(tag_of(&row), Verdict::Escaped, n + (stride as u64 + 1) * steps);
             }
@@ -151,11 +152,9 @@ impl Orbits {
         }
         let start = Instant::now();
         let results = rules.is_checkpoint(n).then(|| {
-            self.simd.run(TestCycles {
-                list: cohort,
-                window: window(n),
-                scratch: &mut self.scratch,
-                precision: rules.precision,
+            let (window, scratch, precision) = (window(n), &mut self.scratch, rules.precision);
+            with_formula!(rules.map, |map| {
+                self.simd.run(TestCycles { map, list: cohort, window, scratch, precision })
             })
         });
         let (results, rows, weight) = (results.unwrap_or_default(), cohort.len(), rules.weight(n));
@@ -191,14 +190,15 @@ impl Orbits {
         let (all, group) = (self.mature.len(), group_size(self.simd));
         let rows = if full_lanes && all > group { all - all % group } else { all };
         let mut escapes = Escapes::listed();
-        self.simd.run(Advance {
+        Advance {
             list: &mut self.mature,
             rows,
             strides: 1,
             steps: LONG_STRIDE,
-            precision: counted.rules.precision,
+            rules: &counted.rules,
             escapes: &mut escapes,
-        });
+        }
+        .run(self.simd);
         let escaped = escapes.rows.unwrap_or_default();
         for (row, _) in &escaped {
             counted.settle(tag_of(row), Verdict::Escaped, row[COUNT].to_bits() + LONG_STRIDE);

@@ -1,21 +1,20 @@
-//! Turns leaves into orbits, less the pixels in the cardioid and the disc.
+//! Turns leaves into orbits, less the pixels in the shapes that have a closed form.
 
-use super::advance::{C, TAG, Z};
-use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
-use gpu_kernels::Complex;
+use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, to_array};
 use gpu_kernels::pixels::block::{Block, Pattern};
-use gpu_kernels::pixels::counts::{Counts, Verdict};
+use gpu_kernels::pixels::counts::Counts;
 use gpu_kernels::pixels::leaf::{CentreCycle, Leaf};
 use gpu_kernels::pixels::orbit::Tag;
 use gpu_kernels::pixels::rules::Rules;
 use gpu_kernels::pixels::tile::{LEAF, PixelTile};
-use gpu_kernels::shapes::in_shape;
+use gpu_kernels::{Complex, Formula};
 
 const _: () = assert!(LEAF as usize == WIDTH, "a leaf's row is one vector");
 const RAMP: [f64; WIDTH] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 /// Replaces the list by the orbits of some leaves of one block.
-pub(super) struct Start<'a> {
+pub(super) struct Start<'a, F> {
+    pub map: F,
     pub block: &'a Block,
     pub leaves: &'a [Leaf],
     pub rules: &'a Rules,
@@ -23,7 +22,7 @@ pub(super) struct Start<'a> {
     pub list: &'a mut Columns<5>,
 }
 
-impl Task for Start<'_> {
+impl<F: Formula> Task for Start<'_, F> {
     type Output = ();
 
     #[inline(always)]
@@ -40,6 +39,7 @@ impl Task for Start<'_> {
             };
             let columns = first_lanes(leaf.width as usize);
             let along = V::splat(i.into()) + V::load(&RAMP);
+            let mut in_shape = 0;
             for j in j..j + leaf.height {
                 let present = columns & !(settled as u32);
                 settled >>= LEAF;
@@ -48,18 +48,16 @@ impl Task for Start<'_> {
                     _ => block.cell_point(along, V::splat(j.into())),
                 };
                 let c = c.rounded_to(self.rules.precision);
-                let members = V::bits(in_shape(c)) & present;
-                for lane in lanes_in(members) {
-                    self.counts.settle(Verdict::Member, i + lane as u32, 0, self.rules);
-                }
+                let members = V::bits(self.map.in_shape(c)) & present;
+                in_shape = in_shape << LEAF | u64::from(members);
                 let first = Tag::new(corner.ticket(), i, j).0;
                 let tags: [f64; WIDTH] = std::array::from_fn(|k| f64::from_bits(first + k as u64));
                 let keep = present & !members;
-                view.pack_complex(C, rows, c, keep);
-                view.pack_complex(Z, rows, Complex::<V>::splat(0.0, 0.0), u32::from(u8::MAX));
-                view.pack(TAG, rows, V::load(&tags), keep);
+                let row = [c.re, c.im, V::splat(0.0), V::splat(0.0), V::load(&tags)];
+                view.pack_rows(rows, row, keep);
                 rows += keep.count_ones() as usize;
             }
+            self.counts.count_settled(in_shape, i);
         }
         self.list.set_len(rows);
     }
@@ -68,6 +66,7 @@ impl Task for Start<'_> {
 /// Counts the pixels of a leaf that have the cycle of its centre, and gives their bits.
 #[inline(always)]
 pub(super) fn continue_cycle<V: Vector>(
+    map: impl Formula,
     block: &Block,
     corner: Tag,
     cycle: &CentreCycle<f64>,
@@ -79,7 +78,7 @@ pub(super) fn continue_cycle<V: Vector>(
     let (mut settled, mut iterations) = (0, V::splat(0.0));
     for row in 0..LEAF.min(block.height - j) {
         let c = block.cell_point(along, V::splat((j + row).into()));
-        let (found, spent) = cycle.continue_to(c, present);
+        let (found, spent) = cycle.continue_to(map, c, present);
         settled |= u64::from(V::bits(found)) << (row * LEAF);
         iterations = iterations + spent;
     }

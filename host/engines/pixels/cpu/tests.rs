@@ -6,14 +6,20 @@ use gpu_kernels::pixels::block::Pattern;
 use gpu_kernels::pixels::counts::{Counts, Verdict};
 use gpu_kernels::pixels::rules::Schedule;
 use gpu_kernels::pixels::tile::{self, Coverage, LEAF, PixelTile};
-use gpu_kernels::shapes::in_shape;
-use gpu_kernels::{Complex, Precision};
+use gpu_kernels::{Complex, Map, Precision};
 
-fn one_by_one(block: &Block, (i, j): (u32, u32), side: u32, rules: &Rules, counts: &mut Counts) {
+fn one_by_one(
+    map: impl Formula,
+    block: &Block,
+    (i, j): (u32, u32),
+    side: u32,
+    rules: &Rules,
+    counts: &mut Counts,
+) {
     let Some(tile) = PixelTile::at(block, i, j, side) else { return };
-    let (class, iterations, cycle) = match rules.resolution {
-        0 => (Coverage::Mixed, 0, Default::default()),
-        _ => tile::judge(&tile.extent(block), side, rules),
+    let (class, iterations, cycle) = match map.holomorphic() {
+        Some(map) if rules.resolution > 0 => tile::judge(map, &tile.extent(block), side, rules),
+        _ => (Coverage::Mixed, 0, Default::default()),
     };
     counts.iterations += iterations;
     match class {
@@ -22,7 +28,7 @@ fn one_by_one(block: &Block, (i, j): (u32, u32), side: u32, rules: &Rules, count
         Coverage::Mixed if side > LEAF => {
             let half = side / 2;
             for corner in [(i, j), (i + half, j), (i, j + half), (i + half, j + half)] {
-                one_by_one(block, corner, half, rules, counts);
+                one_by_one(map, block, corner, half, rules, counts);
             }
         }
         Coverage::Mixed => {
@@ -32,9 +38,9 @@ fn one_by_one(block: &Block, (i, j): (u32, u32), side: u32, rules: &Rules, count
                 let c = block.point(i, j).rounded_to(rules.precision);
                 let mut orbit = Orbit { c, ..Orbit::default() };
                 let (found, spent) =
-                    cycle.continue_to(c, rules.continues_cycles && cycle.period > 0.0);
+                    cycle.continue_to(map, c, rules.continues_cycles && cycle.period > 0.0);
                 counts.iterations += spent as u64;
-                let mut verdict = (found || in_shape(c)).then_some(Verdict::Member);
+                let mut verdict = (found || map.in_shape(c)).then_some(Verdict::Member);
                 while verdict.is_none() {
                     let spent;
                     (verdict, spent) = orbit.stride(rules);
@@ -84,6 +90,54 @@ fn boundary_block(case: u64, spacing: f64) -> Block {
     }
 }
 
+/// The counts of the rules for one orbit, which every vector path must give too.
+fn on_every_path(block: Block, rules: Rules) -> Counts {
+    let (mut expected, side) = (Counts::ZERO, tile::root_side(&block));
+    with_formula!(rules.map, |map| one_by_one(map, &block, (0, 0), side, &rules, &mut expected));
+    assert_eq!(expected.settled(), block.points());
+    for simd in Simd::available() {
+        assert_eq!(batched(block, rules, simd), expected, "{rules:?} on {simd}");
+    }
+    expected
+}
+
+fn other_maps() -> impl Iterator<Item = Map> {
+    (3..=16).map(|degree| Map::Multibrot { degree }).chain([Map::Tricorn, Map::BurningShip])
+}
+
+/// A block around a point whose orbit escapes late, and so lies near the boundary of the map's set.
+fn block_near_boundary(map: Map, case: u64, spacing: f64) -> Block {
+    let [left, right, bottom, top] = Facts::of(map).bounds;
+    let random = |k: u64| {
+        let [u, v] = [0, 1].map(|axis| fraction(hash(hash(case, k), axis)));
+        Complex::new(left + (right - left) * u, bottom + (top - bottom) * v)
+    };
+    let is_late = |&c: &Complex<f64>| escapes(map, c, 4000) && !escapes(map, c, 100 << (case % 4));
+    let c = (0..).map(random).find(is_late).unwrap();
+    Block::lattice([c.re - 20.0 * spacing, c.im - 20.0 * spacing], spacing, [0, 0], [45, 40])
+}
+
+fn escapes(map: Map, c: Complex<f64>, limit: u64) -> bool {
+    let step = |&z: &Complex<f64>| Some(with_formula!(map, |map| map.step(z, c)));
+    std::iter::successors(Some(c), step).take(limit as usize).any(|z| z.norm() > 4.0)
+}
+
+#[test]
+fn every_path_gives_the_counts_of_the_rules_for_every_map() {
+    for map in other_maps() {
+        let mut seen = Counts::ZERO;
+        for (case, limit) in [(0, 301), (1, 9215), (2, 2048), (3, 600)] {
+            let precision = if case == 3 { Precision::Single } else { Precision::Double };
+            let thin_from = if case == 1 { 8192 } else { u64::MAX };
+            let rules = Rules { precision, thin_from, ..Rules::plain(limit) };
+            let rules =
+                rules.of(map, if case == 3 { 0 } else { 500 }).tested(Schedule::FromLeafCentre);
+            seen.add(&on_every_path(block_near_boundary(map, case, 2e-3), rules));
+        }
+        assert!(seen.members > 0 && seen.undecided > 0, "{map}: {seen:?}");
+    }
+}
+
 #[test]
 fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
     let mut seen = Counts::ZERO;
@@ -98,13 +152,7 @@ fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
         }
         .tested(Schedule::of_version(1 + case as u32 / 2 % 4));
         let block = boundary_block(case, 1e-3);
-        let mut expected = Counts::ZERO;
-        one_by_one(&block, (0, 0), tile::root_side(&block), &rules, &mut expected);
-        assert_eq!(expected.settled(), block.points());
-        for simd in Simd::available() {
-            assert_eq!(batched(block, rules, simd), expected, "case {case} on {simd}");
-        }
-        seen.add(&expected);
+        seen.add(&on_every_path(block, rules));
     }
     let kinds =
         [seen.members, seen.undecided, seen.dropped, seen.skipped_inside, seen.skipped_outside];
@@ -115,24 +163,20 @@ fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
 #[test]
 fn tiles_and_cycle_tests_hide_no_escape_at_any_scale() {
     const LIMIT: u64 = 6000;
-    let escapes = |c: Complex<f64>| {
-        std::iter::successors(Some(c), |z| Some(z.step(c)))
-            .take(LIMIT as usize)
-            .any(|z| z.norm() > 4.0)
-    };
-    for case in 0..48 {
-        let spacing = [3e-3, 1e-4, 1e-5, 1e-6, 3e-7, 4e-8][case as usize / 8];
-        let block = boundary_block(case, spacing);
-        let rules = Rules { resolution: (1.0 / spacing) as u64, ..Rules::plain(LIMIT) }
-            .tested(Schedule::FromLeafCentre);
-        let counts = batched(block, rules, Simd::best());
+    const SPACINGS: [f64; 6] = [3e-3, 1e-4, 1e-5, 1e-6, 3e-7, 4e-8];
+    let check = |map: Map, block: Block| {
+        let rules = Rules::plain(LIMIT).of(map, (1.0 / block.spacing.re) as u64);
+        let counts = batched(block, rules.tested(Schedule::FromLeafCentre), Simd::best());
         let points =
             (0..block.height).flat_map(|j| (0..block.width).map(move |i| block.point(i, j)));
-        let expected = points.filter(|&c| escapes(c)).count() as u64;
-        assert_eq!(
-            counts.skipped_outside + counts.escaped.iter().sum::<u64>(),
-            expected,
-            "case {case}"
-        );
+        let expected = points.filter(|&c| escapes(map, c, LIMIT)).count() as u64;
+        let escaped = counts.skipped_outside + counts.escaped.iter().sum::<u64>();
+        assert_eq!(escaped, expected, "{map}: {block:?}");
+    };
+    for case in 0..48 {
+        check(Map::MANDELBROT, boundary_block(case, SPACINGS[case as usize / 8]));
+    }
+    for (map, case) in other_maps().flat_map(|map| (0..6).map(move |case| (map, case))) {
+        check(map, block_near_boundary(map, case, SPACINGS[case as usize]));
     }
 }

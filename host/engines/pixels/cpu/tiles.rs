@@ -3,12 +3,12 @@
 use super::block_counts::BlockCounts;
 use super::start::continue_cycle;
 use crate::hardware::simd::{Columns, Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
-use gpu_kernels::Complex;
-use gpu_kernels::distance::Trace;
+use gpu_kernels::distance::{TRACE_STRIDE, Trace};
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::leaf::{CentreCycle, Leaf};
 use gpu_kernels::pixels::orbit::Tag;
-use gpu_kernels::pixels::tile::{self, Bounded, Coverage, LEAF, PixelTile, TRACE_STRIDE};
+use gpu_kernels::pixels::tile::{self, Bounded, Coverage, LEAF, PixelTile};
+use gpu_kernels::{Complex, Holomorphic};
 
 const CENTRE: usize = 0;
 const Z: usize = 2;
@@ -19,19 +19,22 @@ const CORNER: usize = 7;
 const BATCH: usize = 384;
 
 /// Settles what tiles it can. Gives the leaves that remain, in order of ticket.
-pub(super) struct SettleTiles<'a> {
+pub(super) struct SettleTiles<'a, F> {
+    /// `None` if no tile is to be skipped.
+    pub map: Option<F>,
     pub first_ticket: u64,
     pub blocks: &'a [Block],
     pub counted: &'a mut BlockCounts,
 }
 
-impl Task for SettleTiles<'_> {
+impl<F: Holomorphic> Task for SettleTiles<'_, F> {
     type Output = Vec<Leaf>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Vec<Leaf> {
         let roots = || self.blocks.iter().map(tile::root_side).zip(self.first_ticket..);
         let mut level = Level {
+            map: self.map,
             first_ticket: self.first_ticket,
             blocks: self.blocks,
             counted: self.counted,
@@ -41,19 +44,21 @@ impl Task for SettleTiles<'_> {
         };
         loop {
             let side = level.side;
-            for Leaf { corner: parent, .. } in std::mem::take(&mut level.mixed) {
-                let (i, j) = parent.indices();
-                for (i, j) in [(i, j), (i + side, j), (i, j + side), (i + side, j + side)] {
-                    level.admit(parent.ticket(), i, j);
-                }
-                if level.traced.len() >= BATCH {
-                    level.trace::<V>();
-                }
-            }
+            let mut parents = std::mem::take(&mut level.mixed).into_iter();
             for (_, ticket) in roots().filter(|root| root.0 == side) {
                 level.admit(ticket, 0, 0);
             }
-            level.trace::<V>();
+            while parents.len() > 0 || !level.traced.is_empty() {
+                while level.traced.len() < BATCH
+                    && let Some(Leaf { corner: parent, .. }) = parents.next()
+                {
+                    let (i, j) = parent.indices();
+                    for (i, j) in [(i, j), (i + side, j), (i, j + side), (i + side, j + side)] {
+                        level.admit(parent.ticket(), i, j);
+                    }
+                }
+                level.trace::<V>();
+            }
             if side == LEAF {
                 level.mixed.sort_unstable_by_key(|leaf| leaf.corner.ticket());
                 return level.mixed;
@@ -63,7 +68,8 @@ impl Task for SettleTiles<'_> {
     }
 }
 
-struct Level<'a> {
+struct Level<'a, F> {
+    map: Option<F>,
     first_ticket: u64,
     blocks: &'a [Block],
     counted: &'a mut BlockCounts,
@@ -72,7 +78,7 @@ struct Level<'a> {
     mixed: Vec<Leaf>,
 }
 
-impl Level<'_> {
+impl<F: Holomorphic> Level<'_, F> {
     #[inline(always)]
     fn block(&self, ticket: u64) -> &Block {
         &self.blocks[(ticket - self.first_ticket) as usize]
@@ -84,12 +90,12 @@ impl Level<'_> {
             return;
         };
         let corner = Tag::new(ticket, i, j);
-        if self.counted.rules.resolution == 0 {
+        let Some(map) = self.map else {
             return self.mixed.push(Leaf { corner, settled: 0 });
-        }
+        };
         let extent = tile.extent(self.block(ticket));
         let (Complex { re, im }, bits) = (extent.centre, f64::from_bits(corner.0));
-        match extent.class_by_shape() {
+        match extent.class_by_shape(map) {
             Some(class) => self.settle(corner, class, 0),
             None => self.traced.push([re, im, 0.0, 0.0, 0.0, 0.0, extent.radius, bits]),
         }
@@ -110,31 +116,33 @@ impl Level<'_> {
 
     /// Counts the pixels of the last leaf that have the cycle of its centre.
     #[inline(always)]
-    fn settle_members<V: Vector>(&mut self, cycle: &CentreCycle<f64>) {
+    fn settle_members<V: Vector>(&mut self, map: F, cycle: &CentreCycle<f64>) {
         if let Some(leaf) = self.mixed.last_mut().filter(|_| cycle.period > 0.0) {
             let ticket = leaf.corner.ticket();
             let block = &self.blocks[(ticket - self.first_ticket) as usize];
             leaf.settled =
-                continue_cycle::<V>(block, leaf.corner, cycle, self.counted.counts(ticket));
+                continue_cycle::<V>(map, block, leaf.corner, cycle, self.counted.counts(ticket));
             self.mixed.pop_if(|leaf| leaf.settled == u64::MAX);
         }
     }
 
     #[inline(always)]
     fn trace<V: Vector>(&mut self) {
-        let rules = self.counted.rules;
+        let (Some(map), rules) = (self.map, self.counted.rules) else { return };
         let trace_limit = tile::trace_limit(self.side, &rules);
         let mut list = std::mem::take(&mut self.traced);
         let mut ended = Columns::<8>::default();
         let mut n = 0;
         while n < trace_limit && !list.is_empty() {
             n += TRACE_STRIDE;
-            stride::<V>(&mut list, &mut ended);
+            stride::<V>(map, &mut list, &mut ended);
             for row in 0..ended.len() {
                 let [re, im, x, y, dx, dy, radius, corner] = ended.row(row);
                 let trace = Trace { z: Complex::new(x, y), dz: Complex::new(dx, dy) };
                 let (class, extra) = match trace.is_far() {
-                    true => tile::class_when_far(Complex::new(re, im), radius, trace, n, &rules),
+                    true => {
+                        tile::class_when_far(map, Complex::new(re, im), radius, trace, n, &rules)
+                    }
                     false => (Coverage::Mixed, 0),
                 };
                 self.settle(Tag(corner.to_bits()), class, n + extra);
@@ -145,7 +153,7 @@ impl Level<'_> {
         for row in (0..rows).step_by(WIDTH) {
             let (centre, z) = (view.load_complex(CENTRE, row), view.load_complex(Z, row));
             let Bounded { is_inside, cycle, iterations } =
-                tile::when_bounded::<V>(centre, view.load(RADIUS, row), z, n);
+                tile::when_bounded::<V>(map, centre, view.load(RADIUS, row), z, n);
             let (inside, extra) = (V::bits(is_inside), to_array(iterations));
             for lane in lanes_in(first_lanes(rows - row)) {
                 let class =
@@ -153,7 +161,7 @@ impl Level<'_> {
                 let corner = Tag(view.get(CORNER, row + lane).to_bits());
                 self.settle(corner, class, n + extra[lane] as u64);
                 if class == Coverage::Mixed && self.side == LEAF && rules.continues_cycles {
-                    self.settle_members::<V>(&in_lane(&cycle, lane));
+                    self.settle_members::<V>(map, &in_lane(&cycle, lane));
                 }
             }
         }
@@ -175,7 +183,7 @@ fn in_lane<V: Vector>(cycles: &CentreCycle<V>, lane: usize) -> CentreCycle<f64> 
 
 /// One stride of every trace. Those that are far or hopeless move to `ended`.
 #[inline(always)]
-fn stride<V: Vector>(list: &mut Columns<8>, ended: &mut Columns<8>) {
+fn stride<V: Vector>(map: impl Holomorphic, list: &mut Columns<8>, ended: &mut Columns<8>) {
     let rows = list.len();
     ended.set_len(0);
     ended.reserve(rows);
@@ -184,10 +192,8 @@ fn stride<V: Vector>(list: &mut Columns<8>, ended: &mut Columns<8>) {
     for row in (0..rows).step_by(WIDTH) {
         let centre = view.load_complex::<V>(CENTRE, row);
         let (radius, corner) = (view.load::<V>(RADIUS, row), view.load::<V>(CORNER, row));
-        let mut trace = Trace { z: view.load_complex(Z, row), dz: view.load_complex(DZ, row) };
-        for _ in 0..TRACE_STRIDE {
-            trace = trace.step(centre);
-        }
+        let trace = Trace { z: view.load_complex(Z, row), dz: view.load_complex(DZ, row) };
+        let trace = trace.stride(map, centre);
         let present = first_lanes(rows - row);
         let over = V::bits(trace.is_far() | tile::is_hopeless(&trace, radius)) & present;
         for (to, at, lanes) in

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{Engine, Finished, GpuEngine, Supervisor, Worker, each_unit};
 #[cfg(feature = "cuda")]
-use crate::hardware::cuda::{Device, Gpu};
+use crate::hardware::cuda::{Device, Gpu, Kernels};
 use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally, Unit};
 use crate::store::Counters;
@@ -55,12 +55,14 @@ impl Quadtree {
 pub(crate) fn compute(rules: Quadtree, tree: Tree, queue: &Queue, session: &Session) -> Result<()> {
     #[cfg(feature = "cuda")]
     let trial = |device: &Device, pipelines| {
-        let gpus = (0..pipelines).map(|_| Gpu::open(device)).collect::<Result<Vec<_>>>()?;
+        let gpus = (0..pipelines)
+            .map(|_| Gpu::open(device, Kernels::Quadtree))
+            .collect::<Result<Vec<_>>>()?;
         let walker = |gpu| {
             Walker::<()>::new(gpu, Gpu::threads(gpu), rules, tree.root_depth(), session.simd())
         };
         let _held = gpus.iter().map(walker).collect::<Result<Vec<_>>>()?;
-        cuda::self_test(&Gpu::open(device)?, rules, session.simd())?()
+        cuda::self_test(&Gpu::open(device, Kernels::Quadtree)?, rules, session.simd())?()
     };
     #[cfg(not(feature = "cuda"))]
     let trial = crate::hardware::cuda::try_out;
@@ -134,7 +136,7 @@ impl GpuEngine for QuadtreeEngine {
     type Gpu = Gpu;
 
     fn open(&self, device: &Device) -> Result<Gpu> {
-        Gpu::open(device)
+        Gpu::open(device, Kernels::Quadtree)
     }
 
     fn on_gpu(&self, gpu: &Gpu, worker: Worker) -> Result<()> {

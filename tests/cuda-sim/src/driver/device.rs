@@ -28,10 +28,8 @@ pub struct Device {
     /// Page-locked host buffers, by address.
     pinned: BTreeMap<usize, Vec<u8>>,
     streams: BTreeMap<u64, Stream>,
-    /// The text that all of its modules have, and what that means.
-    program: Option<(String, Arc<Program>)>,
     /// A function's handle is its module's plus one plus the kernel's index.
-    modules: BTreeSet<u64>,
+    modules: BTreeMap<u64, Arc<Program>>,
     last_handle: u64,
     launches: u64,
     /// The stream of the first launch, and the launches on all others.
@@ -50,8 +48,7 @@ impl Device {
             memory: Memory::new(ordinal),
             pinned: BTreeMap::new(),
             streams: BTreeMap::new(),
-            program: None,
-            modules: BTreeSet::new(),
+            modules: BTreeMap::new(),
             last_handle: (ordinal as u64 + 1) << 40,
             launches: 0,
             first_stream: None,
@@ -107,23 +104,17 @@ impl Device {
 
     pub fn load_module(&mut self, text: &str) -> Outcome<u64> {
         self.alive()?;
-        match &self.program {
-            Some((known, _)) if known == text => {}
-            Some(_) => return Err("all modules of a context must have the same text".into()),
-            None => self.program = Some((text.into(), Arc::new(parse(text)?))),
-        }
-        let handle = self.new_handle();
-        self.modules.insert(handle);
+        let (program, handle) = (Arc::new(parse(text)?), self.new_handle());
+        self.modules.insert(handle, program);
         Ok(handle)
     }
 
     pub fn unload_module(&mut self, handle: u64) -> Outcome {
-        self.modules.take(&handle).map(drop).ok_or(FOREIGN.into())
+        self.modules.remove(&handle).map(drop).ok_or(FOREIGN.into())
     }
 
     fn program(&self, module: u64) -> Outcome<&Arc<Program>> {
-        let loaded = self.program.as_ref().filter(|_| self.modules.contains(&module));
-        Ok(&loaded.ok_or(FOREIGN)?.1)
+        Ok(self.modules.get(&module).ok_or(FOREIGN)?)
     }
 
     pub fn function(&self, module: u64, name: &str) -> Outcome<u64> {
