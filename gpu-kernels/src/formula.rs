@@ -109,7 +109,7 @@ pub enum CycleTest {
     Trap,
 }
 
-/// What the methods must know of a set before they count it.
+/// What the methods must know of a set before they count it. docs/maps.md says how the laws were measured.
 #[derive(Clone, Copy, Debug)]
 pub struct Facts {
     /// `[re_min, re_max, im_min, im_max]` of a box that holds the set. Stored runs depend on it.
@@ -139,8 +139,9 @@ pub struct TailLaw {
     /// Only for forecasts of time. An interval rests on the run's own escapes.
     pub area: f64,
     pub order: f64,
-    /// The share by which a tail may be off when it is extrapolated by this law.
+    /// A tail may be off by this share, or by as much as it would be greater under the `least_order`.
     pub drift: f64,
+    pub least_order: f64,
 }
 
 impl Facts {

@@ -18,15 +18,20 @@ pub struct AtLimit {
     pub ci95: Option<f64>,
 }
 
-/// Given the area that escaped after step 2^level and by the limit, this is the area that escapes
-/// beyond the limit, by the map's law.
-pub(super) fn tail(map: Map, area_between: f64, level: usize, limit: u64) -> f64 {
-    area_between / ((limit as f64 / (1u64 << level) as f64).powf(Facts::of(map).tail.order) - 1.0)
+/// The area that escapes beyond the limit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tail {
+    pub area: f64,
+    /// By how much that may be off, because the map's law is not exact.
+    pub drift: f64,
 }
 
-/// By how much such a tail may be off, because the law is not exact.
-pub(super) fn drift(map: Map, tail: f64) -> f64 {
-    Facts::of(map).tail.drift * tail
+/// Extrapolates from the area that escaped after step 2^level and by the limit.
+pub(super) fn tail(map: Map, area_between: f64, level: usize, limit: u64) -> Tail {
+    let law = Facts::of(map).tail;
+    let beyond = |order| area_between / ((limit as f64 / (1u64 << level) as f64).powf(order) - 1.0);
+    let area = beyond(law.order);
+    Tail { area, drift: (law.drift * area).max(beyond(law.least_order) - area) }
 }
 
 /// The level from which to measure the tail: the last doubling, or as many more as it takes to

@@ -1,7 +1,7 @@
 //! How a [`Map`] is checked, and how results and stored runs name it.
 
 use crate::error::{Result, Setting, check_range};
-use gpu_kernels::Map;
+pub use gpu_kernels::Map;
 use gpu_kernels::maps::DEGREES;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

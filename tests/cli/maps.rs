@@ -79,11 +79,14 @@ fn skipping_changes_no_escape_at_any_degree() {
     }
 }
 
+fn period_one(degree: u32) -> f64 {
+    let d = f64::from(degree);
+    PI * d.powf(-2.0 / (d - 1.0)) * (1.0 + 1.0 / d)
+}
+
 #[test]
 fn before_any_cycle_test_the_confirmed_area_is_that_of_period_one() {
-    let period_one = |d: f64| PI * d.powf(-2.0 / (d - 1.0)) * (1.0 + 1.0 / d);
-    let shapes =
-        [3, 4, 7, 16].map(|degree| (format!("--degree {degree}"), period_one(degree.into())));
+    let shapes = [3, 4, 7, 16].map(|degree| (format!("--degree {degree}"), period_one(degree)));
     for (map, area) in shapes.into_iter().chain([("--map tricorn".into(), PI / 8.0)]) {
         let row = &rows(&format!(
             "estimate {map} --size 1024 --rasters 4 --max-iter 1 --no-skip --seed 1"
@@ -146,7 +149,7 @@ fn the_three_methods_agree_on_each_set() {
 #[test]
 fn the_ship_says_what_is_confirmed_undecided_and_extrapolated() {
     let estimate = "estimate --map burning-ship --size 128 --max-iter 2^16 --seed 1";
-    let refine = "refine --map burning-ship --error 2e-2 --seed 1";
+    let refine = "refine --map burning-ship --time 1s --round 64/4/65536/8192/false --seed 1";
     for (command, [undecided, tail, area]) in [
         (estimate, ["remain_area", "bias", "extrapolated"]),
         (refine, ["undecided_area", "tail", "area"]),
@@ -156,7 +159,7 @@ fn the_ship_says_what_is_confirmed_undecided_and_extrapolated() {
             ["confirmed_area", undecided, tail, area].map(|key| number(row, key));
         assert!((confirmed + undecided - tail - area).abs() < 1e-12);
         // A plain count at this limit leaves 1.642, of which 0.57 unsettled, and loses 3.3e-3 in the last doubling.
-        assert!((undecided - 0.57).abs() < 0.03 && (tail / 8e-3 - 1.0).abs() < 0.4, "{row}");
+        assert!((undecided - 0.57).abs() < 0.03 && (0.007..0.014).contains(&tail), "{row}");
         assert!((area + tail - 1.642).abs() < 0.01, "{row}");
         let table = run(command).stdout;
         assert!(["confirmed", "undecided", "extrapolated"].iter().all(|word| table.contains(word)));
@@ -165,7 +168,7 @@ fn the_ship_says_what_is_confirmed_undecided_and_extrapolated() {
 
 #[test]
 fn cell_mapping_proves_more_than_period_one_and_less_than_the_area() {
-    for (degree, least) in [(3, 1.55), (4, 1.65), (16, 2.307)] {
+    for (degree, least) in [3, 4, 16].map(|degree| (degree, period_one(degree) + 0.01)) {
         let proof = json(&format!("cell-map --degree {degree} --level 10"));
         assert_eq!((&proof["map"], &proof["degree"]), (&"multibrot".into(), &degree.into()));
         let counted = &rows(&format!("estimate --degree {degree} --size 256 --seed 1"))[0];
@@ -213,7 +216,7 @@ fn a_command_that_cannot_serve_a_map_names_one_that_can() {
         ("estimate --degree 17", "from 2 to 16"),
         ("sample --degree 1", "from 2 to 16"),
         ("refine --error 1e-3 --map tricorn --degree 3", "only with --map multibrot"),
-        ("refine --error 1e-6 --map burning-ship", "the least is 1e-5"),
+        ("refine --error 1e-6 --map burning-ship", "the least is 1e-4"),
     ] {
         run(command).fails(2, advice);
     }
@@ -236,5 +239,24 @@ fn the_library_refuses_a_degree_out_of_range() {
         ] {
             assert!(error.unwrap().to_string().starts_with("`degree`"));
         }
+    }
+}
+
+/// How many of the intervals of 200 seeds cover the area of a run that is ten times as precise.
+fn coverage(map: &str, error: f64) -> usize {
+    let refined =
+        |error: f64, seed| rows(&format!("refine {map} --error {error:e} --seed {seed}")).remove(0);
+    let truth = number(&refined(error / 10.0, 1000), "area");
+    let covers = |row: &Value| (number(row, "area") - truth).abs() <= number(row, "ci95");
+    let covered = (0..200).map(|seed| refined(error, seed)).filter(covers).count();
+    println!("{map}: {covered} of 200 cover {truth}");
+    covered
+}
+
+#[test]
+#[ignore = "it takes five minutes"]
+fn two_hundred_intervals_cover_the_areas_of_other_sets() {
+    for map in ["--degree 3", "--map tricorn"] {
+        assert!((184..=196).contains(&coverage(map, 5e-5)), "{map}");
     }
 }

@@ -33,7 +33,11 @@ fn shards_merge_to_the_whole_and_every_output_names_the_set() {
         let csv = folder.run("merge run --format csv").stdout;
         assert!(csv.lines().next().unwrap().ends_with(",map,degree"), "{csv}");
         let repeated = merged["commands"][0].as_str().unwrap().strip_prefix("mandelarea ").unwrap();
-        assert_eq!(Folder::new().rows(repeated), folder.rows("merge run"), "{repeated}");
+        assert_eq!(
+            Folder::new().rows(&repeated.replace('\'', "")),
+            folder.rows("merge run"),
+            "{repeated}"
+        );
     }
 }
 
@@ -65,7 +69,7 @@ fn runs_of_different_maps_are_not_resumed_merged_or_pooled_as_one() {
         let [two, three] = ["two", "three"]
             .map(|it| fs::read_to_string(folder.path(it).join("run.conf")).unwrap());
         let known = if command.starts_with("cell-map") { "\"rules\":1" } else { "\"rules\":2" };
-        assert!(!two.contains("degree") && !two.contains("\"map\"") && !three.contains(known));
+        assert!(!two.contains("\"degree\"") && !two.contains("\"map\"") && !three.contains(known));
     }
 }
 

@@ -18,12 +18,13 @@ impl Formula for BurningShip {
             bounds: [-2.0, 1.17, -1.74, 0.47],
             least_bounds: [-2.0, 1.158, -1.732, 0.457],
             is_mirrored: false,
-            tail: TailLaw { area: 2.1, order: 0.5, drift: 0.5 },
+            // The order is near ½ up to step 2^16, but 0.37 from there to 2^22, and may go on falling.
+            tail: TailLaw { area: 0.8, order: 0.4, drift: 0.3, least_order: 0.3 },
             chaotic_area: 0.56,
             size: 1024,
             limit: [256, 1 << 18],
-            spread: [4e-4, 1.1],
-            order: 1.0,
+            spread: [2.4e-4, 1.3],
+            order: 1.05,
         }
     }
 

@@ -17,7 +17,7 @@ impl Formula for Mandelbrot {
             bounds: [-2.0, 0.5, -1.25, 1.25],
             least_bounds: [-2.0, 0.471, -1.122, 1.122],
             is_mirrored: true,
-            tail: TailLaw { area: 3.04, order: 1.0, drift: 0.25 },
+            tail: TailLaw { area: 3.04, order: 1.0, drift: 0.25, least_order: 1.0 },
             chaotic_area: 0.0,
             size: 16384,
             limit: [4096, u64::MAX],

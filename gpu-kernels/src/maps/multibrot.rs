@@ -27,17 +27,22 @@ const fn root(x: f64, n: u32) -> f64 {
     root
 }
 
+/// For each degree: ρ², and 2^(1 / (d − 1)) rounded up to hundredths. Beyond that |c|, each step takes the
+/// orbit further out.
+static RADII: [[f64; 2]; HIGHEST_DEGREE as usize + 1] = {
+    let (mut table, mut d) = ([[0.0; 2]; _], 2);
+    while d <= HIGHEST_DEGREE {
+        let hundredths = (100.0 * root(2.0, d - 1)) as u32 + 1;
+        table[d as usize] = [1.0 / root((d * d) as f64, d - 1), hundredths as f64 / 100.0];
+        d += 1;
+    }
+    table
+};
+
 /// ρ² = d^(−2 / (d − 1)). A fixed point z attracts if |z| < ρ.
 #[inline(always)]
 pub fn squared_radius(degree: u32) -> f64 {
-    static BY_DEGREE: [f64; HIGHEST_DEGREE as usize + 1] = {
-        let (mut table, mut d) = ([0.0; _], 2);
-        while d <= HIGHEST_DEGREE {
-            (table[d as usize], d) = (1.0 / root((d * d) as f64, d - 1), d + 1);
-        }
-        table
-    };
-    BY_DEGREE[degree.min(HIGHEST_DEGREE) as usize]
+    RADII[degree.min(HIGHEST_DEGREE) as usize][0]
 }
 
 impl Multibrot {
@@ -67,19 +72,23 @@ impl Formula for Multibrot {
     const MIRROR: Option<Mirror> = None;
 
     fn facts(self) -> Facts {
-        // Beyond |c| = 2^(1 / (d − 1)), each step takes the orbit further out.
-        let reach = (100.0 * root(2.0, self.degree.clamp(3, HIGHEST_DEGREE) - 1) + 1.0) as u32;
-        let bounds = [-1.0, 1.0, -1.0, 1.0].map(|sign| sign * f64::from(reach) / 100.0);
+        let degree = self.degree.clamp(3, HIGHEST_DEGREE);
+        let bounds = [-1.0, 1.0, -1.0, 1.0].map(|sign| sign * RADII[degree as usize][1]);
         Facts {
             bounds,
             least_bounds: bounds,
             is_mirrored: true,
-            tail: TailLaw { area: 1.7, order: 1.0, drift: 0.25 },
+            tail: TailLaw {
+                area: 10.5 / f64::from(degree),
+                order: 1.07,
+                drift: 0.25,
+                least_order: 1.0,
+            },
             chaotic_area: 0.0,
             size: 16384,
-            limit: [4096, u64::MAX],
-            spread: [4.5e-6, 1.38],
-            order: 1.4,
+            limit: [1024, u64::MAX],
+            spread: [1e-5, 1.24],
+            order: 1.18 + 0.35 / f64::from(degree),
         }
     }
 

@@ -18,12 +18,12 @@ impl Formula for Tricorn {
             bounds: [-2.0, 1.01, -1.74, 1.74],
             least_bounds: [-2.0, 1.0, -1.732, 1.732],
             is_mirrored: true,
-            tail: TailLaw { area: 2.1, order: 1.0, drift: 0.25 },
+            tail: TailLaw { area: 3.2, order: 1.04, drift: 0.25, least_order: 1.0 },
             chaotic_area: 0.0,
             size: 16384,
-            limit: [4096, u64::MAX],
-            spread: [4.5e-6, 1.38],
-            order: 1.4,
+            limit: [1024, u64::MAX],
+            spread: [8e-6, 1.29],
+            order: 1.28,
         }
     }
 

@@ -20,7 +20,7 @@ pub(crate) struct Arguments {
     /// Random rasters of each size; more extend a stored run, for the sizes that are named
     #[arg(long, value_name = "N", default_value = "20", value_parser = parse::count)]
     rasters: u64,
-    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size; for the Burning Ship 256 × size, up to 2^18]
+    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size for z² + c, and less for other maps]
     #[arg(long, value_name = "K", value_parser = parse::count)]
     max_iter: Option<u64>,
     /// Iterate every pixel, even in tiles that a distance bound settles

@@ -1,7 +1,7 @@
 //! The two steps of the proof that know the map, for z^d + c with d from 3 on.
 //!
 //! Exact powers would take hundreds of bits, so these work in doubles and add a [`MARGIN`]. Each result
-//! takes under 100 roundings, of numbers under 32 wherever it lets the proof go on. So it is off by less
+//! takes under 100 roundings, of numbers under 64 wherever it lets the proof go on. So it is off by less
 //! than 1e-12.
 
 use super::plane::{ParameterTile, Plane};
@@ -37,7 +37,7 @@ pub(super) fn image(plane: Plane, a: i64, b: i64, tile: ParameterTile) -> [(i64,
     let (value, c) = (times(below, z), plane.centre(tile));
     let linear = d * (below.0.abs() + below.1.abs()) * cell / 2.0;
     let half = linear + d * (d - 1.0) / 2.0 * most * radius * radius + cell / 8.0 + MARGIN;
-    // A cast rounds toward zero, so the cells are counted from the left of the square [−2, 2]².
+    // A cast rounds toward zero, so the cells are counted from far to the left of the square [−2, 2]².
     let (per_unit, origin) = (1.0 / cell, 2 << plane.level);
     let number = |x: f64| ((x * per_unit + origin as f64) as i64).saturating_sub(origin);
     [value.0 + c.0, value.1 + c.1].map(|middle| (number(middle - half), number(middle + half)))

@@ -75,21 +75,30 @@ mod tests {
 
     #[test]
     fn no_counted_tile_has_a_point_that_escapes_or_is_counted_twice() {
-        let grid = Grid::new(Plane { level: 11, degree: 2 }, CutVersion::Balanced);
-        let mut counted = std::collections::HashSet::new();
-        for unit in 0..grid.squares() {
-            let mut square = grid.square(unit);
-            square.settle(grid.cut, &Kept::default()).unwrap();
-            for tile in square.interior() {
-                assert!(tile.1 >= 0 && counted.insert(tile));
-                for (right, up) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                    let (cx, cy) = ((tile.0 + right) as f64 / 512.0, (tile.1 + up) as f64 / 512.0);
-                    let step = |(x, y): (f64, f64), _| (x * x - y * y + cx, 2.0 * x * y + cy);
-                    let (x, y) = (0..1000).fold((0.0, 0.0), step);
-                    assert!(x * x + y * y <= 4.0, "{tile:?}");
+        for (level, degree) in [(11, 2), (9, 3), (9, 4), (9, 11)] {
+            let plane = Plane { level, degree };
+            let (grid, side) = (Grid::new(plane, CutVersion::Balanced), plane.tile_side());
+            let mut counted = std::collections::HashSet::new();
+            for unit in 0..grid.squares() {
+                let mut square = grid.square(unit);
+                square.settle(grid.cut, &Kept::default()).unwrap();
+                for tile in square.interior() {
+                    assert!(tile.1 >= 0 && counted.insert(tile));
+                    for (right, up) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                        let (cx, cy) =
+                            ((tile.0 + right) as f64 * side, (tile.1 + up) as f64 * side);
+                        let step = |(x, y): (f64, f64), _| {
+                            let times = |(u, v): (f64, f64), _| (u * x - v * y, u * y + v * x);
+                            let (u, v) = (1..degree).fold((x, y), times);
+                            (u + cx, v + cy)
+                        };
+                        let (x, y) = (0..1000).fold((0.0, 0.0), step);
+                        assert!(x * x + y * y <= 4.0, "{plane:?}: {tile:?}");
+                    }
                 }
             }
+            let least = if degree == 2 { 1500 } else { 100 };
+            assert!(counted.len() > least, "{plane:?}: {}", counted.len());
         }
-        assert!(counted.len() > 1500, "{}", counted.len());
     }
 }

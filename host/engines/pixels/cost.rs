@@ -22,6 +22,12 @@ pub(crate) fn open_share(map: Map, n: f64) -> f64 {
     share(&facts, facts.chaotic_area + facts.tail.area / n.powf(facts.tail.order))
 }
 
+/// Where no orbit is chaotic, about this number over n is that share.
+pub(crate) fn open_constant(map: Map) -> f64 {
+    const USUAL_COUNT: f64 = 65536.0;
+    USUAL_COUNT * open_share(map, USUAL_COUNT)
+}
+
 /// The iterations of the bare loop that a point is worth. `size` is that of a raster with the same
 /// tiles, if there are tiles.
 pub(crate) fn of_point(map: Map, size: Option<f64>, limit: f64) -> f64 {
@@ -30,7 +36,7 @@ pub(crate) fn of_point(map: Map, size: Option<f64>, limit: f64) -> f64 {
     let early = (doublings / 12.0).min(1.0).powi(3);
     let late = match Facts::of(map).is_chaotic() {
         true => limit * open_share(map, limit / 4.0),
-        false => 0.8 * open_share(map, 1.0) * (doublings - 5.0),
+        false => 0.8 * open_constant(map) * (doublings - 5.0),
     };
     late + match size {
         Some(size) => 8.0 * (0.3 + 0.7 * early) * (32768.0 / size).powf(0.4),
@@ -49,7 +55,7 @@ pub(crate) fn of_chaotic_orbit(rules: &Rules) -> f64 {
 pub(crate) fn longest_orbit(map: Map, points: f64, limit: u64) -> f64 {
     match Facts::of(map).is_chaotic() {
         true => limit as f64,
-        false => (2.0 * open_share(map, 1.0) * points).min(limit as f64),
+        false => (2.0 * open_constant(map) * points).min(limit as f64),
     }
 }
 

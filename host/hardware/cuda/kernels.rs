@@ -26,7 +26,7 @@ impl Kernels {
             Self::Pixels(map) => match map.into() {
                 AnyFormula::Mandelbrot(_) => ptx!("mandelbrot"),
                 AnyFormula::Multibrot(formula) => {
-                    ptx!("multibrot").replace("DEGREE;", &format!("{};", formula.degree)).into()
+                    ptx!("multibrot").replace(" DEGREE;", &format!(" {};", formula.degree)).into()
                 }
                 AnyFormula::Tricorn(_) => ptx!("tricorn"),
                 AnyFormula::BurningShip(_) => ptx!("burning_ship"),

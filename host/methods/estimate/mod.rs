@@ -28,7 +28,7 @@ pub struct Config {
     pub sizes: Vec<u64>,
     /// Rasters of each size. A stored run can be given more, for some of its sizes or all.
     pub rasters: u64,
-    /// The iteration limit, at most 2^40. By default 4096 × size, and less for the Burning Ship. A stored run can be given a higher one.
+    /// The iteration limit, at most 2^40. By default 4096 × size for z² + c, and less for other maps. A stored run can be given a higher one.
     pub max_iter: Option<u64>,
     /// Count tiles that a distance bound settles without iterating their pixels.
     pub skip: bool,

@@ -4,7 +4,7 @@ use super::counting::noted_pixel;
 use super::plan::{Lattice, Plan};
 use crate::engines::pixels::census::Census;
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, drift, tail, tail_level};
+use crate::methods::tail::{AtLimit, tail, tail_level};
 use crate::schedule::Total;
 use crate::schedule::maps;
 use gpu_kernels::Map;
@@ -20,7 +20,7 @@ pub struct Estimate {
     pub map: Map,
     /// Repeats the run.
     pub seed: u64,
-    /// Whether every pixel was iterated, with no tile skipped.
+    /// Whether tile skipping was turned off. A map with no distance bounds skips none either way.
     pub no_skip: bool,
     /// One for each size that has a finished raster, in rising order.
     pub rows: Vec<Row>,
@@ -156,10 +156,10 @@ impl Row {
         let extrapolated_ci95 = |level| {
             let beyond = |(raster, census): &(Raster, Census)| {
                 let late = census.escapes_after(level) as f64 * raster.spacing.powi(2);
-                raster.area - tail(plan.map, late, level, max_iter)
+                raster.area - tail(plan.map, late, level, max_iter).area
             };
             let sampling = Mean::of(counted.iter().map(beyond)).ci95?.max(area.ci95?);
-            Some(sampling + drift(plan.map, bias(level)))
+            Some(sampling + bias(level).drift)
         };
         let at_level = |level: usize| {
             let area = mean_area(&|census| census.hits() + census.escapes_after(level));
@@ -175,7 +175,7 @@ impl Row {
             ci95: area.ci95,
             remain: narrow(sum(&|census| census.undecided)),
             remain_area: mean_area(&|census| census.undecided).mean,
-            bias: level.map(bias),
+            bias: level.map(|level| bias(level).area),
             centroid: centroid.mean,
             centroid_ci95: centroid.ci95,
             seconds,
@@ -184,7 +184,7 @@ impl Row {
             iterations: narrow(sum(&|census| census.iterations)),
             limits,
             confirmed_area: mean_area(&|census| census.members).mean,
-            extrapolated: level.map(|level| area.mean - bias(level)),
+            extrapolated: level.map(|level| area.mean - bias(level).area),
             extrapolated_ci95: level.and_then(extrapolated_ci95),
             rasters: counted.into_iter().map(|pair| pair.0).collect(),
         })

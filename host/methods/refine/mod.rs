@@ -96,7 +96,7 @@ impl Previewed for Plan {
 
     fn outline(&self, miniature: &Self, small: &Refinement, session: &Session) -> Vec<Outline> {
         let measurand = self.measurand();
-        let scale = (1.0 + pilot::tail_error_share(measurand))
+        let scale = (1.0 + pilot::tail_share(measurand))
             * (miniature.total_weight() / self.total_weight()).sqrt()
             * pilot::thinning_noise(measurand, self.first.limit, miniature.first.limit);
         let ci95 = small.rows.first().map(|row| row.sampling_error * scale);

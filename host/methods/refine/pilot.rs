@@ -36,11 +36,9 @@ const DEEPEST_ZOOM: f64 = (1 << 24) as f64;
 const RATIO: f64 = 8.0;
 /// The iteration limit is set so that the area escaping after it is at most this share of the error.
 const TAIL_SHARE: f64 = 0.03;
-/// Where orbits are chaotic, half the tail costs twice the work, and half the sampling error four times.
-/// The work is then least if the tail adds this share to the sampling error.
-const CHAOTIC_TAIL_ERROR: f64 = 0.5;
-/// The noise of a tail that is measured from a hundred escapes, at 95 %.
-const TAIL_NOISE: f64 = 0.2;
+/// Where orbits are chaotic, half the tail costs over twice the work, and half the sampling error four times.
+/// The work is then least at this share.
+const CHAOTIC_TAIL_SHARE: f64 = 0.6;
 /// A coarser round would have too few strata to estimate its variance from.
 const LEAST_RESOLUTION: f64 = 128.0;
 /// The resolution of the least error, with room to spare.
@@ -131,7 +129,7 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     .of(measurand);
     let work = round.points() / pilot.round.points() * pilot.slowdown(round.limit as f64);
     let seconds = pilot.row.seconds * work / shards;
-    let error = error * if measurand.facts().is_chaotic() { 1.0 + CHAOTIC_TAIL_ERROR } else { 1.0 };
+    let error = error * if measurand.facts().is_chaotic() { 1.0 + CHAOTIC_TAIL_SHARE } else { 1.0 };
     let time = humantime::format_duration(in_round_units(seconds));
     session.note(format!(
         "plan: {:.1e} points, limit 2^{}, thinning from 2^{}; expect ± {error:.1e} in about {time}",
@@ -145,29 +143,21 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     Ok(Some(plan))
 }
 
-/// What the tail adds to the sampling error, as a share of it.
-pub(super) fn tail_error_share(measurand: Measurand) -> f64 {
-    if measurand.facts().is_chaotic() { CHAOTIC_TAIL_ERROR } else { TAIL_SHARE }
-}
-
-/// The tail that is planned for, over the sampling error.
-fn tail_share(measurand: Measurand) -> f64 {
-    match measurand.facts() {
-        facts if facts.is_chaotic() => CHAOTIC_TAIL_ERROR / (facts.tail.drift + TAIL_NOISE),
-        _ => TAIL_SHARE,
-    }
+/// The tail that is planned for, over the sampling error. It may add as much to the interval.
+pub(super) fn tail_share(measurand: Measurand) -> f64 {
+    if measurand.facts().is_chaotic() { CHAOTIC_TAIL_SHARE } else { TAIL_SHARE }
 }
 
 /// The sampling error at one limit over that at another. Where escapes are weighted, each further thinning
 /// adds the same variance.
 pub(super) fn thinning_noise(measurand: Measurand, limit: u64, other: u64) -> f64 {
-    let variance = |limit: u64| f64::from(limit.max(1 << 16).ilog2()) - 10.0;
+    let variance = |limit: u64| f64::from(limit.max(1 << 16).ilog2()) - 12.0;
     if measurand.facts().is_chaotic() { (variance(limit) / variance(other)).sqrt() } else { 1.0 }
 }
 
 /// Refuses an error whose tail would need more than the highest limit.
 fn check_reach(goal: Goal, measurand: Measurand) -> Result<()> {
-    const LEAST_IF_CHAOTIC: f64 = 1e-5;
+    const LEAST_IF_CHAOTIC: f64 = 1e-4;
     match goal {
         Goal::Error(error) if measurand.facts().is_chaotic() && error < LEAST_IF_CHAOTIC => {
             Err(Error::Invalid(format!(
@@ -224,8 +214,7 @@ impl Pilot<'_> {
         let unthinned = self.round.thin_from as f64 > self.round.resolution()
             && !self.measurand.facts().is_chaotic();
         let thinning = if unthinned { 0.04 * doublings.min(2.0) } else { 0.0 };
-        let margin =
-            1.0 + tail_error_share(self.measurand) + 3.0 * noise + 0.005 * doublings + thinning;
+        let margin = 1.0 + tail_share(self.measurand) + 3.0 * noise + 0.005 * doublings + thinning;
         self.round.resolution() * reach(error / margin / self.thinning_noise_for(error / margin))
     }
 

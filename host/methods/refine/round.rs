@@ -6,7 +6,7 @@ use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, cost};
 use crate::methods::regions::Measurand;
 use crate::methods::rounds;
-use crate::methods::tail::{tail, tail_level};
+use crate::methods::tail::{Tail, tail, tail_level};
 use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
 use crate::store::counters;
 use gpu_kernels::maps::has_distance_bounds;
@@ -23,7 +23,7 @@ const ROWS: u64 = 128;
 const LEAST_THINNED: u64 = 16384;
 /// Where orbits are chaotic, the escapes are weighted instead, and those are few from this count on. It is
 /// a checkpoint of the rules without tiles, and so is each fourfold of it.
-const THINNED_IF_CHAOTIC: u64 = 2048;
+const THINNED_IF_CHAOTIC: u64 = 8192;
 const MAX_ROWS: u64 = 1 << 20;
 const PARTS: u64 = 4096;
 /// The upkeep of a stratum, in iterations.
@@ -71,7 +71,7 @@ pub(super) struct Measure {
     pub degrees_of_freedom: f64,
     pub undecided: f64,
     /// The area that escapes beyond the limit, and its standard error.
-    pub tail: f64,
+    pub tail: Tail,
     pub tail_noise: f64,
     /// The most that one hit adds to the area.
     pub worth: f64,
@@ -250,7 +250,7 @@ impl Round {
             degrees_of_freedom: (3.0 * squares.powi(2) / fourth_powers - 2.0).max(1.0),
             undecided,
             tail: tail(map, worth * weighted(1), from, self.limit),
-            tail_noise: tail(map, worth * weighted(2).sqrt(), from, self.limit),
+            tail_noise: tail(map, worth * weighted(2).sqrt(), from, self.limit).area,
             worth,
         }
     }
@@ -301,7 +301,7 @@ impl rounds::Round for Round {
             (cost::of_chaotic_orbit(&self.thinning()), limit)
         } else {
             // Thinning halves the open orbits at each fourfold, so it ends their work as a limit would.
-            let open = cost::open_share(map, 1.0) * self.points();
+            let open = cost::open_constant(map) * self.points();
             (limit.min(16.0 * thinned), (open * thinned.sqrt()).powf(2.0 / 3.0).min(limit))
         };
         let size = has_distance_bounds(map).then(|| 2.0 * self.resolution());

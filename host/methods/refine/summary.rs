@@ -4,7 +4,6 @@ use super::round::{Measure, Round};
 use super::row::{Refinement, Row};
 use crate::methods::rounds::{Finished, Pool};
 use crate::methods::statistics::{narrow, poisson95, t95};
-use crate::methods::tail::drift;
 
 impl Refinement {
     pub(super) fn new(pool: &Pool<Round>) -> Self {
@@ -33,12 +32,12 @@ impl Row {
         let variance = sum(&|w, m| w * w * m.variance);
         let spread = sum(&|w, m| (w * w * m.variance).powi(2) / m.degrees_of_freedom);
         let degrees_of_freedom = (variance.powi(2) / spread).max(1.0);
-        let (tail, undecided_area) = (sum(&|w, m| w * m.tail), sum(&|w, m| w * m.undecided));
+        let (tail, undecided_area) = (sum(&|w, m| w * m.tail.area), sum(&|w, m| w * m.undecided));
 
         // In a region that the boundary hardly crosses, the two samples may agree in every stratum.
         let unseen = poisson95(0.0) * sum(&|w, m| w * m.worth);
         let sampling_error = (t95(degrees_of_freedom) * variance.sqrt()).max(unseen);
-        let tail_error = drift(measurand.map, tail) + 2.0 * sum(&|w, m| w * m.tail_noise);
+        let tail_error = sum(&|w, m| w * m.tail.drift) + 2.0 * sum(&|w, m| w * m.tail_noise);
         // Undecided points count as members, and the tail is taken off for those that would escape.
         // The others might escape too if the tail broke its law, which is allowed for up to twice it.
         // No such law is known for a region, where any of them might escape.

@@ -5,7 +5,7 @@ use super::{Design, Precision};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::methods::regions::area_of;
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, drift, tail};
+use crate::methods::tail::{AtLimit, tail};
 use crate::schedule::Total;
 use crate::schedule::maps;
 use gpu_kernels::Map;
@@ -89,10 +89,14 @@ impl Repeat {
 
     /// The area less the tail, as the escapes of the last doubling suggest it.
     fn extrapolated(&self, map: Map, limit: u64) -> f64 {
-        let level = limit.ilog2() as usize - 1;
+        let level = last_doubling(limit);
         self.area(Census::hits)
-            - tail(map, self.area(|census| census.escapes_after(level)), level, limit)
+            - tail(map, self.area(|census| census.escapes_after(level)), level, limit).area
     }
+}
+
+fn last_doubling(limit: u64) -> usize {
+    limit.ilog2() as usize - 1
 }
 
 impl Comparison {
@@ -207,8 +211,10 @@ impl Row {
                 .map(|(high, low)| high / low)
                 .filter(|v| v.is_finite()),
             extrapolated: extrapolated.map(|beyond| beyond.mean),
-            extrapolated_ci95: extrapolated
-                .and_then(|beyond| Some(beyond.ci95? + drift(plan.map, area.mean - beyond.mean))),
+            extrapolated_ci95: extrapolated.and_then(|beyond| {
+                let unit = tail(plan.map, 1.0, last_doubling(limit), limit);
+                Some(beyond.ci95? + unit.drift / unit.area * (area.mean - beyond.mean))
+            }),
             iterations: narrow(sets.iter().map(|set| set.tally.read::<Census>().iterations).sum()),
             limits,
             points_requested: plan.counts()[count],
