@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --example tour
 
-use mandelarea::{Session, catalogue, cell_map, certify, components, estimate};
+use mandelarea::{Map, Session, catalogue, cell_map, certify, components, estimate};
 use mandelarea::{point, quadtree, refine, sample, series};
 
 fn main() -> mandelarea::Result<()> {
@@ -25,6 +25,11 @@ fn main() -> mandelarea::Result<()> {
     let goal = refine::Config::new(refine::Goal::Error(1e-4));
     let refined = refine::run(&goal, &session)?.result.rows.remove(0);
     println!("refine    {:.5} ± {:.5}", refined.area, refined.ci95);
+
+    let mut cubic = goal.clone();
+    cubic.map = Map::Multibrot { degree: 3 };
+    let other = refine::run(&cubic, &session)?.result;
+    println!("          {:.5} for {}", other.rows[0].area, other.map);
 
     let mut designs = sample::Config::default();
     (designs.methods, designs.points) = (vec![sample::Design::Sobol], 1 << 16);

@@ -76,11 +76,14 @@ pub(crate) trait Pixels: Sync {
 }
 
 /// Tries whether a GPU has the memory for so many pipelines, and counts this map as the CPU does.
+#[cfg(feature = "cuda")]
 pub(crate) fn trial(map: Map) -> impl Fn(&Device, usize) -> Result<()> + Sync {
-    #[cfg(feature = "cuda")]
-    return move |device, pipelines| self_test::try_out(device, pipelines, map);
-    #[cfg(not(feature = "cuda"))]
-    return (map, crate::hardware::cuda::try_out).1;
+    move |device, pipelines| self_test::try_out(device, pipelines, map)
+}
+
+#[cfg(not(feature = "cuda"))]
+pub(crate) fn trial(_: Map) -> impl Fn(&Device, usize) -> Result<()> + Sync {
+    crate::hardware::cuda::try_out
 }
 
 /// Counts the queue's units on the session's back end.

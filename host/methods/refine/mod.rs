@@ -2,9 +2,11 @@
 //! docs/refine.md derives the estimator.
 
 mod domain;
+mod measure;
 mod pilot;
 mod round;
 mod row;
+mod scaling;
 mod summary;
 
 pub use crate::methods::rounds::Goal;
@@ -96,9 +98,9 @@ impl Previewed for Plan {
 
     fn outline(&self, miniature: &Self, small: &Refinement, session: &Session) -> Vec<Outline> {
         let measurand = self.measurand();
-        let scale = (1.0 + pilot::tail_share(measurand))
+        let scale = (1.0 + scaling::tail_share(measurand))
             * (miniature.total_weight() / self.total_weight()).sqrt()
-            * pilot::thinning_noise(measurand, self.first.limit, miniature.first.limit);
+            * scaling::thinning_noise(measurand, self.first.limit, miniature.first.limit);
         let ci95 = small.rows.first().map(|row| row.sampling_error * scale);
         vec![Outline { ci95, bytes: pixels::cost::bytes(session), ..Outline::default() }]
     }

@@ -3,8 +3,8 @@
 use super::domain::zoom;
 use super::round::Round;
 use super::row::{PilotResult, Row};
+use super::scaling::{Pilot, RATIO, tail_share};
 use super::{Goal, Plan};
-use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
@@ -12,7 +12,6 @@ use crate::methods::regions::Measurand;
 use crate::methods::rounds::Brief;
 use crate::schedule::{self, CutVersion};
 use crate::store::pilot_in;
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
@@ -32,13 +31,6 @@ const TRUSTED_SECONDS: f64 = 1.0;
 const DRY_SECONDS: f64 = 1.5;
 /// A small region raises the limit of a pilot, but not beyond this.
 const DEEPEST_ZOOM: f64 = (1 << 24) as f64;
-/// The last pilot is this much coarser than the run, so it costs under 2 % of it.
-const RATIO: f64 = 8.0;
-/// The iteration limit is set so that the area escaping after it is at most this share of the error.
-const TAIL_SHARE: f64 = 0.03;
-/// Where orbits are chaotic, half the tail costs over twice the work, and half the sampling error four times.
-/// The work is then least at this share.
-const CHAOTIC_TAIL_SHARE: f64 = 0.6;
 /// A coarser round would have too few strata to estimate its variance from.
 const LEAST_RESOLUTION: f64 = 128.0;
 /// The resolution of the least error, with room to spare.
@@ -46,12 +38,6 @@ const MAX_RESOLUTION: f64 = (1u64 << 29) as f64;
 
 /// Shards that plan by the clock all choose their strata for a machine of this speed.
 const NOMINAL_POINTS_PER_SECOND: f64 = 1e9;
-
-struct Pilot<'a> {
-    measurand: Measurand<'a>,
-    round: Round,
-    row: Row,
-}
 
 pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     let Brief { seed, goal, measurand, versions } = *brief;
@@ -118,7 +104,11 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
 
     let resolution = resolution(&pilot).clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
     let error = pilot.error_at(resolution);
-    let limit = pilot.limit_for(error);
+    let limit = pilot.limit_for(match goal {
+        // The coarsest round may be far finer than the goal, and a limit to match it would cost dearly here.
+        Goal::Error(aim) if measurand.facts().is_chaotic() => error.max(aim / 3.0),
+        _ => error,
+    });
     let round = match goal {
         Goal::Time(time) if shards > 1.0 => {
             let nominal = (shards * time.as_secs_f64() * NOMINAL_POINTS_PER_SECOND / 4.0).sqrt();
@@ -129,7 +119,8 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     .of(measurand);
     let work = round.points() / pilot.round.points() * pilot.slowdown(round.limit as f64);
     let seconds = pilot.row.seconds * work / shards;
-    let error = error * if measurand.facts().is_chaotic() { 1.0 + CHAOTIC_TAIL_SHARE } else { 1.0 };
+    let error =
+        error * if measurand.facts().is_chaotic() { 1.0 + tail_share(measurand) } else { 1.0 };
     let time = humantime::format_duration(in_round_units(seconds));
     session.note(format!(
         "plan: {:.1e} points, limit 2^{}, thinning from 2^{}; expect ± {error:.1e} in about {time}",
@@ -143,90 +134,19 @@ pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
     Ok(Some(plan))
 }
 
-/// The tail that is planned for, over the sampling error. It may add as much to the interval.
-pub(super) fn tail_share(measurand: Measurand) -> f64 {
-    if measurand.facts().is_chaotic() { CHAOTIC_TAIL_SHARE } else { TAIL_SHARE }
-}
-
-/// The sampling error at one limit over that at another. Where escapes are weighted, each further thinning
-/// adds the same variance.
-pub(super) fn thinning_noise(measurand: Measurand, limit: u64, other: u64) -> f64 {
-    let variance = |limit: u64| f64::from(limit.max(1 << 16).ilog2()) - 12.0;
-    if measurand.facts().is_chaotic() { (variance(limit) / variance(other)).sqrt() } else { 1.0 }
-}
-
 /// Refuses an error whose tail would need more than the highest limit.
 fn check_reach(goal: Goal, measurand: Measurand) -> Result<()> {
-    const LEAST_IF_CHAOTIC: f64 = 1e-4;
+    // A region has less area, and so less tail.
+    let least = 1e-4 / zoom(measurand).powi(2);
     match goal {
-        Goal::Error(error) if measurand.facts().is_chaotic() && error < LEAST_IF_CHAOTIC => {
+        Goal::Error(error) if measurand.facts().is_chaotic() && error < least => {
             Err(Error::Invalid(format!(
-                "{} {error:e} is out of reach for {}, whose tail falls slowly; the least is {LEAST_IF_CHAOTIC:e}",
+                "{} {error:e} is out of reach for {}, whose tail falls slowly; the least is {least:.0e}",
                 Setting("error"),
                 measurand.map
             )))
         }
         _ => Ok(()),
-    }
-}
-
-impl Pilot<'_> {
-    /// The sampling error to expect.
-    fn error_at(&self, resolution: f64) -> f64 {
-        let order = self.measurand.facts().order;
-        let error = self.row.sampling_error * (self.round.resolution() / resolution).powf(order);
-        error * self.thinning_noise_for(error)
-    }
-
-    fn thinning_noise_for(&self, error: f64) -> f64 {
-        thinning_noise(self.measurand, self.limit_for(error) as u64, self.round.limit)
-    }
-
-    /// The limit that suits this sampling error.
-    fn limit_for(&self, error: f64) -> f64 {
-        let (Measurand { regions, .. }, facts) = (self.measurand, self.measurand.facts());
-        let has_law = regions.is_empty() || facts.is_chaotic();
-        let unexplained = if has_law { 0.0 } else { self.row.undecided_error };
-        let constant =
-            (self.row.tail + unexplained) * (self.round.limit as f64).powf(facts.tail.order);
-        (constant / (tail_share(self.measurand) * error)).powf(1.0 / facts.tail.order)
-    }
-
-    /// How much longer a point takes under this limit than it took here.
-    fn slowdown(&self, limit: f64) -> f64 {
-        let (own, limit) = (self.round.thinning(), (limit as u64).clamp(1 << 16, MAX_LIMIT));
-        match self.measurand.facts().is_chaotic() {
-            true => cost::of_chaotic_orbit(&Rules { limit, ..own }) / cost::of_chaotic_orbit(&own),
-            false => 1.0,
-        }
-    }
-
-    /// The resolution at which the interval will very likely be within `error`. The margin allows for
-    /// the tail, for three standard deviations of the pilot's and the run's estimates of the variance,
-    /// and for the order of convergence being a little off over each doubling of the resolution.
-    fn resolution_for_error(&self, error: f64) -> f64 {
-        let reach =
-            |aim: f64| (self.row.sampling_error / aim).powf(1.0 / self.measurand.facts().order);
-        let gain = reach(error);
-        let noise = ((1.0 + 1.0 / gain.min(RATIO)) / (2.0 * self.row.degrees_of_freedom)).sqrt();
-        let doublings = gain.log2().max(0.0);
-        // A coarse pilot is hardly thinned, and so does not show the variance that thinning adds.
-        let unthinned = self.round.thin_from as f64 > self.round.resolution()
-            && !self.measurand.facts().is_chaotic();
-        let thinning = if unthinned { 0.04 * doublings.min(2.0) } else { 0.0 };
-        let margin = 1.0 + tail_share(self.measurand) + 3.0 * noise + 0.005 * doublings + thinning;
-        self.round.resolution() * reach(error / margin / self.thinning_noise_for(error / margin))
-    }
-
-    fn resolution_for_time(&self, seconds: f64) -> f64 {
-        let at_own_limit = self.round.resolution() * (0.95 * seconds / self.row.seconds).sqrt();
-        // A finer round has a higher limit, which slows chaotic orbits. Each turn halves the misfit.
-        let slowed = |resolution: f64, _| {
-            // Rounding the limit up to a power of two raises it by this much on average.
-            let limit = std::f64::consts::SQRT_2 * self.limit_for(self.error_at(resolution));
-            at_own_limit / self.slowdown(limit).sqrt()
-        };
-        (0..8).fold(at_own_limit, slowed)
     }
 }
 

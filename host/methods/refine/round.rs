@@ -6,7 +6,6 @@ use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, cost};
 use crate::methods::regions::Measurand;
 use crate::methods::rounds;
-use crate::methods::tail::{Tail, tail, tail_level};
 use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
 use crate::store::counters;
 use gpu_kernels::maps::has_distance_bounds;
@@ -33,17 +32,17 @@ counters! {
     /// Sums over strata, whose two samples have the weighted counts a and b.
     pub(crate) struct Strata {
         /// Σ (a + b). Where orbits are chaotic, only the confirmed members are in it.
-        hits: u128,
+        pub hits: u128,
         /// Σ (a − b)²
-        squares: u128,
+        pub squares: u128,
         /// Σ (a − b)⁴
-        fourth_powers: u128,
-        census: Census,
+        pub fourth_powers: u128,
+        pub census: Census,
     }
 }
 
 /// By patch.
-type Sums = [Strata; MAX_REGIONS];
+pub(super) type Sums = [Strata; MAX_REGIONS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Round {
@@ -60,21 +59,6 @@ pub(crate) struct Round {
     /// `rows`, but may have chosen another `side`, `limit` and `thin_from` for their own speed.
     #[serde(default)]
     pub is_elastic: bool,
-}
-
-/// What the finished strata of a round say. All but the degrees of freedom add over strata.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Measure {
-    /// With undecided pixels counted as members.
-    pub area: f64,
-    pub variance: f64,
-    pub degrees_of_freedom: f64,
-    pub undecided: f64,
-    /// The area that escapes beyond the limit, and its standard error.
-    pub tail: Tail,
-    pub tail_noise: f64,
-    /// The most that one hit adds to the area.
-    pub worth: f64,
 }
 
 impl Round {
@@ -142,7 +126,7 @@ impl Round {
         4.0 * self.resolution().powi(2)
     }
 
-    fn patches(&self, measurand: Measurand) -> Vec<Patch> {
+    pub(super) fn patches(&self, measurand: Measurand) -> Vec<Patch> {
         domain::patches(measurand, self.rows, self.side)
     }
 
@@ -157,13 +141,13 @@ impl Round {
     }
 
     /// How many pixels an orbit that got as far as count n stands for.
-    fn weight_at(&self, n: u64) -> u64 {
+    pub(super) fn weight_at(&self, n: u64) -> u64 {
         self.thinning().weight(n)
     }
 
     /// The iterated points, less the weighted escapes. On average that is the weighted count of the members
     /// and the undecided. It varies less if many orbits never settle, since those then carry no weight.
-    fn unescaped(&self, census: &Census) -> f64 {
+    pub(super) fn unescaped(&self, census: &Census) -> f64 {
         let weighted = |level| census.escapes_at(level) as f64 * self.weight_at(1 << level) as f64;
         census.iterated as f64 - (0..LEVELS).map(weighted).sum::<f64>()
     }
@@ -208,51 +192,6 @@ impl Round {
     pub fn points_within(&self, measurand: Measurand) -> f64 {
         let strata: u64 = self.patches(measurand).iter().map(|patch| patch.strata).sum();
         2.0 * strata as f64 * f64::from(self.side).powi(2)
-    }
-
-    pub(super) fn measure(&self, measurand: Measurand, total: &Total) -> Measure {
-        let (patches, sums) = (self.patches(measurand), total.tally.read::<Sums>());
-        // Sums are taken in units of the largest cell, since the powers of a small area would underflow.
-        let worth = patches.iter().map(|patch| patch.worth).fold(0.0, f64::max);
-        let sum = |power: i32, term: &dyn Fn(&Strata) -> f64| -> f64 {
-            patches
-                .iter()
-                .zip(&sums)
-                .map(|(patch, it)| (patch.worth / worth).powi(power) * term(it))
-                .sum()
-        };
-        let squares = sum(2, &|strata| strata.squares as f64);
-        let fourth_powers = sum(4, &|strata| strata.fourth_powers as f64);
-
-        let escapes_after =
-            |level| sums.iter().map(|strata| strata.census.escapes_after(level)).sum();
-        let from = tail_level(self.limit, escapes_after).unwrap_or(0);
-        let weighted = |power: i32| {
-            sum(power, &|Strata { census, .. }| {
-                let weight = |level: usize| (self.weight_at(1 << level) as f64).powi(power);
-                (from + 1..LEVELS)
-                    .map(|level| census.escapes_at(level) as f64 * weight(level))
-                    .sum()
-            })
-        };
-        let (map, hits) = (measurand.map, worth * sum(1, &|strata| strata.hits as f64));
-        let (area, undecided) = if measurand.facts().is_chaotic() {
-            let area = worth * sum(1, &|strata| self.unescaped(&strata.census));
-            (area, (area - hits).max(0.0))
-        } else {
-            let undecided = sum(1, &|strata| strata.census.undecided as f64);
-            (hits, worth * undecided * self.weight_at(self.limit) as f64)
-        };
-        Measure {
-            area,
-            variance: worth * worth * squares,
-            // Satterthwaite's rule, with E d⁴ = 3 σ⁴ for each stratum's difference d.
-            degrees_of_freedom: (3.0 * squares.powi(2) / fourth_powers - 2.0).max(1.0),
-            undecided,
-            tail: tail(map, worth * weighted(1), from, self.limit),
-            tail_noise: tail(map, worth * weighted(2).sqrt(), from, self.limit).area,
-            worth,
-        }
     }
 }
 

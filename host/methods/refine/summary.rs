@@ -1,6 +1,7 @@
 //! From the rounds' tallies to the area and its error budget.
 
-use super::round::{Measure, Round};
+use super::measure::Measure;
+use super::round::Round;
 use super::row::{Refinement, Row};
 use crate::methods::rounds::{Finished, Pool};
 use crate::methods::statistics::{narrow, poisson95, t95};
