@@ -167,6 +167,16 @@ fn the_ship_says_what_is_confirmed_undecided_and_extrapolated() {
 }
 
 #[test]
+fn the_tail_of_a_region_of_the_ship_is_no_more_than_is_open() {
+    let row =
+        &rows("refine --map burning-ship --error 1e-3 --region -1.2,-1.1,-0.6,-0.5 --seed 1")[0];
+    assert!(
+        number(row, "tail") <= number(row, "undecided_area") && number(row, "area") >= 0.0,
+        "{row}"
+    );
+}
+
+#[test]
 fn cell_mapping_proves_more_than_period_one_and_less_than_the_area() {
     for (degree, least) in [3, 4, 16].map(|degree| (degree, period_one(degree) + 0.01)) {
         let proof = json(&format!("cell-map --degree {degree} --level 10"));

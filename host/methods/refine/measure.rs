@@ -48,9 +48,13 @@ impl Round {
             })
         };
         let (map, hits) = (measurand.map, worth * sum(1, &|strata| strata.hits as f64));
+        let mut beyond = tail(map, worth * weighted(1), from, self.limit);
         let (area, undecided) = if measurand.facts().is_chaotic() {
             let area = worth * sum(1, &|strata| self.unescaped(&strata.census));
-            (area, (area - hits).max(0.0))
+            let undecided = (area - hits).max(0.0);
+            // In a region whose escapes all come early, this slow law would take off more than is open.
+            beyond.area = beyond.area.min(undecided);
+            (area, undecided)
         } else {
             let undecided = sum(1, &|strata| strata.census.undecided as f64);
             (hits, worth * undecided * self.weight_at(self.limit) as f64)
@@ -61,7 +65,7 @@ impl Round {
             // Satterthwaite's rule, with E d⁴ = 3 σ⁴ for each stratum's difference d.
             degrees_of_freedom: (3.0 * squares.powi(2) / fourth_powers - 2.0).max(1.0),
             undecided,
-            tail: tail(map, worth * weighted(1), from, self.limit),
+            tail: beyond,
             tail_noise: tail(map, worth * weighted(2).sqrt(), from, self.limit).area,
             worth,
         }
