@@ -35,7 +35,8 @@ fn rows_of(path: &Path) -> Vec<Value> {
 /// Every figure in `results` that has an interval, with the half-width of that.
 fn stored_intervals() -> Vec<(f64, f64)> {
     let mut intervals = Vec::new();
-    for row in files("results", "json").iter().flat_map(|path| rows_of(path)) {
+    let stored = [files("results", "json"), files("results/maps", "json")].concat();
+    for row in stored.iter().flat_map(|path| rows_of(path)) {
         for (key, value) in row.as_object().unwrap() {
             let width = if key == "area" { "ci95".into() } else { format!("{key}_ci95") };
             intervals.extend(value.as_f64().zip(row[width].as_f64()));
@@ -74,7 +75,7 @@ fn every_interval_in_the_pages_is_a_stored_result_or_a_published_one() {
             ours += usize::from(is_ours);
         }
     }
-    assert!(ours >= 14, "only {ours} were found");
+    assert!(ours >= 22, "only {ours} were found");
 }
 
 #[test]
@@ -97,6 +98,14 @@ fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
     let [lower, upper] = ["lower", "upper"].map(|key| number(&deepest, key));
     assert!(page("README.md").contains(&format!("{lower:.9} ≤ area ≤ {upper:.9}")));
     assert!(page("docs/certify.md").contains(&format!("| {lower:.9} | {upper:.9} |")));
+    for degree in [3, 4] {
+        let row = |name: &str| {
+            rows_of(&in_project(&format!("results/maps/{name}-{degree}.json"))).remove(0)
+        };
+        let (lower, area) = (number(&row("cell-map"), "lower"), number(&row("multibrot"), "area"));
+        let quoted = format!("| {lower:.9} | `refine --degree {degree} ");
+        assert!(lower < area && page("results/README.md").contains(&quoted));
+    }
 }
 
 #[test]
