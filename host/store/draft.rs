@@ -62,15 +62,19 @@ impl Draft {
     pub(super) fn finish_if_absent(self) -> Result<()> {
         self.place(|draft, target| match fs::hard_link(draft, target) {
             Err(_) if !target.exists() => fs::rename(draft, target),
-            _ => Ok(()),
+            // A draft that cannot be removed does no harm.
+            _ => fs::remove_file(draft).or(Ok(())),
         })
     }
 
+    /// `put` must take the draft's name away.
     fn place(mut self, put: fn(&Path, &Path) -> io::Result<()>) -> Result<()> {
         let placed = self.file.flush().and_then(|()| {
             let Some(waiting) = &self.waiting else { return Ok(()) };
             self.file.get_ref().sync_all()?;
             put(waiting, &self.target)?;
+            // Whatever has that name from now on is not this draft, and must not be removed with it.
+            self.waiting = None;
             // This makes the new name durable, on systems that can sync a folder.
             let Ok(folder) = File::open(folder_of(&self.target)) else { return Ok(()) };
             folder.sync_all().or_else(|error| match error.kind() {
@@ -84,7 +88,6 @@ impl Draft {
 
 impl Drop for Draft {
     fn drop(&mut self) {
-        // After a rename there is nothing left to remove.
         let _ = self.waiting.as_ref().map(fs::remove_file);
     }
 }
