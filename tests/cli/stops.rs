@@ -12,7 +12,8 @@ fn short_jobs_advance_the_largest_runs() {
     for run in ["certify --depth 24", "certify --depth 30", "quadtree --depth 30"] {
         let (folder, mut done) = (Folder::new(), 0.0);
         for _ in 0..2 {
-            let ran = folder.run(&format!("{run} --threads 2 --time-limit 6s --out d"));
+            // Six seconds of two cores. By the clock, the tests that run beside it would take a part.
+            let ran = folder.run_limited("-S -t 12", &format!("{run} --threads 2 --out d"));
             assert_eq!(ran.code, Some(75), "{}", ran.stderr);
             let seconds = number(&folder.json("status d"), "seconds");
             assert!(seconds > std::mem::replace(&mut done, seconds), "{run}: {}", ran.stderr);
