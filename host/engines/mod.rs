@@ -5,6 +5,7 @@ pub(crate) mod certify;
 pub(crate) mod components;
 #[cfg(feature = "cuda")]
 mod cycle_lists;
+pub(crate) mod enclose;
 pub(crate) mod legacy;
 pub(crate) mod pixels;
 pub(crate) mod point;

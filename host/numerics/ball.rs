@@ -1,4 +1,4 @@
-//! Complex balls of doubles, in vector lanes. docs/certify.md proves each radius.
+//! Complex balls in vector lanes. docs/certify.md proves each radius.
 
 use super::rounding::{FLOOR, ROUNDING, down, up};
 use gpu_kernels::{Complex, Lanes, power_of_two};
@@ -8,7 +8,7 @@ const HUGE: f64 = power_of_two(400);
 
 /// √(|z|² + FLOOR), within two roundings.
 #[inline(always)]
-fn modulus<V: Lanes>(z: Complex<V>) -> V {
+pub(super) fn modulus<V: Lanes>(z: Complex<V>) -> V {
     z.re.mul_add(z.re, z.im.mul_add(z.im, V::splat(FLOOR))).sqrt()
 }
 
@@ -18,10 +18,18 @@ pub(crate) fn taxicab<V: Lanes>(z: Complex<V>) -> V {
     z.re.abs() + z.im.abs()
 }
 
+/// The radius of z² + c, for z within `radius` of a midpoint of at most this `size`. The new midpoint is
+/// off by at most `rounding`.
+#[inline(always)]
+pub(super) fn radius_of_square<V: Lanes>(size: V, radius: V, rounding: V) -> V {
+    up((size + size + radius).mul_add(radius, rounding))
+}
+
 /// The closed disc of this radius about `mid`. After an overflow it proves nothing.
+/// The midpoint is made of doubles, or of [limbs](super::limbs) where they are too short.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ball<V> {
-    pub(crate) mid: Complex<V>,
+pub(crate) struct Ball<V, Midpoint = Complex<V>> {
+    pub(crate) mid: Midpoint,
     pub(crate) radius: V,
 }
 
@@ -42,8 +50,7 @@ impl<V: Lanes> Ball<V> {
     pub(crate) fn step(self, c: Complex<V>) -> Self {
         let size = modulus(self.mid);
         let rounding = (size * size).mul_add(V::splat(ROUNDING), V::splat(4.0 * ROUNDING));
-        let stretch = size + size + self.radius;
-        Self { mid: self.mid.step(c), radius: up(stretch.mul_add(self.radius, rounding)) }
+        Self { mid: self.mid.step(c), radius: radius_of_square(size, self.radius, rounding) }
     }
 
     /// Holds a b + c for every a in this ball, b in `factor` and c in `term`.

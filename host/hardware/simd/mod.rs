@@ -124,6 +124,16 @@ pub(crate) fn to_array<V: Vector>(lanes: V) -> [f64; WIDTH] {
     array
 }
 
+/// Up to eight numbers as lanes. Spare lanes hold 0.
+#[inline(always)]
+pub(crate) fn gather<V: Vector>(numbers: impl Iterator<Item = Complex<f64>>) -> Complex<V> {
+    let (mut re, mut im) = ([0.0; WIDTH], [0.0; WIDTH]);
+    for (lane, number) in numbers.take(WIDTH).enumerate() {
+        (re[lane], im[lane]) = (number.re, number.im);
+    }
+    Complex::new(V::load(&re), V::load(&im))
+}
+
 /// The bits of the first `count` lanes, or of all if there are fewer.
 #[inline(always)]
 pub(crate) fn first_lanes(count: usize) -> u32 {

@@ -5,13 +5,13 @@
 
 use super::disc::Disc;
 use super::enclosure::Enclosure;
-use super::scout::{Finding, STRIDE, Scout, gather};
-use crate::hardware::simd::{Simd, Task, Vector, WIDTH, to_array};
+use super::scout::{Finding, STRIDE, Scout};
+use crate::hardware::simd::{Simd, Task, Vector, WIDTH, gather, to_array};
 use gpu_kernels::Complex;
 
 /// The scratch space of the proofs.
 #[derive(Default)]
-pub(super) struct Judge {
+pub(crate) struct Judge {
     scout: Scout,
     findings: Vec<Finding>,
     /// The places of the tiles whose orbits escape, in rising order of their steps.
@@ -23,7 +23,7 @@ pub(super) struct Judge {
 impl Judge {
     /// A finding for each tile of this side. Their centres must have |c| ≤ 4, and the limit on the
     /// steps must be even.
-    pub(super) fn examine(
+    pub(crate) fn examine(
         &mut self,
         simd: Simd,
         centres: &[Complex<f64>],

@@ -12,6 +12,8 @@ mod scout;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use judge::Judge;
+
 use super::square::{Square, children, step_limit};
 use crate::engines::tiles::tree::{MAX_DEPTH, side};
 use crate::hardware::simd::Simd;
@@ -19,7 +21,6 @@ use crate::store::{Counters, counters};
 use disc::SHARES;
 use gpu_kernels::Complex;
 use gpu_kernels::shapes::box_in_shape;
-use judge::Judge;
 use scout::Finding;
 
 /// No tile is of a deeper level.
@@ -146,7 +147,7 @@ impl Walk<'_> {
                 let shares = u64::from(finding.shares);
                 added[depth as usize] += shares;
                 let split = depth_to_split(level, finding).max(depth);
-                if shares < SHARES
+                if !finding.is_clear()
                     && split <= self.depth
                     && level < LAST_LEVEL
                     && !(finding.steps == step_limit(level)

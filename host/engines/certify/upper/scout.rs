@@ -3,8 +3,8 @@
 //! Over half of the orbits are given up, and they are the longer ones. A plain step costs a third
 //! of one in balls, so it pays to follow all orbits here first, and to prove only those that escape.
 
-use super::disc::ESCAPED;
-use crate::hardware::simd::{Columns, Vector, WIDTH, first_lanes, lanes_in, to_array};
+use super::disc::{ESCAPED, SHARES};
+use crate::hardware::simd::{Columns, Vector, WIDTH, first_lanes, gather, lanes_in, to_array};
 use gpu_kernels::Complex;
 
 /// Steps between two looks at an orbit. More would carry it so far out that digits are lost.
@@ -18,21 +18,18 @@ const CHAINS: usize = 2;
 
 /// What became of one tile's centre.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Finding {
+pub(crate) struct Finding {
     /// The shares of the tile that are proven to miss the set.
     pub(super) shares: u32,
     /// The steps that its orbit was followed for.
-    pub(super) steps: u32,
+    pub(crate) steps: u32,
 }
 
-/// Up to eight parameters as lanes. Spare lanes hold 0.
-#[inline(always)]
-pub(super) fn gather<V: Vector>(centres: impl Iterator<Item = Complex<f64>>) -> Complex<V> {
-    let (mut re, mut im) = ([0.0; WIDTH], [0.0; WIDTH]);
-    for (lane, centre) in centres.take(WIDTH).enumerate() {
-        (re[lane], im[lane]) = (centre.re, centre.im);
+impl Finding {
+    /// Whether the whole tile is proven to miss the set.
+    pub(crate) fn is_clear(self) -> bool {
+        u64::from(self.shares) == SHARES
     }
-    Complex::new(V::load(&re), V::load(&im))
 }
 
 /// The scratch space of the scouting.

@@ -1,0 +1,79 @@
+//! A proven verdict for each random point of an enclosure. docs/enclose.md is the derivation.
+//!
+//! Tiles settle most of the `grid`. In each other cell two points are drawn. The `sieve` tries them in
+//! doubles, and the `ladder` a random share of those that need more digits. A point that is given up only
+//! widens the bounds.
+
+mod draws;
+mod grid;
+mod ladder;
+mod members;
+mod sieve;
+#[cfg(test)]
+mod tests;
+mod verdicts;
+
+pub(crate) use grid::Grid;
+pub(crate) use ladder::RUNGS;
+pub(crate) use verdicts::Counts;
+
+use crate::hardware::simd::Simd;
+use draws::Draws;
+use grid::Corner;
+use ladder::Ladder;
+use sieve::Sieve;
+use verdicts::{Verdict, Verdicts};
+
+/// How far a point is followed before it is given up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Effort {
+    /// How many of the [`RUNGS`] are used.
+    pub(crate) rungs: usize,
+    /// The most steps of an orbit: a power of two, and at least 16.
+    pub(crate) limit: u32,
+    /// The ladder takes one in so many of the points that need it: a power of two. Nearly all of them
+    /// escape, so this adds little variance.
+    pub(crate) thinning: u32,
+}
+
+/// The counts of one unit, or `None` once `carry_on` has said no.
+pub(crate) fn count(
+    simd: Simd,
+    (grid, effort): (Grid, Effort),
+    seed: u64,
+    unit: u64,
+    carry_on: &dyn Fn() -> bool,
+) -> Option<Counts> {
+    let tiled = grid.tile(simd, unit);
+    let mut draws = Draws::new(seed, grid, unit);
+    let cells = tiled.open.iter().flat_map(|&tile| grid.cells_of(tile));
+    let mut verdicts = judge(simd, effort, &mut draws, cells, carry_on)?;
+    verdicts.iterations += tiled.iterations;
+    Some(verdicts.counts(tiled.inside))
+}
+
+/// Draws two points in each cell, and proves what it can of them.
+fn judge(
+    simd: Simd,
+    Effort { rungs, limit, thinning }: Effort,
+    draws: &mut Draws,
+    cells: impl Iterator<Item = Corner>,
+    carry_on: &dyn Fn() -> bool,
+) -> Option<Verdicts> {
+    let (mut sieve, mut verdicts) = (Sieve::new(simd, limit, carry_on), Verdicts::default());
+    for cell in cells {
+        sieve.add(draws.point(cell));
+        sieve.add(draws.point(cell));
+        verdicts.of_points.extend([Verdict::Undecided; 2]);
+        sieve.advance(&mut verdicts)?;
+    }
+    let mut drawn = sieve.finish(&mut verdicts)?;
+    drawn.retain(|&point| {
+        let is_drawn = draws.is_drawn(point, thinning);
+        verdicts.of_points[point.place] = if is_drawn { Verdict::UndecidedOnLadder } else { Verdict::LeftOut };
+        is_drawn
+    });
+    let mut ladder = Ladder { simd, draws, limit, verdicts: &mut verdicts, carry_on };
+    (0..rungs).try_fold(drawn, |points, top| ladder.descend(top, points))?;
+    Some(verdicts)
+}

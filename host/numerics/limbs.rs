@@ -1,0 +1,83 @@
+//! Midpoints longer than a double, for the balls in vector lanes. docs/enclose.md proves each line.
+//!
+//! A number is a sum of doubles, its *limbs*, each of which holds 24 binary places. The product of two
+//! limbs is then exact, and so is a column of such products. So a step in N limbs is long
+//! multiplication in N (N + 1) fused operations, with one pass for the carries.
+
+use super::ball::{Ball, modulus, radius_of_square};
+use super::rounding::up;
+use gpu_kernels::{Complex, Lanes, power_of_two};
+
+pub(crate) const LIMB_BITS: i32 = 24;
+/// With more, the last column of a product would underflow.
+pub(crate) const MOST_LIMBS: usize = 40;
+/// A midpoint of a larger modulus must not be stepped, since its columns would be rounded.
+pub(crate) const LARGEST: f64 = 4.0;
+
+/// Limb k is a whole multiple of this.
+pub(crate) const fn unit(k: usize) -> f64 {
+    power_of_two(-LIMB_BITS * (k as i32 + 1))
+}
+
+/// The sum of the limbs. Each part of a limb but the first is at most half the unit of the one before.
+pub(crate) type Limbs<V, const N: usize> = [Complex<V>; N];
+
+/// The nearest multiple of `unit`. The sum has no place below that unit, so the addition does the rounding.
+#[inline(always)]
+fn rounded<V: Lanes>(z: Complex<V>, unit: f64) -> Complex<V> {
+    let shift = 1.5 * power_of_two(52) * unit;
+    (z + Complex::splat(shift, shift)) - Complex::splat(shift, shift)
+}
+
+impl<V: Lanes, const N: usize> Ball<V, Limbs<V, N>> {
+    /// The sum of the first two limbs, which is exact, and within `unit(1)` of the midpoint.
+    #[inline(always)]
+    pub(crate) fn leading(&self) -> Complex<V> {
+        self.mid[0] + self.mid[1]
+    }
+
+    #[inline(always)]
+    pub(crate) fn coarse(&self) -> Ball<V> {
+        Ball { mid: self.leading(), radius: up(self.radius + V::splat(unit(1))) }
+    }
+
+    /// Comes to hold z² + c for every z in the ball, and for every c whose digits begin with these limbs.
+    /// They are not negative but for the first, and are under the unit of the one before.
+    /// Neither c nor [`Self::leading`] may be larger than [`LARGEST`].
+    #[inline(always)]
+    pub(crate) fn step(&mut self, c: &Limbs<V, N>) {
+        const { assert!(2 <= N && N <= MOST_LIMBS) };
+        let size = modulus(self.leading()) + V::splat(unit(1));
+        let rounding = V::splat((N as f64 / 2.0 + 2.0) * unit(N - 1));
+        self.radius = radius_of_square(size, self.radius, rounding);
+
+        let mut carry = rounded(column(&self.mid), unit(N - 1));
+        // Only with k a constant does the compiler keep a column in registers.
+        macro_rules! from_the_last {
+            ($($k:literal)*) => {$(
+                let k = MOST_LIMBS - $k;
+                if k < N {
+                    let sum = column(&self.mid[..k]) + c[k] + carry;
+                    carry = rounded(sum, unit(k - 1));
+                    self.mid[k] = sum - carry;
+                }
+            )*};
+        }
+        from_the_last!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39);
+        self.mid[0] = carry + c[0];
+    }
+}
+
+/// The first limb times the last, plus the second times the last but one, and so on to the end.
+#[inline(always)]
+fn column<V: Lanes>(limbs: &[Complex<V>]) -> Complex<V> {
+    let (half, last) = (limbs.len() / 2, limbs.len() - 1);
+    if half == 0 {
+        return limbs[0] * limbs[0];
+    }
+    let mut sum = limbs[0] * limbs[last];
+    for k in 1..half {
+        sum = limbs[k].mul_add(limbs[last - k], sum);
+    }
+    if last % 2 == 0 { limbs[half].mul_add(limbs[half], sum.twice()) } else { sum.twice() }
+}
