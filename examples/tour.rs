@@ -3,7 +3,7 @@
 //!     cargo run --release --example tour
 
 use mandelarea::{Map, Session, catalogue, cell_map, certify, components, estimate};
-use mandelarea::{point, quadtree, refine, sample, series};
+use mandelarea::{enclose, point, quadtree, refine, sample, series};
 
 fn main() -> mandelarea::Result<()> {
     let session = Session::default();
@@ -42,6 +42,9 @@ fn main() -> mandelarea::Result<()> {
     if let Some(row) = certify::run(&certify::Config::new(10), &session)?.result.rows.last() {
         println!("certify   {} to {}", row.lower, row.upper);
         assert!((row.lower..row.upper).contains(&refined.area));
+    }
+    if let Some(row) = enclose::run(&enclose::Config::new(1e-2), &session)?.result.rows.last() {
+        println!("enclose   {} to {}, at a risk of {:e}", row.lower, row.upper, row.risk);
     }
     if let Some(row) = cell_map::run(&cell_map::Config::new(9), &session)?.result.rows.last() {
         println!("cell-map  at least {}", row.lower);

@@ -47,7 +47,7 @@ pub use execute::{Outcome, Status};
 pub use hardware::simd::Simd;
 pub use methods::stored::{self, merge, pool, status, verify};
 pub use methods::{AtLimit, point, refine, sample};
-pub use methods::{bound::BoundKind, cell_map, certify, quadtree, series};
+pub use methods::{bound::BoundKind, cell_map, certify, enclose, quadtree, series};
 pub use methods::{catalogue, components, estimate};
 pub use schedule::maps::Map;
 pub use store::Shard;

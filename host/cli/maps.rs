@@ -7,9 +7,10 @@ use crate::schedule::maps::{Family, Name, check_map};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 /// The commands that serve only z² + c, each with what to use for another set.
-const ONLY_QUADRATIC: [(&str, Instead); 6] = [
+const ONLY_QUADRATIC: [(&str, Instead); 7] = [
     ("components", Instead::Command("refine")),
     ("certify", Instead::Bound),
+    ("enclose", Instead::Bound),
     ("quadtree", Instead::Bound),
     ("series", Instead::Bound),
     ("point", Instead::Command("render")),

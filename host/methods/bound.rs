@@ -13,9 +13,11 @@ pub enum BoundKind {
     SubjectToRounding,
     /// No theorem covers it.
     Heuristic,
+    /// Wrong only by the luck of random points, and with at most a stated probability.
+    Probable,
 }
 
-/// Guaranteed bounds are whole numbers of this many to the unit of area.
+/// Guaranteed and probable bounds are whole numbers of this many to the unit of area.
 pub(crate) const BILLION: u128 = 1_000_000_000;
 
 /// 7π/16, the area of the main cardioid and the period-2 disc, in billionths and rounded down.

@@ -7,6 +7,7 @@ pub mod catalogue;
 pub mod cell_map;
 pub mod certify;
 pub mod components;
+pub mod enclose;
 pub mod estimate;
 pub mod point;
 pub mod quadtree;

@@ -81,3 +81,75 @@ fn column<V: Lanes>(limbs: &[Complex<V>]) -> Complex<V> {
     }
     if last % 2 == 0 { limbs[half].mul_add(limbs[half], sum.twice()) } else { sum.twice() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::fixed::{Fixed, point};
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+    /// It holds the square of the longest midpoint exactly.
+    type Exact = Fixed<2100>;
+
+    fn sum(limbs: &[Complex<f64>]) -> Exact {
+        limbs.iter().fold(Exact::real(0.0), |sum, &limb| sum.plus(&Exact::new(limb)))
+    }
+
+    /// Every fourth case has limbs of the greatest size and of one sign, which fill the columns the most.
+    fn one_step<const N: usize>(random: &mut Random) {
+        let full = f64::from(1 << LIMB_BITS);
+        for case in 0..200 {
+            let mut limbs = |least: f64, most: f64| -> Limbs<f64, N> {
+                let first = rounded(point(random, LARGEST * 0.707), unit(0));
+                let mut digit =
+                    || if case % 4 == 0 { most } else { random.random_range(least..most).floor() };
+                std::array::from_fn(|k| {
+                    if k == 0 { first } else { Complex::new(digit(), digit()).scaled(unit(k)) }
+                })
+            };
+            let (mid, c) = (limbs(-full / 2.0, full / 2.0), limbs(0.0, full - 1.0));
+            let mut z = Ball { mid, radius: 0.0 };
+            z.step(&c);
+            for (re, im) in [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)] {
+                let c = sum(&c).plus(&Exact::new(Complex::new(re, im).scaled(unit(N - 1))));
+                let error = sum(&mid).times(&sum(&mid)).plus(&c).minus(&sum(&z.mid));
+                assert!(error.modulus_against(z.radius).is_le(), "{N} limbs: {mid:?}");
+            }
+            for (k, limb) in z.mid.iter().enumerate() {
+                assert_eq!(rounded(*limb, unit(k)), *limb);
+                assert!(k == 0 || limb.re.abs().max(limb.im.abs()) <= unit(k - 1) / 2.0);
+            }
+            assert!(z.radius < N as f64 * 2.0 * unit(N - 1));
+        }
+    }
+
+    #[test]
+    fn a_step_holds_the_exact_one_for_every_further_digit_of_c() {
+        let random = &mut Random::seed_from_u64(1);
+        one_step::<2>(random);
+        one_step::<4>(random);
+        one_step::<9>(random);
+        one_step::<MOST_LIMBS>(random);
+    }
+
+    /// The real orbit at −1.9 is chaotic, and loses most of a bit in each step.
+    #[test]
+    fn an_orbit_stays_in_its_balls_until_they_are_useless() {
+        let mut c = [Complex::default(); 13];
+        c[0] = rounded(Complex::new(-1.9, 0.0), unit(0));
+        let parameter = sum(&c).plus(&Exact::real(0.99 * unit(12)));
+        let (mut z, mut exact) =
+            (Ball { mid: [Complex::default(); 13], radius: 0.0 }, Exact::real(0.0));
+        let mut steps = 0;
+        while z.radius < 0.25 {
+            z.step(&c);
+            (exact, steps) = (exact.times(&exact).plus(&parameter), steps + 1);
+            assert!(exact.minus(&sum(&z.mid)).modulus_against(z.radius).is_le());
+            assert!(
+                exact.minus(&Exact::new(z.leading())).modulus_against(z.coarse().radius).is_le()
+            );
+        }
+        assert!(steps > 300, "{steps}");
+    }
+}

@@ -18,7 +18,8 @@ impl Present for Preview {
         let expected = has_error.then_some("95 %").into_iter().chain(["time", "memory"]);
         let cells = |row: &PreviewRow| {
             let text = |(_, value): (_, Value)| {
-                value.as_u64().map(grouped).or(value.as_str().map(String::from))
+                let real = value.as_f64().map(|real| format!("{real:e}"));
+                value.as_u64().map(grouped).or(real).or(value.as_str().map(String::from))
             };
             let mut cells = Vec::from_iter(labels(row).into_iter().filter_map(text));
             cells.extend(has_error.then(|| rough(row.expected_ci95)));

@@ -18,6 +18,7 @@ impl AnyResult {
             Self::Quadtree(result) => result,
             Self::Certify(result) => result,
             Self::CellMap(result) => result,
+            Self::Enclose(result) => result,
         }
     }
 }

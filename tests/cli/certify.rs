@@ -1,4 +1,4 @@
-//! `certify` under its newest rules. scripts/test-certificate has a certificate checked in Arb.
+//! `certify` under its newest rules. scripts/test-in-arb has a certificate checked in Arb.
 
 use crate::support::{Folder, number, rows};
 use std::fs;

@@ -5,6 +5,7 @@ mod catalogue;
 mod certify;
 mod components;
 mod components_gpu;
+mod enclose;
 mod estimate;
 mod extending;
 mod faults;

@@ -216,6 +216,7 @@ fn a_command_that_cannot_serve_a_map_names_one_that_can() {
     for (command, advice) in [
         ("components --error 1e-3 --degree 3", "`refine` can"),
         ("certify --degree 4", "`cell-map` proves"),
+        ("enclose --width 1e-2 --degree 3", "`cell-map` proves"),
         ("quadtree --map tricorn", "`refine` estimates"),
         ("series --map burning-ship", "`refine` estimates"),
         ("cell-map --map Mandelbar", "cannot serve the tricorn"),

@@ -15,6 +15,7 @@ fn a_dry_run_of_every_method_gives_its_figures_and_writes_nothing() {
         "certify --depth 7",
         "quadtree --depth 9",
         "cell-map --level 10",
+        "enclose --width 2e-3",
         "series --terms 5000",
     ] {
         let expected = folder.json(&format!("{run} --dry-run --out run"));

@@ -38,6 +38,7 @@ fn the_commands_of_every_method_repeat_it_with_its_drawn_seed() {
         &["quadtree --depth 6 --alpha 2 --as-published"],
         &["certify --depth 5 --shard 0/2", "certify --depth 5 --shard 1/2"],
         &["cell-map --level 8"],
+        &["enclose --width 7e-3 --risk 1e-9"],
         &["refine --error 3e-4", "refine --error 1e-4"],
         &["refine --time 300ms", "refine --error 3e-5"],
         &["components --time 300ms"],

@@ -94,6 +94,7 @@ fn shards_of_the_other_methods_are_within_a_quarter_of_the_mean() {
     assert!(imbalance("estimate --size 16384 --seed 1", 20, |counts| counts[4]) < 1.25);
     assert!(imbalance("sample --points 2^18 --seed 1", 25, |counts| counts[4]) < 1.25);
     assert!(imbalance("components --error 1e-7 --seed 1", 8, |counts| counts[0]) < 1.25);
+    assert!(imbalance("enclose --width 3e-4 --seed 1", 4, |counts| counts[7]) < 1.25);
     assert!(imbalance("cell-map --level 13", 7, |counts| counts[2]) < 1.25);
 }
 

@@ -7,8 +7,9 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use std::fs;
 
-const RUNS: [&str; 6] = [
+const RUNS: [&str; 7] = [
     "certify --depth 8",
+    "enclose --width 1e-2 --seed 1",
     "quadtree --depth 8",
     "cell-map --level 10",
     "estimate --size 300 --rasters 2 --seed 1",

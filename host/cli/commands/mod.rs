@@ -6,6 +6,7 @@ mod cell_map;
 mod certify;
 mod completions;
 mod devices;
+mod enclose;
 mod estimate;
 mod point;
 mod quadtree;
@@ -37,6 +38,8 @@ pub(super) enum Command {
     Catalogue(catalogue::Arguments),
     /// Prove a lower and an upper bound, with rounding accounted for
     Certify(certify::Arguments),
+    /// Bound the area tightly by random points, but for a stated risk
+    Enclose(enclose::Arguments),
     /// Bound the area with a quad tree and distance bounds
     Quadtree(quadtree::Arguments),
     /// Prove a lower bound by cell mapping, for the Multibrot sets too
@@ -68,6 +71,7 @@ impl Command {
         match self {
             Self::Estimate(arguments) => arguments.run(format),
             Self::Certify(arguments) => arguments.run(format),
+            Self::Enclose(arguments) => arguments.run(format),
             Self::Quadtree(arguments) => arguments.run(format),
             Self::CellMap(arguments) => arguments.run(format),
             Self::Series(arguments) => arguments.run(format),

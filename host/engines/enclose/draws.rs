@@ -4,7 +4,7 @@
 //! point's own, so they are the same each time that it is tried with more limbs. The first word of that
 //! stream is no digit, but the point's lot for the ladder.
 
-use super::grid::{Corner, GRAIN, Grid};
+use super::grid::{Corner, Grid, position};
 use crate::numerics::limbs::{LIMB_BITS, Limbs, unit};
 use gpu_kernels::Complex;
 use rand_chacha::ChaCha20Rng;
@@ -27,7 +27,6 @@ pub(super) struct Draws {
     side: u64,
     /// 2^64 mod `side`. Drawing again below this leaves equally many words for each result.
     surplus: u64,
-    drawn: usize,
 }
 
 fn stream(key: [u8; 32], unit: u64, number: u64) -> ChaCha20Rng {
@@ -40,15 +39,13 @@ impl Draws {
     pub(super) fn new(seed: u64, grid: Grid, unit: u64) -> Self {
         let (mut key, side) = ([0; 32], grid.side as u64);
         key[..8].copy_from_slice(&seed.to_le_bytes());
-        Self { key, unit, first: stream(key, unit, 0), side, surplus: side.wrapping_neg() % side, drawn: 0 }
+        Self { key, unit, first: stream(key, unit, 0), side, surplus: side.wrapping_neg() % side }
     }
 
-    /// The next point, which is to lie in this cell.
+    /// The corner of the next point, which is to lie in this cell.
     #[inline(always)]
-    pub(super) fn point(&mut self, [x, y]: Corner) -> Point {
-        let corner = Complex::new((x + self.offset()) as f64, (y + self.offset()) as f64);
-        self.drawn += 1;
-        Point { corner: corner.scaled(GRAIN), place: self.drawn - 1 }
+    pub(super) fn corner(&mut self, [x, y]: Corner) -> Complex<f64> {
+        position([x + self.offset(), y + self.offset()])
     }
 
     /// Exactly uniform below the side, by Lemire's method. That of `rand` may change with its version.

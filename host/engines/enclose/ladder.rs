@@ -1,7 +1,7 @@
 //! The escapes that doubles cannot prove: each *rung* of the ladder tries them again with more limbs.
 //!
 //! A ball needs no digits far below its radius. So an orbit starts on its rung, and steps down to the
-//! next as soon as its ball has grown wide enough. That halves the time.
+//! next as soon as its ball has grown wide enough.
 
 use super::draws::{Draws, Point};
 use super::sieve::BLURRED;
@@ -13,7 +13,7 @@ use crate::numerics::rounding::up;
 use gpu_kernels::Complex;
 
 /// The limbs of each rung.
-pub(crate) const RUNGS: [usize; 7] = [4, 6, 9, 13, 19, 28, MOST_LIMBS];
+pub(super) const RUNGS: [usize; 7] = [4, 6, 9, 13, 19, 28, MOST_LIMBS];
 /// With more limbs than this, a step runs faster in a single register than in a vector made of several.
 const SHORT: usize = 6;
 /// The most steps between two looks at the stop flag.
@@ -42,7 +42,7 @@ impl Ladder<'_> {
         let start = |point| Orbit { point, z: Ball { mid: Vec::new(), radius: 0.0 }, steps: 0 };
         let mut orbits = Vec::from_iter(points.into_iter().map(start));
         for rung in (0..=top).rev() {
-            // The rung below would add about a thousandth of this radius in each step.
+            // Beside this radius, the rounding of the rung below hardly counts.
             let widest = if rung == 0 { BLURRED } else { unit(RUNGS[rung - 1] - 1) * 16384.0 };
             orbits = match rung {
                 0 => self.follow::<{ RUNGS[0] }>(orbits, widest),
@@ -58,13 +58,19 @@ impl Ladder<'_> {
     }
 
     /// Follows each orbit until it escapes or reaches the limit. Those that first get too wide are given back.
-    fn follow<const N: usize>(&mut self, mut waiting: Vec<Orbit>, widest: f64) -> Option<Vec<Orbit>> {
+    fn follow<const N: usize>(
+        &mut self,
+        mut waiting: Vec<Orbit>,
+        widest: f64,
+    ) -> Option<Vec<Orbit>> {
         let zero = [Complex::default(); N];
         let idle = Lane { z: Ball { mid: zero, radius: 0.0 }, c: zero };
         let (mut lanes, mut held) = ([idle; WIDTH], [const { None::<Orbit> }; WIDTH]);
-        let (mut wide, used) = (Vec::new(), if N > SHORT { self.simd.run(InRegister) } else { WIDTH });
+        let (mut wide, used) =
+            (Vec::new(), if N > SHORT { self.simd.run(InRegister) } else { WIDTH });
         loop {
-            for (lane, held) in lanes.iter_mut().zip(&mut held[..used]).filter(|it| it.1.is_none()) {
+            for (lane, held) in lanes.iter_mut().zip(&mut held[..used]).filter(|it| it.1.is_none())
+            {
                 *held = waiting.pop();
                 *lane = held.as_ref().map_or(idle, |orbit| Lane {
                     z: shortened(&orbit.z),
@@ -139,9 +145,9 @@ impl<const N: usize> Steps<'_, N> {
         let Self { lanes, most, widest } = self;
         let mut c = [Complex::<V>::splat(0.0, 0.0); N];
         let mut z = Ball { mid: c, radius: V::load(&lanes.each_ref().map(|it| it.z.radius)) };
-        for k in 0..N {
+        for (k, c) in c.iter_mut().enumerate() {
             z.mid[k] = gather(lanes.iter().map(|it| it.z.mid[k]));
-            c[k] = gather(lanes.iter().map(|it| it.c[k]));
+            *c = gather(lanes.iter().map(|it| it.c[k]));
         }
         let mut steps = 0;
         let ended = loop {

@@ -14,12 +14,11 @@ mod tests;
 mod verdicts;
 
 pub(crate) use grid::Grid;
-pub(crate) use ladder::RUNGS;
 pub(crate) use verdicts::Counts;
 
 use crate::hardware::simd::Simd;
 use draws::Draws;
-use grid::Corner;
+use grid::{Corner, GRAIN};
 use ladder::Ladder;
 use sieve::Sieve;
 use verdicts::{Verdict, Verdicts};
@@ -27,7 +26,7 @@ use verdicts::{Verdict, Verdicts};
 /// How far a point is followed before it is given up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Effort {
-    /// How many of the [`RUNGS`] are used.
+    /// How many rungs of the ladder are used, up to 7.
     pub(crate) rungs: usize,
     /// The most steps of an orbit: a power of two, and at least 16.
     pub(crate) limit: u32,
@@ -60,17 +59,16 @@ fn judge(
     cells: impl Iterator<Item = Corner>,
     carry_on: &dyn Fn() -> bool,
 ) -> Option<Verdicts> {
-    let (mut sieve, mut verdicts) = (Sieve::new(simd, limit, carry_on), Verdicts::default());
+    let (mut sieve, mut verdicts) = (Sieve::new(simd, GRAIN, limit, carry_on), Verdicts::default());
     for cell in cells {
-        sieve.add(draws.point(cell));
-        sieve.add(draws.point(cell));
-        verdicts.of_points.extend([Verdict::Undecided; 2]);
-        sieve.advance(&mut verdicts)?;
+        sieve.add(draws.corner(cell), &mut verdicts)?;
+        sieve.add(draws.corner(cell), &mut verdicts)?;
     }
     let mut drawn = sieve.finish(&mut verdicts)?;
     drawn.retain(|&point| {
         let is_drawn = draws.is_drawn(point, thinning);
-        verdicts.of_points[point.place] = if is_drawn { Verdict::UndecidedOnLadder } else { Verdict::LeftOut };
+        verdicts.of_points[point.place] =
+            if is_drawn { Verdict::UndecidedOnLadder } else { Verdict::LeftOut };
         is_drawn
     });
     let mut ladder = Ladder { simd, draws, limit, verdicts: &mut verdicts, carry_on };

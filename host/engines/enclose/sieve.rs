@@ -1,10 +1,9 @@
-//! The first try at every point, in balls of doubles. It settles all but about one in thirty.
+//! The first try at every point, in balls of doubles. A point is a tiny square, so it serves for tiles too.
 //!
 //! The orbits go through *stages*, each as long as all before it. A stage waits until it has enough
 //! orbits to fill the lanes, and ends with a search for a cycle in those that have come near to a return.
 
 use super::draws::Point;
-use super::grid::GRAIN;
 use super::members::{is_in_shapes, is_trapped};
 use super::verdicts::{Verdict, Verdicts};
 use crate::hardware::simd::{Columns, Simd, Task, Vector, WIDTH, first_lanes, lanes_in, to_array};
@@ -26,34 +25,33 @@ type Orbits = Columns<6>;
 
 pub(super) struct Sieve<'a> {
     simd: Simd,
+    /// That of the squares.
+    side: f64,
     stages: Vec<Orbits>,
     /// The points whose balls grew too wide. More digits may settle them.
     blurred: Vec<Point>,
     carry_on: &'a dyn Fn() -> bool,
 }
 
-/// The ball about a square of one grain.
+/// The ball about the square with this corner. Both are whole numbers of grains, so its centre is exact.
 #[inline(always)]
-fn parameter<V: Vector>(re: V, im: V) -> Ball<V> {
-    let mid = Complex::new(re, im) + Complex::splat(0.5 * GRAIN, 0.5 * GRAIN);
-    Ball { mid, radius: V::splat(0.75 * GRAIN) }
+fn parameter<V: Vector>(re: V, im: V, side: f64) -> Ball<V> {
+    let mid = Complex::new(re, im) + Complex::splat(0.5 * side, 0.5 * side);
+    Ball { mid, radius: V::splat(0.75 * side) }
 }
 
 impl<'a> Sieve<'a> {
     /// For orbits of up to `limit` steps, which must be a power of two.
-    pub(super) fn new(simd: Simd, limit: u32, carry_on: &'a dyn Fn() -> bool) -> Self {
+    pub(super) fn new(simd: Simd, side: f64, limit: u32, carry_on: &'a dyn Fn() -> bool) -> Self {
         let stages = (0..=(limit / FIRST).ilog2()).map(|_| Orbits::default()).collect();
-        Self { simd, stages, blurred: Vec::new(), carry_on }
+        Self { simd, side, stages, blurred: Vec::new(), carry_on }
     }
 
+    /// Gives the square with this corner the next place in `verdicts`, and runs the stages that are full.
     #[inline(always)]
-    pub(super) fn add(&mut self, Point { corner, place }: Point) {
-        self.stages[0].push([corner.re, corner.im, 0.0, 0.0, 0.0, place as f64]);
-    }
-
-    /// Runs the stages that are full.
-    #[inline(always)]
-    pub(super) fn advance(&mut self, verdicts: &mut Verdicts) -> Option<()> {
+    pub(super) fn add(&mut self, corner: Complex<f64>, verdicts: &mut Verdicts) -> Option<()> {
+        self.stages[0].push([corner.re, corner.im, 0.0, 0.0, 0.0, verdicts.of_points.len() as f64]);
+        verdicts.of_points.push(Verdict::Undecided);
         if self.stages[0].len() >= FULL { self.run(FULL, verdicts) } else { Some(()) }
     }
 
@@ -68,7 +66,7 @@ impl<'a> Sieve<'a> {
             if orbits.len() >= least {
                 (self.carry_on)().then_some(())?;
                 let blurred = &mut self.blurred;
-                self.simd.run(Stage { number, orbits, blurred, verdicts });
+                self.simd.run(Stage { number, side: self.side, orbits, blurred, verdicts });
                 match later.first_mut() {
                     Some(next) => next.append(orbits),
                     None => orbits.set_len(0),
@@ -82,6 +80,7 @@ impl<'a> Sieve<'a> {
 /// Leaves in `orbits` those that are still open at the end of the stage.
 struct Stage<'a> {
     number: usize,
+    side: f64,
     orbits: &'a mut Orbits,
     blurred: &'a mut Vec<Point>,
     verdicts: &'a mut Verdicts,
@@ -98,7 +97,8 @@ impl Task for Stage<'_> {
         if self.number == 0 {
             for (row, lanes) in self.orbits.sift() {
                 let orbit = self.orbits.load::<V>(row);
-                let inside = lanes & V::bits(is_in_shapes(parameter(orbit[0], orbit[1])));
+                let inside =
+                    lanes & V::bits(is_in_shapes(parameter(orbit[0], orbit[1], self.side)));
                 self.verdicts.set_lanes(inside, orbit[5], Verdict::Member);
                 self.orbits.push_lanes(lanes & !inside, orbit);
             }
@@ -132,7 +132,7 @@ impl Stage<'_> {
     fn follow<V: Vector>(&mut self, row: usize, lanes: u32, candidates: &mut [Vec<Candidate>; 2]) {
         let steps = FIRST << self.number.saturating_sub(1);
         let [re, im, x, y, radius, places] = self.orbits.load::<V>(row);
-        let (c, start) = (parameter(re, im), Complex::new(x, y));
+        let (c, start) = (parameter(re, im, self.side), Complex::new(x, y));
         let (mut z, mut probe) = (Ball { mid: start, radius }, Probe::start(start));
         let (mut escaped, mut going) = (0, lanes);
         for _ in 0..steps / STRIDE {
@@ -176,7 +176,7 @@ impl Stage<'_> {
                 column[lane] = value;
             }
         }
-        let c = parameter(V::load(&columns[0]), V::load(&columns[1]));
+        let c = parameter(V::load(&columns[0]), V::load(&columns[1]), self.side);
         let z = Complex::new(V::load(&columns[2]), V::load(&columns[3]));
         let cycle = newton::solve(Mandelbrot, c.mid, z, V::load(&columns[4]));
         let period = V::select(cycle.found, cycle.period, V::splat(0.0));

@@ -4,7 +4,9 @@ use super::{CheckedRecord, Progress, Verification, shards};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Origin, Outcome, Status};
-use crate::methods::{cell_map, certify, components, estimate, quadtree, refine, sample, series};
+use crate::methods::{
+    cell_map, certify, components, enclose, estimate, quadtree, refine, sample, series,
+};
 use crate::schedule::{self, Merged, Settings, Total};
 use crate::store::shards_at_work;
 use serde::Serialize;
@@ -75,6 +77,7 @@ stored_methods! {
     Quadtree: quadtree::Report,
     Certify: certify::Report,
     CellMap: cell_map::Report,
+    Enclose: enclose::Report,
 }
 
 trait Stored: Method {

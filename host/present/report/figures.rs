@@ -35,19 +35,23 @@ pub(super) fn beside_published(runs: &[Run]) -> Option<Figure> {
             true,
         ))
     };
-    let proven = |run: &Run| {
-        let last = run.findings.bounds.last().filter(|last| last.kind == BoundKind::Guaranteed)?;
-        let (label, ends) = (format!("{}: proven bounds", run.name), [last.lower?, last.upper?]);
+    let bounded = |run: &Run| {
+        let proven = run.findings.bounds.last().filter(|last| last.kind == BoundKind::Guaranteed);
+        let (kind, ends) = match &run.findings.enclosure {
+            Some(row) => ("probable", [row.lower, row.upper]),
+            None => ("proven", [proven?.lower?, proven?.upper?]),
+        };
+        let label = format!("{}: {kind} bounds", run.name);
         Some(Interval { label, ends: ends.map(|end| end - reference), centre: None, is_ours: true })
     };
     let mut all =
-        Vec::from_iter(runs.iter().filter_map(estimated).chain(runs.iter().filter_map(proven)));
+        Vec::from_iter(runs.iter().filter_map(estimated).chain(runs.iter().filter_map(bounded)));
     all.first()?;
     all.extend(ESTIMATES.map(|(source, area, error)| around(source, area, error, false)));
     Some(Figure {
         file: "estimates.svg".into(),
         caption: "The best of each run over the whole set, and published results in grey. Bars are 95 % \
-                  intervals, proven bounds, or the errors that the sources state. Each panel has a linear \
+                  intervals, bounds, or the errors that the sources state. Each panel has a linear \
                   scale of its own, with the most precise published area at 0. A low limit adds area.",
         svg: intervals("Results beside the published ones", &format!("area − {reference}"), all),
     })

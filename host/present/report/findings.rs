@@ -2,7 +2,8 @@
 
 use crate::methods::regions::Measurand;
 use crate::methods::{
-    AtLimit, catalogue, cell_map, certify, components, estimate, quadtree, refine, sample, series,
+    AtLimit, catalogue, cell_map, certify, components, enclose, estimate, quadtree, refine, sample,
+    series,
 };
 use crate::present::format::Present;
 use crate::present::text::{boxes, grouped, scaled};
@@ -60,6 +61,7 @@ pub(crate) struct Findings {
     /// With the regions that they sample.
     pub designs: Option<sample::Comparison>,
     pub bounds: Vec<Bounds>,
+    pub enclosure: Option<enclose::Row>,
     pub by_period: Option<ByPeriod>,
 }
 
@@ -260,6 +262,16 @@ impl Reported for cell_map::Report {
             kind: row.kind,
         };
         Findings { map: self.map, ..bounds(self.rows.iter().map(row)) }
+    }
+}
+
+impl Reported for enclose::Report {
+    fn findings(&self) -> Findings {
+        Findings {
+            seed: Some(self.seed),
+            enclosure: self.rows.first().cloned(),
+            ..Findings::default()
+        }
     }
 }
 

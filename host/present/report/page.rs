@@ -54,6 +54,15 @@ fn state(run: &Run) -> String {
     }
 }
 
+fn trust(kind: BoundKind) -> &'static str {
+    match kind {
+        BoundKind::Guaranteed => "guaranteed",
+        BoundKind::SubjectToRounding => "subject to rounding",
+        BoundKind::Heuristic => "heuristic",
+        BoundKind::Probable => "probable",
+    }
+}
+
 fn results(runs: &[Run]) -> String {
     let mut rows: Vec<[String; 3]> = Vec::new();
     for run in runs {
@@ -82,14 +91,14 @@ fn results(runs: &[Run]) -> String {
             }
         }
         if let Some(last) = run.findings.bounds.last() {
-            let kind = match last.kind {
-                BoundKind::Guaranteed => "guaranteed",
-                BoundKind::SubjectToRounding => "subject to rounding",
-                BoundKind::Heuristic => "heuristic",
-            };
             row(
                 between(last.lower, last.upper),
-                format!("{} {}, {kind}", last.dial, grouped(last.depth)),
+                format!("{} {}, {}", last.dial, grouped(last.depth), trust(last.kind)),
+            );
+        } else if let Some(one) = &run.findings.enclosure {
+            row(
+                between(Some(one.lower), Some(one.upper)),
+                format!("risk {:e}, {}", one.risk, trust(one.kind)),
             );
         } else if run.findings.estimates.is_empty() {
             row("none yet".into(), "no finished row".into());

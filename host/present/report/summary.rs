@@ -51,6 +51,13 @@ fn proven(runs: &[Run]) -> Option<String> {
     Some(between(Some(lower), rows().filter_map(|row| row.upper).reduce(f64::min)))
 }
 
+/// The narrowest enclosure alone. Its overlap with another would carry the risks of both.
+fn probable(runs: &[Run]) -> Option<String> {
+    let rows = runs.iter().filter_map(|run| run.findings.enclosure.as_ref());
+    let row = rows.min_by(|a, b| (a.upper - a.lower).total_cmp(&(b.upper - b.lower)))?;
+    Some(format!("{}, but for a risk of {:e}", between(Some(row.lower), Some(row.upper)), row.risk))
+}
+
 fn pixel_rate(runs: &[Run]) -> Option<String> {
     let rows =
         runs.iter().flat_map(|run| run.findings.rasters.iter().map(move |(_, row)| (run, row)));
@@ -78,6 +85,7 @@ pub(super) fn summary(runs: &[Run]) -> Vec<(&'static str, String)> {
     );
     let lines = [
         ("Area", area(runs)),
+        ("Probable", probable(runs)),
         ("Proven", proven(runs)),
         ("Pixels", pixel_rate(runs)),
         ("Runs", Some(counts)),

@@ -1,4 +1,4 @@
-//! Against closed forms and published areas. scripts/test-certificate adds a check in Arb.
+//! Against closed forms and published areas. scripts/test-in-arb adds a check in Arb.
 
 use super::distinct::distinct_within;
 use super::periods::Periods;
@@ -153,4 +153,29 @@ fn the_units_together_find_what_the_root_does() {
     });
     assert_eq!(parts.components, whole.components);
     assert!(parts.area.abs_diff(whole.area) < AREA_UNITS / 10_u128.pow(13));
+}
+
+#[test]
+fn tmp_debug() {
+    let c = Complex::new(-0.8727005895502314, 0.2663364436078389);
+    for level in 0..12 {
+        for depth in [9, 10, 14] {
+            let side = 2.5 / (1u64 << level) as f64;
+            if level < 4 && depth > 10 {
+                continue;
+            }
+            let n = ((c.re + 2.0) / side) as u64 + ((c.im / side) as u64 * (1 << level));
+            let found =
+                components(Simd::best(), Square::numbered(level, n), depth, &|| true).unwrap();
+            println!(
+                "{level} {depth} {:?}",
+                Vec::from_iter(
+                    found
+                        .iter()
+                        .filter(|it| (it.c - c).norm() < 1e-18)
+                        .map(|it| (it.period, it.depth, it.area))
+                )
+            );
+        }
+    }
 }

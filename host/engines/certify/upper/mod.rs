@@ -56,7 +56,7 @@ impl Cleared {
     }
 }
 
-/// The least depth of a run that splits a tile of this level. Nothing rests on it.
+/// The least depth of a run that splits a tile of this level. Any choice is valid if all units make it alike.
 fn depth_to_split(level: u32, Finding { shares, steps }: Finding) -> u32 {
     // Sixteenths of the steps. The weights follow what the children of such tiles were seen to clear.
     let weight = match 32 * u64::from(shares) / SHARES {
@@ -74,7 +74,8 @@ fn depth_to_split(level: u32, Finding { shares, steps }: Finding) -> u32 {
 type Parent = (Complex<f64>, u32);
 
 /// The walk through one unit: a square, with all that lies under it. A unit judges the square's
-/// ancestors again and counts its own share of them, so that it depends on no other unit.
+/// ancestors again, and counts its own fraction of one that is not split. That fraction need not be
+/// clear within the unit, so the sum is right only because all units under the ancestor do the same.
 struct Walk<'a> {
     simd: Simd,
     unit: Square,

@@ -1,4 +1,7 @@
-//! Finds, in plain doubles, the step at which each tile's centre escapes. Nothing rests on it.
+//! Finds, in plain doubles, the step at which each tile's centre escapes.
+//!
+//! A wrong step could only lose area. But a tile must get the same step among any neighbours and on
+//! any machine, since the units that share an ancestor must all split it or all leave it whole.
 //!
 //! Over half of the orbits are given up, and they are the longer ones. A plain step costs a third
 //! of one in balls, so it pays to follow all orbits here first, and to prove only those that escape.

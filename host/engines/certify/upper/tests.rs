@@ -151,3 +151,25 @@ fn neither_the_units_nor_the_vector_path_change_what_is_cleared() {
         }
     }
 }
+
+/// The units under an ancestor each judge it beside other tiles, and perhaps on other machines.
+#[test]
+fn a_tile_has_the_same_finding_alone_and_among_any_others_on_every_vector_path() {
+    let random = &mut Random::seed_from_u64(5);
+    for level in [1, 4, 8, 13, 19] {
+        let (side, limit) = (side(level), step_limit(level));
+        let reach = (20.0 * side).min(1.0);
+        let centres =
+            Vec::from_iter((0..900).map(|k| near(random, PLACES[k % PLACES.len()], reach)));
+        let alone =
+            |&c: &Complex<f64>| Judge::default().examine(Simd::best(), &[c], side, limit)[0];
+        let expected = Vec::from_iter(centres.iter().map(alone));
+        assert!(expected.iter().any(|it| it.shares > 0 && !it.is_clear()), "level {level}");
+        for (simd, batch) in Simd::available().flat_map(|simd| [3, 37, 900].map(|it| (simd, it))) {
+            let mut judge = Judge::default();
+            for (centres, expected) in centres.chunks(batch).zip(expected.chunks(batch)) {
+                assert_eq!(judge.examine(simd, centres, side, limit), expected);
+            }
+        }
+    }
+}

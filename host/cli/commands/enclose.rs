@@ -1,0 +1,36 @@
+//! `enclose`
+
+use crate::cli::options::{CpuOptions, SeedOption, StoreOptions};
+use crate::cli::output::Format;
+use crate::cli::{Exit, parse};
+use crate::error::Result;
+use crate::execute::preview;
+use crate::methods::enclose::{self, Config, Plan};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// How far apart the bounds may be, from 2e-6 to 1; 1e-4 takes seconds
+    #[arg(long, value_name = "W", value_parser = parse::real, allow_hyphen_values = true)]
+    width: f64,
+    /// The most probability that a bound is wrong, from 1e-18 to 0.5
+    #[arg(long, value_name = "R", default_value = "1e-15", value_parser = parse::real, allow_hyphen_values = true)]
+    risk: f64,
+    #[command(flatten)]
+    seed: SeedOption,
+    #[command(flatten)]
+    cpu: CpuOptions,
+    #[command(flatten)]
+    store: StoreOptions,
+}
+
+impl Arguments {
+    pub fn run(self, format: Format) -> Result<Exit> {
+        let config = Config { width: self.width, risk: self.risk, seed: self.seed.seed };
+        if self.store.dry_run {
+            return self
+                .store
+                .preview("enclose", self.cpu.into(), format, |it| preview(Plan::new(&config), it));
+        }
+        self.store.run("enclose", self.cpu.into(), format, |session| enclose::run(&config, session))
+    }
+}

@@ -1,0 +1,138 @@
+//! The units of a run of `enclose`, and the bounds that their counts add up to.
+
+use super::inequality::{Enclosure, Exponent};
+use super::layout::Layout;
+use super::{Config, Report, Row};
+use crate::engines::enclose::{self, Counts};
+use crate::error::{Error, Result, Setting};
+use crate::execute::session::Session;
+use crate::execute::{self, Method, Outline, Previewed};
+use crate::methods::bound::BoundKind;
+use crate::schedule::{
+    CutVersion, Group, Mismatch, Queue, Seed, Settings, Tally, Total, Versions, fields,
+    same_settings,
+};
+use serde::{Deserialize, Serialize};
+
+/// An area of 1e-6 stays undecided at any effort: most of it lies so near the rim of a component that
+/// doubles cannot prove its cycle.
+pub(super) const WIDTHS: [f64; 2] = [2e-6, 1.0];
+/// A smaller risk would mean little beside a seed of 64 bits.
+pub(super) const RISKS: [f64; 2] = [1e-18, 0.5];
+/// A unit's verdicts, and its orbits that wait for the ladder.
+const THREAD_BYTES: u64 = 12_000_000;
+
+/// The settings as they are stored.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    width: f64,
+    risk: f64,
+    seed: Seed,
+    #[serde(skip)]
+    versions: Versions,
+}
+
+impl Plan {
+    pub fn new(&Config { width, risk, seed }: &Config) -> Self {
+        Self { width, risk, seed: Seed::given_or_drawn(seed), versions: Self::NEWEST }
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::new(self.width, Exponent::of(self.risk))
+    }
+
+    fn row(&self, total: &Total) -> Row {
+        let (counts, Layout { grid, effort }) = (total.tally.read::<Counts>(), self.layout());
+        let Enclosure { lower, upper, boundary } =
+            Exponent::of(self.risk).enclose((&counts).into(), grid.side(), effort.thinning);
+        Row {
+            lower,
+            upper,
+            boundary,
+            risk: self.risk,
+            kind: BoundKind::Probable,
+            points: 2 * counts.sampled_cells as u64,
+            undecided: (counts.undecided + counts.undecided_on_ladder) as u64,
+            left_out: counts.left_out as u64,
+            iterations: counts.iterations as u64,
+            seconds: total.seconds,
+        }
+    }
+}
+
+impl Settings for Plan {
+    const NAME: &'static str = "enclose";
+    const NEWEST: Versions = Versions::new(1, CutVersion::Brief);
+    type Counters = Counts;
+
+    fn versions(&mut self) -> &mut Versions {
+        &mut self.versions
+    }
+
+    fn validate(&self) -> Result<()> {
+        for (name, value, [least, most]) in
+            [("width", self.width, WIDTHS), ("risk", self.risk, RISKS)]
+        {
+            if !(least..=most).contains(&value) {
+                return Err(Error::Invalid(format!(
+                    "{} {value:?} is out of range; give a value from {least:e} to {most}",
+                    Setting(name)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn groups(&self) -> Vec<Group> {
+        let layout = self.layout();
+        vec![Group::new("blocks", layout.grid.units(), 64, layout.cost())]
+    }
+
+    fn is_possible(&self, _: usize, counts: &Counts) -> bool {
+        counts.fits(self.layout().grid)
+    }
+
+    fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {
+        self.seed = self.seed.or_stored(stored.seed);
+        same_settings(&self, stored).map(|()| self)
+    }
+}
+
+impl Previewed for Plan {
+    fn miniature(&self, step: u32) -> Option<Self> {
+        let width = |step: u32| 2e-3 / 2_f64.powi(step as i32);
+        (step == 0 || width(step - 1) > self.width)
+            .then(|| Self { width: width(step).max(self.width), ..*self })
+    }
+
+    fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
+        vec![Outline {
+            label: fields(&serde_json::json!({ "width": self.width, "risk": self.risk })),
+            bytes: THREAD_BYTES * session.threads() as u64,
+            ..Outline::default()
+        }]
+    }
+}
+
+impl Method for Plan {
+    type Output = Report;
+
+    fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
+        let (simd, Layout { grid, effort }) = (session.simd(), self.layout());
+        execute::on_cpu(queue, session, |unit| {
+            let carry_on = || !queue.is_stopped();
+            let counts =
+                enclose::count(simd, (grid, effort), self.seed.value, unit.index, &carry_on)?;
+            Some(Tally::of(&counts))
+        })
+    }
+
+    fn summarize(&self, totals: &[Total]) -> Report {
+        let finished = totals.iter().filter(|total| total.is_complete());
+        Report {
+            seed: self.seed.value,
+            rows: finished.map(|total| self.row(total)).collect(),
+            seconds: totals[0].seconds,
+        }
+    }
+}
