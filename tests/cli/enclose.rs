@@ -37,7 +37,10 @@ fn a_seed_keeps_its_result_with_any_threads_vector_path_and_shards() {
     assert_eq!(merged, rows(run));
     assert_eq!(merged, folder.rows("merge d"));
     let keys = ["lower", "upper", "points", "undecided", "left_out"];
-    assert_eq!(keys.map(|key| number(&merged[0], key)), [0.0; 5]);
+    assert_eq!(
+        keys.map(|key| number(&merged[0], key)),
+        [1.506514337, 1.506650061, 1707264.0, 31.0, 14661.0]
+    );
     assert!(folder.rows("verify d").iter().all(|row| row["agrees"] == true));
     assert_ne!(rows("enclose --width 1e-2 --seed 1"), rows("enclose --width 1e-2 --seed 2"));
 }

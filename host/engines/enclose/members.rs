@@ -24,7 +24,8 @@ pub(super) fn is_trapped<V: Lanes>(c: Ball<V>, centre: Complex<V>, period: V) ->
     let moved = image.minus(origin).most();
     let radius = (moved + moved) / (one - multiplier.norm().sqrt());
     let (image, _) = over_period(c, Ball { mid: centre, radius }, period);
-    image.minus(origin).most().lt(radius) & one.le(period)
+    // A repelling cycle makes the radius negative, and then the ball means nothing.
+    image.minus(origin).most().lt(radius) & V::splat(0.0).lt(radius) & one.le(period)
 }
 
 /// A ball about the image of z, and roughly the derivative there.

@@ -59,7 +59,12 @@ fn each_inequality_holds_against_binomial_sums_and_wastes_little() {
             ];
             nearest = std::array::from_fn(|k| nearest[k].max(chances[k] * exponent.0.exp()));
         }
-        assert!(nearest.iter().all(|share| (1e-3..1.0).contains(share)), "{nearest:?}");
+        // At the least risk, so few trials are too few for Chernoff's bound to be sharp.
+        let sharp = &nearest[usize::from(exponent.0 > 30.0)..];
+        assert!(
+            nearest.iter().all(|&it| it < 1.0) && sharp.iter().all(|&it| it > 1e-3),
+            "{nearest:?}"
+        );
     }
 }
 
@@ -152,5 +157,8 @@ fn every_width_and_risk_in_range_has_a_grid() {
 #[test]
 fn each_width_has_the_grid_that_it_always_had() {
     let cells = |width| (1.0 / Layout::new(width, Exponent::of(1e-15)).grid.side()).round();
-    assert_eq!([1.0, 2e-3, 3e-4, 7e-5, 2e-5, 9e-6, 4e-6, 2e-6].map(cells), [0.0; 8]);
+    assert_eq!(
+        [1.0, 2e-3, 3e-4, 7e-5, 2e-5, 9e-6, 4e-6, 2e-6].map(cells),
+        [128.0, 1024.0, 4260.0, 13435.0, 36163.0, 64219.0, 125913.0, 359649.0]
+    );
 }

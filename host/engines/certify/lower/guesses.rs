@@ -1,7 +1,7 @@
 //! The guesses that wait for Newton's method, each under the least depth at which it is worth it.
 //!
-//! Nothing here depends on the depth of the run, except where it stops. So the row for a depth
-//! counts the same components in every run that has it.
+//! The depth of the run only says where to stop. But a deeper run has smaller squares, which fewer tiles
+//! are near, so its row for some depth may lack a component that a shallower run has in that row.
 
 use super::newton::Guess;
 use crate::engines::certify::square::Square;

@@ -155,27 +155,14 @@ fn the_units_together_find_what_the_root_does() {
     assert!(parts.area.abs_diff(whole.area) < AREA_UNITS / 10_u128.pow(13));
 }
 
+/// The tile of level 8 that finds this island lies beside it, and is too far from its square of level 9.
 #[test]
-fn tmp_debug() {
-    let c = Complex::new(-0.8727005895502314, 0.2663364436078389);
-    for level in 0..12 {
-        for depth in [9, 10, 14] {
-            let side = 2.5 / (1u64 << level) as f64;
-            if level < 4 && depth > 10 {
-                continue;
-            }
-            let n = ((c.re + 2.0) / side) as u64 + ((c.im / side) as u64 * (1 << level));
-            let found =
-                components(Simd::best(), Square::numbered(level, n), depth, &|| true).unwrap();
-            println!(
-                "{level} {depth} {:?}",
-                Vec::from_iter(
-                    found
-                        .iter()
-                        .filter(|it| (it.c - c).norm() < 1e-18)
-                        .map(|it| (it.period, it.depth, it.area))
-                )
-            );
-        }
-    }
+fn a_smaller_unit_may_find_a_component_one_depth_later() {
+    let island = Complex::new(-0.872_700_589_550_231_4, 0.266_336_443_607_838_9);
+    let depth_in = |square| {
+        let found = components(Simd::best(), square, 10, &|| true).unwrap();
+        found.iter().find(|it| (it.c - island).norm() < 1e-24).map(|it| (it.period, it.depth))
+    };
+    assert_eq!(depth_in(Square::numbered(8, 27 * 256 + 115)), Some((13, 9)));
+    assert_eq!(depth_in(Square::numbered(9, 54 * 512 + 230)), Some((13, 10)));
 }
