@@ -109,6 +109,18 @@ fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
 }
 
 #[test]
+fn the_probable_bounds_in_the_pages_are_those_of_the_stored_run() {
+    let mut merge = Folder::new().command("merge --format json");
+    let merged = Ran::of(merge.current_dir(in_project("results")).arg("runs/enclose")).json();
+    let row = &merged["rows"][0];
+    assert_eq!(*row, rows_of(&in_project("results/enclose.json"))[0]);
+    let [lower, upper, boundary] = ["lower", "upper", "boundary"].map(|key| number(row, key));
+    let bounds = format!("{lower:.9} ≤ area ≤ {upper:.9}");
+    assert!(page("README.md").contains(&bounds) && page("results/README.md").contains(&bounds));
+    assert!(page("results/README.md").contains(&format!("at most {boundary:.9}")));
+}
+
+#[test]
 fn the_example_in_the_readme_prints_what_it_shows() {
     let (readme, command) = (page("README.md"), "components --error 1e-7 --seed 1");
     let printed = run(command).stdout;
