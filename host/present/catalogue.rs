@@ -16,9 +16,10 @@ impl Present for Catalogue {
                 format!("{:.9e}", row.area),
                 format!("{:.2e}", row.molecule_area),
                 row.parent_period.map_or_else(|| "-".into(), grouped),
+                row.id.clone(),
             ]
         };
-        let headings = ["period", "re", "im", "kind", "copies", "area", "molecule", "parent"];
+        let headings = ["period", "re", "im", "kind", "copies", "area", "molecule", "parent", "id"];
         let copies: u64 = self.rows.iter().map(|row| u64::from(row.copies)).sum();
         let area =
             self.rows.iter().rev().fold(0.0, |sum, row| sum + f64::from(row.copies) * row.area);

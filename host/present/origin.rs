@@ -49,6 +49,12 @@ fn arguments((setting, value): (&String, &Value)) -> Vec<String> {
     }
 }
 
+/// The command line that gives these settings.
+pub(super) fn command(name: &str, settings: &Map<String, Value>) -> String {
+    let words = Vec::from_iter(settings.iter().flat_map(arguments).map(|word| quoted(&word)));
+    format!("mandelarea {name} {}", words.join(" "))
+}
+
 impl Origin {
     /// The commands that give the same result in a new directory of the same name.
     pub(super) fn commands(&self) -> Vec<String> {
@@ -57,12 +63,11 @@ impl Origin {
             let name = dir.file_name().map_or("run".into(), |name| name.to_string_lossy());
             ["--out".into(), if name.starts_with('-') { format!("./{name}") } else { name.into() }]
         });
-        let command = |request: &Map<String, Value>| {
-            let words = request.iter().flat_map(arguments).chain(out.iter().flatten().cloned());
-            let words: Vec<_> = words.map(|word| quoted(&word)).collect();
-            format!("mandelarea {} {}", self.method, words.join(" "))
+        let with_out = |request| {
+            let words = out.iter().flatten().map(|word| quoted(word));
+            words.fold(command(self.method, request), |line, word| line + " " + &word)
         };
-        self.requests.iter().map(command).collect()
+        self.requests.iter().map(with_out).collect()
     }
 
     /// One fact about each process that worked on the run. Shards mostly agree, so each is given once.

@@ -5,23 +5,17 @@
 //! a number or a fixed phrase, so none needs quoting.
 
 use super::text::grouped;
-use crate::engines::point::MAX_BITS;
-use crate::methods::point::{Parameter, Point, Reason, Verdict};
+use crate::engines::point::{Component, MAX_BITS, Shape};
+use crate::methods::point::{CutShort, Parameter, Point, Reason, Verdict};
 use crate::numerics::magnitude::Magnitude;
+use gpu_kernels::components::nucleus::Kind;
+use gpu_kernels::pixels::rules::MAX_LIMIT;
 
-/// The keys of a row. Only the rows of a list have the last.
-const KEYS: [&str; 10] = [
-    "re",
-    "im",
-    "verdict",
-    "iterations",
-    "period",
-    "distance",
-    "max_iter",
-    "reason",
-    "advice",
-    "line",
-];
+const KEYS: [&str; 9] =
+    ["re", "im", "verdict", "iterations", "period", "distance", "max_iter", "reason", "advice"];
+const COMPONENT_KEYS: [&str; 7] =
+    ["nucleus_re", "nucleus_im", "multiplier_re", "multiplier_im", "kind", "area", "proven"];
+const AREA_DIGITS: usize = 10;
 /// The digits of a distance in CSV and JSON, and in a table.
 const ALL_DIGITS: usize = 15;
 const FEW_DIGITS: usize = 3;
@@ -55,47 +49,103 @@ fn reason(point: &Point) -> &'static str {
 
 /// What would help to prove more.
 fn advice(point: &Point) -> Option<&'static str> {
-    match (point.reason, point.verdict) {
-        (Reason::IterationLimit, _) => Some("raise --max-iter"),
-        (Reason::PrecisionLimit, _) => Some("no option would help; try a point with fewer digits"),
-        (Reason::Stopped, _) => Some("run it again"),
-        (Reason::RealAxis, Verdict::Escaped) => Some("raise --max-iter to find the step"),
-        _ => None,
+    match (point.cut_short, point.verdict) {
+        (Some(CutShort::ByStop), _) => Some("run it again"),
+        (Some(_), _) if point.max_iter == MAX_LIMIT => Some("no option would help"),
+        (Some(_), Verdict::Undecided) => Some("raise --max-iter"),
+        (Some(_), Verdict::Escaped) => Some("raise --max-iter to find the step"),
+        (Some(_), Verdict::Member) => Some("raise --max-iter to look further for a cycle"),
+        (None, Verdict::Undecided) => Some("no option would help"),
+        (None, _) => None,
     }
 }
 
-fn cells(c: &Parameter, point: &Point, line: Option<u64>) -> impl Iterator<Item = Cell> {
-    let count = |count: Option<u64>| count.map_or(Cell::Null, |n| Cell::Number(n.to_string()));
-    let cells = [
-        Cell::Number(c.0.re.to_string()),
-        Cell::Number(c.0.im.to_string()),
-        Cell::Phrase(verdict(point)),
-        count(point.iterations),
-        count(point.period),
-        point.clearance.map_or(Cell::Null, |bound| Cell::Number(bound.truncated(ALL_DIGITS))),
-        count(Some(point.max_iter)),
-        Cell::Phrase(reason(point)),
-        advice(point).map_or(Cell::Null, Cell::Phrase),
-    ];
-    cells.into_iter().chain(line.map(|line| count(Some(line))))
+fn kind(shape: Shape) -> &'static str {
+    if shape.kind == Kind::Cardioid { "cardioid" } else { "disc" }
 }
 
-pub(crate) fn csv_heading(is_list: bool) -> String {
-    KEYS[..KEYS.len() - usize::from(!is_list)].join(",") + "\n"
+/// Which keys a row has beside the usual ones.
+#[derive(Clone, Copy)]
+pub(crate) struct Keys {
+    pub(crate) with_line: bool,
+    pub(crate) with_component: bool,
 }
 
-pub(crate) fn csv_row(c: &Parameter, point: &Point, line: Option<u64>) -> String {
-    let mut row = String::new();
-    for cell in cells(c, point, line) {
-        row += match &cell {
-            Cell::Null => "",
-            Cell::Number(digits) => digits,
-            Cell::Phrase(phrase) => phrase,
-        };
-        row.push(',');
+fn component_cells(component: Option<&Component>) -> [Cell; 7] {
+    let Some(Component { nucleus, multiplier, shape }) = component else {
+        return [const { Cell::Null }; 7];
+    };
+    let [a, b, c, d] = [&nucleus.re, &nucleus.im, &multiplier.re, &multiplier.im]
+        .map(|it| Cell::Number(it.to_string()));
+    let area = shape.map_or(Cell::Null, |it| Cell::Number(it.area.rounded(AREA_DIGITS)));
+    [
+        a,
+        b,
+        c,
+        d,
+        shape.map(kind).map_or(Cell::Null, Cell::Phrase),
+        area,
+        Cell::Phrase("nucleus multiplier"),
+    ]
+}
+
+impl Keys {
+    fn names(self) -> impl Iterator<Item = &'static str> {
+        let of_component = self.with_component.then_some(COMPONENT_KEYS).into_iter().flatten();
+        KEYS.into_iter().chain(self.with_line.then_some("line")).chain(of_component)
     }
-    row.pop();
-    row + "\n"
+
+    fn cells(self, c: &Parameter, point: &Point, line: u64) -> impl Iterator<Item = Cell> {
+        let count = |count: Option<u64>| count.map_or(Cell::Null, |n| Cell::Number(n.to_string()));
+        let cells = [
+            Cell::Number(c.0.re.to_string()),
+            Cell::Number(c.0.im.to_string()),
+            Cell::Phrase(verdict(point)),
+            count(point.iterations),
+            count(point.period),
+            point.clearance.map_or(Cell::Null, |bound| Cell::Number(bound.truncated(ALL_DIGITS))),
+            count(Some(point.max_iter)),
+            Cell::Phrase(reason(point)),
+            advice(point).map_or(Cell::Null, Cell::Phrase),
+        ];
+        let of_component = self.with_component.then(|| component_cells(point.component.as_deref()));
+        let line = self.with_line.then(|| count(Some(line)));
+        cells.into_iter().chain(line).chain(of_component.into_iter().flatten())
+    }
+
+    pub(crate) fn csv_heading(self) -> String {
+        Vec::from_iter(self.names()).join(",") + "\n"
+    }
+
+    pub(crate) fn csv_row(self, c: &Parameter, point: &Point, line: u64) -> String {
+        let mut row = String::new();
+        for cell in self.cells(c, point, line) {
+            row += match &cell {
+                Cell::Null => "",
+                Cell::Number(digits) => digits,
+                Cell::Phrase(phrase) => phrase,
+            };
+            row.push(',');
+        }
+        row.pop();
+        row + "\n"
+    }
+
+    /// An object on a line of its own, without the comma between two of them.
+    pub(crate) fn json_row(self, c: &Parameter, point: &Point, line: u64) -> String {
+        let mut row = String::from("\n    {");
+        for (key, cell) in self.names().zip(self.cells(c, point, line)) {
+            row.extend(["\"", key, "\": "]);
+            match &cell {
+                Cell::Null => row += "null",
+                Cell::Number(digits) => row += digits,
+                Cell::Phrase(phrase) => row.extend(["\"", phrase, "\""]),
+            }
+            row += ", ";
+        }
+        row.truncate(row.len() - 2);
+        row + "}"
+    }
 }
 
 pub(crate) fn json_opening() -> String {
@@ -104,22 +154,6 @@ pub(crate) fn json_opening() -> String {
 }
 
 pub(crate) const JSON_CLOSING: &str = "\n  ]\n}\n";
-
-/// An object on a line of its own, without the comma between two of them.
-pub(crate) fn json_row(c: &Parameter, point: &Point, line: Option<u64>) -> String {
-    let mut row = String::from("\n    {");
-    for (key, cell) in KEYS.into_iter().zip(cells(c, point, line)) {
-        row.extend(["\"", key, "\": "]);
-        match &cell {
-            Cell::Null => row += "null",
-            Cell::Number(digits) => row += digits,
-            Cell::Phrase(phrase) => row.extend(["\"", phrase, "\""]),
-        }
-        row += ", ";
-    }
-    row.truncate(row.len() - 2);
-    row + "}"
-}
 
 /// The verdict with all that is known of it, in words.
 fn sentence(point: &Point) -> String {
@@ -144,16 +178,42 @@ fn sentence(point: &Point) -> String {
     advice(point).into_iter().fold(finding, |finding, advice| finding + "; " + advice)
 }
 
-/// The table of a single point.
-pub(crate) fn description(c: &Parameter, point: &Point) -> String {
-    let distance = match point.clearance {
-        None => String::new(),
-        Some(Magnitude::ZERO) => "distance  0: it is on the boundary\n".into(),
-        Some(bound) => {
-            format!("distance  at least {} to the boundary\n", bound.truncated(FEW_DIGITS))
-        }
+/// Each fact with its name.
+fn component_facts(
+    Component { nucleus, multiplier, shape }: &Component,
+) -> Vec<(&'static str, String)> {
+    let proven = |value: &crate::engines::point::Parameter| {
+        format!("{}  (proven)", Parameter(value.clone()))
     };
-    format!("c         {c}\nverdict   {}\n{distance}", sentence(point))
+    let measured = shape.map(|it| {
+        (
+            "component",
+            format!(
+                "a {} of area {}  (measured, not proven)",
+                kind(it),
+                it.area.rounded(AREA_DIGITS)
+            ),
+        )
+    });
+    [("nucleus", proven(nucleus)), ("multiplier", proven(multiplier))]
+        .into_iter()
+        .chain(measured)
+        .collect()
+}
+
+/// The table of a single point.
+pub(crate) fn description(c: &Parameter, point: &Point, with_component: bool) -> String {
+    let mut facts = vec![("c", c.to_string()), ("verdict", sentence(point))];
+    facts.extend(point.clearance.map(|bound| match bound {
+        Magnitude::ZERO => ("distance", "0: it is on the boundary".into()),
+        _ => ("distance", format!("at least {} to the boundary", bound.truncated(FEW_DIGITS))),
+    }));
+    match &point.component {
+        Some(component) => facts.extend(component_facts(component)),
+        None => facts.extend(with_component.then(|| ("component", "none was found".into()))),
+    }
+    let width = if with_component { 12 } else { 10 };
+    facts.into_iter().map(|(name, fact)| format!("{name:width$}{fact}\n")).collect()
 }
 
 /// The table of a list, whose columns must be laid out before its rows are known.
@@ -175,6 +235,9 @@ impl Columns {
 
     pub(crate) fn row(&self, c: &Parameter, point: &Point) -> String {
         let distance = point.clearance.map_or("-".into(), |bound| bound.truncated(FEW_DIGITS));
-        self.line([&c.0.re.to_string(), &c.0.im.to_string(), &distance, &sentence(point)])
+        let facts = point.component.iter().flat_map(|component| component_facts(component));
+        let verdict =
+            facts.fold(sentence(point), |text, (name, fact)| format!("{text}; {name}: {fact}"));
+        self.line([&c.0.re.to_string(), &c.0.im.to_string(), &distance, &verdict])
     }
 }

@@ -86,7 +86,7 @@ impl Command {
             Self::Status(arguments) => arguments.run(format),
             Self::Verify(arguments) => arguments.run(format),
             Self::Devices => devices::run(format),
-            Self::Render(arguments) => arguments.run(),
+            Self::Render(arguments) => arguments.run(format),
             Self::Report(arguments) => arguments.run(),
             Self::Bench(arguments) => arguments.run(format),
             Self::Manual => completions::manual(),

@@ -8,7 +8,7 @@ use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::Status;
 use crate::methods::point::list::{self, List, Row};
-use crate::methods::point::{self, Parameter, Reason};
+use crate::methods::point::{Chosen, CutShort, Parameter, Question, without_unit};
 use crate::present::point as present;
 use crate::present::text::grouped;
 use std::io::{ErrorKind, Write};
@@ -29,6 +29,12 @@ pub(crate) struct Arguments {
     /// Examine each point of this CSV file of up to 1 GiB, or of standard input for -
     #[arg(long, value_name = "CSV", conflicts_with = "re")]
     file: Option<PathBuf>,
+    /// The file's column of c, or those of its two parts: by name, or by number from 1, as x,y or 2,3
+    #[arg(long, value_name = "RE,IM", conflicts_with = "re")]
+    columns: Option<Chosen>,
+    /// Add the nucleus, the kind and the area of a member's component, and the multiplier at c
+    #[arg(long)]
+    component: bool,
     /// The iteration limit, at most 2^40
     #[arg(long, value_name = "K", default_value = "2^28", value_parser = parse::count)]
     max_iter: u64,
@@ -40,25 +46,25 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let hardware = HardwareOptions::from(CpuOptions { threads: self.threads, simd: None });
+        let question = Question { max_iter: self.max_iter, with_component: self.component };
         if let Some(path) = &self.file {
-            point::check_limit(self.max_iter)?;
+            question.validate()?;
             // Read before signals are caught, so that Ctrl-C ends a wait for standard input.
-            let list = read(path)?;
-            return hardware.run(|session| print_list(list, self.max_iter, &session, format));
+            let list = read(path, self.columns.as_ref())?;
+            return hardware.run(|session| print_list(list, question, &session, format));
         }
         let c = self.parameter()?;
-        let point = hardware.run(|session| point::examine(&c, self.max_iter, &session))?;
+        let point = hardware.run(|session| question.ask(&c, &session))?;
+        let keys = present::Keys { with_line: false, with_component: self.component };
         let text = match format {
-            Format::Table => present::description(&c, &point),
-            Format::Csv => present::csv_heading(false) + &present::csv_row(&c, &point, None),
+            Format::Table => present::description(&c, &point, self.component),
+            Format::Csv => keys.csv_heading() + &keys.csv_row(&c, &point, 0),
             Format::Json => {
-                present::json_opening()
-                    + &present::json_row(&c, &point, None)
-                    + present::JSON_CLOSING
+                present::json_opening() + &keys.json_row(&c, &point, 0) + present::JSON_CLOSING
             }
         };
         print_bytes(text.as_bytes())?;
-        Ok(if point.reason == Reason::Stopped { Exit::Stopped } else { Exit::Done })
+        Ok(if point.cut_short == Some(CutShort::ByStop) { Exit::Stopped } else { Exit::Done })
     }
 
     fn parameter(&self) -> Result<Parameter> {
@@ -67,7 +73,7 @@ impl Arguments {
         if let Some(option) = words.iter().find(|word| word.starts_with("--")) {
             return Err(Error::Invalid(format!("`point` has no option {option:?}; add --help")));
         }
-        let is_spread = |re: &str, im: &str| re.ends_with(',') || im.ends_with(['i', 'j']);
+        let is_spread = |re: &str, im: &str| re.ends_with(',') || without_unit(im).is_some();
         let c = match words[..] {
             [re, im] if !is_spread(re, im) => Parameter::new(re, im)?,
             _ => words.join(" ").parse()?,
@@ -82,24 +88,22 @@ impl Arguments {
     }
 }
 
-fn read(path: &Path) -> Result<List> {
+fn read(path: &Path, chosen: Option<&Chosen>) -> Result<List> {
     let list = if path == Path::new("-") {
-        List::read(std::io::stdin().lock(), Path::new("standard input"))?
+        List::read(std::io::stdin().lock(), Path::new("standard input"), chosen)?
     } else {
         let file = std::fs::File::open(path).map_err(Error::io("read", path))?;
         if file.metadata().is_ok_and(|found| found.len() > list::MAX_BYTES) {
             return Err(list::too_large(path));
         }
-        List::read(file, path)?
+        List::read(file, path, chosen)?
     };
-    if let Some(title) = &list.title {
-        say(&format!("passed over {title}; the columns are read as re, then im"));
-    }
+    list.choice.iter().for_each(|choice| say(choice));
     Ok(list)
 }
 
 /// Prints the rows as they come, so that a stopped run keeps those that are done.
-fn print_list(list: List, max_iter: u64, session: &Session, format: Format) -> Result<Exit> {
+fn print_list(list: List, question: Question, session: &Session, format: Format) -> Result<Exit> {
     let mut out = std::io::stdout();
     let mut write = |text: String| match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         // A closed pipe is no error: the reader has what it wanted.
@@ -108,17 +112,18 @@ fn print_list(list: List, max_iter: u64, session: &Session, format: Format) -> R
         Ok(()) => Ok(ControlFlow::Continue(())),
     };
     let (columns, points, mut done) = (present::Columns { widths: list.widths }, list.points, 0);
+    let keys = present::Keys { with_line: true, with_component: question.with_component };
     let _ = write(match format {
         Format::Table => columns.heading(),
-        Format::Csv => present::csv_heading(true),
+        Format::Csv => keys.csv_heading(),
         Format::Json => present::json_opening(),
     })?;
     let show = |Row { line, c, point }| match format {
         Format::Table => columns.row(&c, &point),
-        Format::Csv => present::csv_row(&c, &point, Some(line)),
-        Format::Json => present::json_row(&c, &point, Some(line)),
+        Format::Csv => keys.csv_row(&c, &point, line),
+        Format::Json => keys.json_row(&c, &point, line),
     };
-    let status = list.examine(max_iter, session, show, |rows| {
+    let status = list.examine(question, session, show, |rows| {
         let mut text = String::new();
         for row in rows {
             text += if format == Format::Json && done > 0 { "," } else { "" };

@@ -3,10 +3,10 @@
 use crate::Map;
 use crate::cli::maps::{Instead, MapOptions, refusal};
 use crate::cli::options::CpuOptions;
-use crate::cli::output::{check_writable, warn_of_extension};
+use crate::cli::output::{self, Format, check_writable, warn_of_extension};
 use crate::cli::progress::{Reporter, say};
 use crate::cli::{Exit, parse};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::present::picture::{Picture, Style};
 use crate::present::text::slug;
@@ -40,6 +40,9 @@ pub(crate) struct Arguments {
     /// What the colours show
     #[arg(long, ignore_case = true, default_value = "escape")]
     style: Style,
+    /// Draw the key to the colours of --style periods under the picture
+    #[arg(long)]
+    key: bool,
     /// The iteration limit of the escape and periods styles [default: grows with the zoom]
     #[arg(long, value_name = "K", value_parser = parse::count)]
     max_iter: Option<u64>,
@@ -64,7 +67,10 @@ fn pixels(text: &str) -> std::result::Result<(u32, Option<u32>), String> {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, format: Format) -> Result<Exit> {
+        if self.key && self.style != Style::Periods {
+            return Err(Error::Invalid("--key goes only with --style periods".into()));
+        }
         let map = self.map.chosen()?;
         if self.style == Style::Tiles && map != Map::MANDELBROT {
             return Err(refusal(
@@ -97,6 +103,7 @@ impl Arguments {
             style: self.style,
             max_iter: self.max_iter,
             depth: self.depth,
+            with_key: self.key,
         };
         // Signals are left to end the program, since half a picture is not worth keeping.
         let reporter = Arc::new(Reporter::new());
@@ -113,11 +120,16 @@ impl Arguments {
         warn_of_extension(&out, "png");
         let png = picture.to_png(&session);
         reporter.clear();
-        replace_file(&out, &png?)?;
+        let (png, key) = png?;
+        replace_file(&out, &png)?;
         say(&format!(
-            "wrote {}, a PNG of {width} × {height} pixels that shows {map}",
-            out.display()
+            "wrote {}, a PNG of {width} × {height} pixels that shows {map}{}",
+            out.display(),
+            if self.key { ", with the key under it" } else { "" }
         ));
+        if self.style == Style::Periods {
+            output::print(format, "render", &key)?;
+        }
         Ok(Exit::Done)
     }
 }

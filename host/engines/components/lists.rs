@@ -1,11 +1,15 @@
 //! The work that one CPU thread has before it, and what that work has added up to so far.
 
+use super::boxes::Boxes;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::{Branch, Drawn};
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Sink};
 use gpu_kernels::power_of_two;
+
+/// An island is found long before its cell is this many times smaller than its molecule.
+const REACH_OF_CELL: f64 = 32.0;
 
 /// The integers of [`Sum`].
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +44,8 @@ pub(super) struct Lists {
     pub entered: Option<Vec<Drawn>>,
     /// If it is not empty, the terms are added up here instead, by the label in [`Draw::group`].
     pub by_label: Vec<LabelledSum>,
+    /// If present, the only work taken on is the search for islands whose molecules may reach into these.
+    pub islands_near: Option<Boxes>,
 }
 
 /// A sum of areas in whole multiples of a unit, so that it does not depend on the order of its terms.
@@ -99,6 +105,10 @@ impl Sink for Lists {
     #[inline(always)]
     fn cell(&mut self, cell: Cell) {
         match cell.draw.merit < self.least_merit {
+            _ if self
+                .islands_near
+                .as_ref()
+                .is_some_and(|it| !it.are_near(cell.centre, REACH_OF_CELL * cell.half)) => {}
             true => self.decline(Item::Cell(cell)),
             false => self.cells.push(cell),
         }
@@ -107,6 +117,7 @@ impl Sink for Lists {
     #[inline(always)]
     fn branch(&mut self, branch: Branch) {
         match branch.parent.draw.merit < self.least_merit {
+            _ if self.islands_near.is_some() => {}
             true => self.decline(Item::Branch(branch)),
             false => self.branches.push(branch),
         }
@@ -115,6 +126,7 @@ impl Sink for Lists {
     #[inline(always)]
     fn job(&mut self, mut job: Job) {
         match job.draw().merit < self.least_merit {
+            _ if self.islands_near.is_some() && matches!(job, Job::Outline(_)) => {}
             true => self.decline(Item::Job(job)),
             false => self.jobs.push(job),
         }

@@ -1,6 +1,7 @@
 //! The engine of the component sum. Its arithmetic is in [`gpu_kernels::components`].
 
 mod bank;
+mod boxes;
 pub(crate) mod catalogue;
 mod counts;
 mod cpu;

@@ -13,6 +13,10 @@ use std::cmp::Ordering;
 /// Near 0 the map over a period is about quadratic, and has a slope of at most 1.5 at the image of
 /// 0 if it has an attracting fixed point. A much steeper one is not worth a search.
 const STEEPEST: Magnitude = Magnitude::two_to(2);
+/// Unless that slope is known so well, the image of 0 may be all rounding, and no start for a search.
+const RESOLVED: Magnitude = Magnitude::two_to(-8);
+/// A distance is sharp once each of its factors is known to this share.
+const SHARP: Magnitude = Magnitude::two_to(-6);
 /// An orbit that may have passed this has escaped, or has lost all its digits.
 const LOST: Magnitude = Magnitude::two_to(2);
 /// The multiplier is known once it moves by less than this share of its gap to the unit circle.
@@ -27,8 +31,40 @@ pub(super) struct ProvenCycle {
     pub(super) distance: Magnitude,
 }
 
+/// A cycle, with balls that hold its values for every c in the ball of the proof.
+pub(super) struct Proof<B> {
+    pub(super) cycle: ProvenCycle,
+    /// Whether wide balls cost the distance no more than a few percent.
+    pub(super) is_sharp: bool,
+    pub(super) point: B,
+    pub(super) multiplier: B,
+    /// (1 − λ) dλ/dc
+    pub(super) slope: B,
+}
+
+/// F, which is z² + c applied some number of times, with its derivatives.
+pub(super) struct Jet<B> {
+    pub(super) f: B,
+    pub(super) f_z: B,
+    pub(super) f_c: B,
+    pub(super) f_zz: B,
+    pub(super) f_zc: B,
+}
+
+impl<B: ScalarBall> Jet<B> {
+    pub(super) fn start(z: &B) -> Self {
+        Self {
+            f: z.clone(),
+            f_z: z.real(1.0),
+            f_c: z.real(0.0),
+            f_zz: z.real(0.0),
+            f_zc: z.real(0.0),
+        }
+    }
+}
+
 /// Why an attempt proved nothing.
-enum Failure {
+pub(super) enum Failure {
     /// There seems to be no such cycle.
     Absent,
     /// More bits might tell.
@@ -43,33 +79,35 @@ pub(super) fn search(
     mut precision: Precision,
     watch: &mut dyn Watch,
 ) -> Result<Option<ProvenCycle>, Stopped> {
+    let mut best = None;
     loop {
         match precision.run(c, Attempt { period, precision, watch }) {
-            Ok(cycle) => return Ok(Some(cycle)),
+            Ok((cycle, true)) => return Ok(Some(cycle)),
+            Ok((cycle, false)) => best = Some(cycle),
             Err(Failure::Stopped) => return Err(Stopped),
-            Err(Failure::Absent) => return Ok(None),
-            // Twice the bits of c are enough unless c lies exactly on the edge of a component, and
-            // there no precision would be.
-            Err(Failure::Blurred) => match precision.raised(c) {
-                Some(raised) if precision.0 < 2 * c.bits() + 128 => precision = raised,
-                _ => return Ok(None),
-            },
+            Err(Failure::Absent) => return Ok(best),
+            Err(Failure::Blurred) => {}
+        }
+        match precision.raised_for_cycle(c) {
+            Some(raised) => precision = raised,
+            None => return Ok(best),
         }
     }
 }
 
-struct Attempt<'a> {
-    period: u64,
-    precision: Precision,
-    watch: &'a mut dyn Watch,
+pub(super) struct Attempt<'a> {
+    pub(super) period: u64,
+    pub(super) precision: Precision,
+    pub(super) watch: &'a mut dyn Watch,
 }
 
 impl InBalls for Attempt<'_> {
-    type Output = Result<ProvenCycle, Failure>;
+    /// A cycle, and whether its distance is sharp.
+    type Output = Result<(ProvenCycle, bool), Failure>;
 
     fn run<B: ScalarBall>(mut self, c: B) -> Self::Output {
-        let (start, _) = self.map(&c, &c.real(0.0))?;
-        self.newton(&c, start)
+        let start = self.start(&c)?;
+        self.newton(&c, start, |proof| proof.is_sharp).map(|proof| (proof.cycle, proof.is_sharp))
     }
 }
 
@@ -96,32 +134,60 @@ impl Attempt<'_> {
         Ok((f, f_z))
     }
 
-    /// Closes in on a fixed point of F, until it is seen to repel or proven to attract.
-    fn newton<B: ScalarBall>(&mut self, c: &B, mut x: B) -> Result<ProvenCycle, Failure> {
+    /// Takes the jet through step k of a period.
+    pub(super) fn advance<B: ScalarBall>(
+        &mut self,
+        c: &B,
+        jet: &Jet<B>,
+        k: u64,
+    ) -> Result<Jet<B>, Failure> {
+        let Jet { f, f_z, f_c, f_zz, f_zc } = jet;
+        Ok(Jet {
+            f: self.step(c, f, k)?,
+            f_z: f.times(f_z).twice(),
+            f_c: f.twice().mul_add(f_c, &f.real(1.0)),
+            f_zz: f.mul_add(f_zz, &f_z.times(f_z)).twice(),
+            f_zc: f.mul_add(f_zc, &f_z.times(f_c)).twice(),
+        })
+    }
+
+    /// F(0), if an attracting fixed point may be near it.
+    pub(super) fn start<B: ScalarBall>(&mut self, c: &B) -> Result<B, Failure> {
+        let (start, _) = self.map(c, &c.real(0.0))?;
+        match self.map(c, &start)?.1 {
+            slope if slope.least() > Some(STEEPEST) => Err(Failure::Absent),
+            slope if slope.radius() > RESOLVED => Err(Failure::Blurred),
+            _ => Ok(start),
+        }
+    }
+
+    /// Closes in on a fixed point of F, until it is seen to repel, or has a proof that `is_enough`, or
+    /// the best proof that the precision allows.
+    pub(super) fn newton<B: ScalarBall>(
+        &mut self,
+        c: &B,
+        mut x: B,
+        is_enough: impl Fn(&Proof<B>) -> bool,
+    ) -> Result<Proof<B>, Failure> {
         let (mut earlier, mut last_step, mut setbacks) = (None, Magnitude::INFINITE, 0);
-        let mut noisy_updates = 0;
+        let (mut noisy_updates, mut best) = (0, None);
         // Where a satellite touches its parent the fixed point is nearly double. Newton's method then
         // gains only about a bit with each update, so the limit grows with the precision.
         for _ in 0..64 + self.precision.0.min(2048) {
             x = x.with_radius(Magnitude::ZERO);
             let (f, multiplier) = self.map(c, &x)?;
             let excess = multiplier.norm_minus(1.0);
-            match &earlier {
-                None if multiplier.least() > Some(STEEPEST) => return Err(Failure::Absent),
-                Some(earlier)
-                    if excess.least().map(|gap| gap * STEADY)
-                        > Some(multiplier.minus(earlier).most()) =>
-                {
-                    if excess.sign() != Some(Ordering::Less) {
-                        return Err(Failure::Absent);
-                    }
-                    match self.prove(c, &x) {
-                        // The balls were too wide. Another update gives a smaller disc to start from.
-                        Err(Failure::Blurred) => {}
-                        settled => return settled,
-                    }
+            let change = earlier.map_or(Magnitude::INFINITE, |it| multiplier.minus(&it).most());
+            if excess.least().map(|gap| gap * STEADY) > Some(change) {
+                if excess.sign() != Some(Ordering::Less) {
+                    return Err(Failure::Absent);
                 }
-                _ => {}
+                match self.prove(c, &x) {
+                    // The balls were too wide. Another update gives a smaller disc to start from.
+                    Ok(proof) if !is_enough(&proof) => best = Some(proof),
+                    Err(Failure::Blurred) => {}
+                    settled => return settled,
+                }
             }
             let residual = f.minus(&x);
             let (slope, exponent) = c.real(1.0).minus(&multiplier).leading();
@@ -133,33 +199,27 @@ impl Attempt<'_> {
                 setbacks += 1;
             }
             match (noisy_updates, setbacks) {
-                (3.., _) => return Err(Failure::Blurred),
-                (_, 4..) => return Err(Failure::Absent),
+                (3.., _) => return best.ok_or(Failure::Blurred),
+                (_, 4..) => break,
                 _ => (x, last_step) = (residual.mul_add(&inverse, &x), step),
             }
             earlier = Some(multiplier);
         }
-        Err(Failure::Absent)
+        best.ok_or(Failure::Absent)
     }
 
     /// The proof. Nothing is assumed of `guess`.
-    fn prove<B: ScalarBall>(&mut self, c: &B, guess: &B) -> Result<ProvenCycle, Failure> {
-        let (zero, one) = (c.real(0.0), c.real(1.0));
-        let x = guess.with_radius(Magnitude::ZERO);
+    fn prove<B: ScalarBall>(&mut self, c: &B, guess: &B) -> Result<Proof<B>, Failure> {
+        let (one, x) = (c.real(1.0), guess.with_radius(Magnitude::ZERO));
         let (image, multiplier) = self.map(c, &x)?;
         let residual = image.minus(&x).most();
         let radius = (residual + residual) / one.minus(&multiplier).size();
         let disc = x.with_radius(radius);
 
-        let (mut f, mut f_z) = (disc.clone(), one.clone());
-        let (mut f_c, mut f_zz, mut f_zc) = (zero.coarse(), zero.coarse(), zero.coarse());
+        let mut jet = Jet::start(&disc);
         for k in 1..=self.period {
-            let (z, slope) = (f.coarse(), f_z.coarse());
-            f_zz = z.mul_add(&f_zz, &slope.times(&slope)).twice();
-            f_zc = z.mul_add(&f_zc, &slope.times(&f_c)).twice();
-            f_c = z.twice().mul_add(&f_c, &z.real(1.0));
-            (f_z, f) = (f.times(&f_z).twice(), self.step(c, &f, k)?);
-            if k < self.period && f.minus(&disc).least().is_none() {
+            jet = self.advance(c, &jet, k)?;
+            if k < self.period && jet.f.minus(&disc).least().is_none() {
                 if !self.period.is_multiple_of(k) {
                     return Err(Failure::Blurred);
                 }
@@ -169,6 +229,7 @@ impl Attempt<'_> {
         }
 
         // By Rouché's theorem the disc holds a fixed point of F. Its multiplier λ is in `f_z`.
+        let Jet { f_z, f_c, f_zz, f_zc, .. } = jet;
         let complement = one.minus(&f_z);
         let gap = complement.least().filter(|&gap| residual < (gap * radius).down());
         let excess = f_z.norm_minus(1.0);
@@ -176,17 +237,27 @@ impl Attempt<'_> {
         let (gap, room) = gap.zip(room).ok_or(Failure::Blurred)?;
 
         // Koebe: (1 − |λ|²) / (4 |dλ/dc|), where (1 − λ) dλ/dc = (1 − λ) F_zc + F_zz F_c.
-        let slope = complement.coarse().mul_add(&f_zc, &f_zz.times(&f_c)).most();
-        if slope >= Magnitude::INFINITE {
+        // Near the root of a satellite its factors cancel, so they need all the digits.
+        let slope = complement.mul_add(&f_zc, &f_zz.times(&f_c));
+        if slope.most() >= Magnitude::INFINITE {
             return Err(Failure::Blurred);
         }
-        let distance = (room * gap / (Magnitude::of(4.0) * slope)).down();
-        Ok(ProvenCycle { period: self.period, distance })
+        let distance = (room * gap / (Magnitude::of(4.0) * slope.most())).down();
+        Ok(Proof {
+            cycle: ProvenCycle { period: self.period, distance },
+            is_sharp: [&excess, &complement, &slope].iter().all(|it| it.is_within(SHARP)),
+            point: x,
+            multiplier: f_z,
+            slope,
+        })
     }
 }
 
 /// The proof alone, from any guess.
 #[cfg(test)]
 pub(super) fn prove<B: ScalarBall>(c: &B, guess: &B, period: u64) -> Option<ProvenCycle> {
-    Attempt { period, precision: Precision::DOUBLE, watch: &mut () }.prove(c, guess).ok()
+    Attempt { period, precision: Precision::DOUBLE, watch: &mut () }
+        .prove(c, guess)
+        .ok()
+        .map(|it| it.cycle)
 }

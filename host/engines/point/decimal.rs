@@ -49,7 +49,7 @@ impl std::str::FromStr for Decimal {
         let ended = written.trim_end_matches('0');
         let significant = ended.trim_start_matches('0');
         if significant.is_empty() {
-            return Ok(Self { digits: IBig::ZERO, exponent: 0, nearest: 0.0 });
+            return Ok(Self::ZERO);
         }
         if significant.len() > MAX_DIGITS {
             return Err(NoDecimal::LongBall);
@@ -66,9 +66,16 @@ impl std::str::FromStr for Decimal {
 }
 
 impl Decimal {
+    pub(crate) const ZERO: Self = Self { digits: IBig::ZERO, exponent: 0, nearest: 0.0 };
+
     /// The exact value of a finite double, which has at most 767 digits.
     pub(crate) fn of_double(value: f64) -> Result<Self, NoDecimal> {
         format!("{value:.767e}").parse()
+    }
+
+    /// `digits` / 10^`places`, which must be under 10 in size and have fewer than [`MAX_DIGITS`] places.
+    pub(super) fn of_places(digits: &IBig, places: usize) -> Self {
+        format!("{digits}e-{places}").parse().expect("it is within the limits")
     }
 
     /// The nearest double.
@@ -112,6 +119,14 @@ impl std::fmt::Display for Decimal {
 }
 
 impl Magnitude {
+    /// Up to 12 leading digits of a size that is not zero, rounded to the nearest.
+    pub(crate) fn rounded(self, digits: usize) -> String {
+        let text = self.truncated(15);
+        let leading: f64 = text[..16].parse().expect("it starts with a number");
+        let half_unit = 0.5 * 0.1_f64.powi(digits as i32 - 1) / leading;
+        (self * Self::of(1.0 + half_unit)).truncated(digits)
+    }
+
     /// The leading `digits` decimal digits, as in "6.24e-2". What follows them is cut off, so a
     /// lower bound stays one.
     pub(crate) fn truncated(self, digits: usize) -> String {

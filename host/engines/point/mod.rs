@@ -3,15 +3,19 @@
 //! Exact facts come first. Then the orbit is followed in balls, with more bits whenever a ball
 //! gets too wide to tell. docs/point.md is the proof.
 
+mod component;
 mod cycle;
 mod decimal;
 mod exact;
 mod orbit;
+mod outline;
 mod precision;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use component::{Component, component};
 pub(crate) use decimal::{Decimal, NoDecimal};
+pub(crate) use outline::{Shape, area_about};
 pub(crate) use precision::MAX_BITS;
 
 use crate::numerics::magnitude::Magnitude;
@@ -21,8 +25,8 @@ use orbit::{End, Pass};
 use precision::Precision;
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-/// A real parameter in [−2, ¼] is a member whatever its orbit does, so only this many steps are spent
-/// on looking for its period.
+/// A real parameter in [−2, ¼] is a member whatever its orbit does. So in each precision, the search for
+/// its period takes only as long as so many steps in doubles, or as a sixteenth of the limit.
 const REAL_SEARCH: u64 = 1 << 24;
 
 /// The parameter c.
@@ -64,8 +68,8 @@ pub(crate) trait Watch {
     fn carry_on(&mut self) -> Result<(), Stopped> {
         Ok(())
     }
-    /// The present pass has come to this step.
-    fn reached(&mut self, _step: u64) -> Result<(), Stopped> {
+    /// The present pass has done this share of its work.
+    fn reached(&mut self, _done: f64) -> Result<(), Stopped> {
         self.carry_on()
     }
     /// The balls got too wide at this step, and the orbit starts again with these bits.
@@ -87,8 +91,9 @@ pub(crate) enum Finding {
     Preperiodic { period: u64 },
     /// There is a cycle whose multiplier has size 1. So c is on the boundary, and a member.
     Neutral,
-    /// c lies in [−2, ¼], and so is a member. No attracting cycle was found.
-    RealSegment,
+    /// c lies in [−2, ¼], and so is a member. No attracting cycle was found, though a higher limit may yet
+    /// find one if the search was cut short.
+    RealSegment { is_cut_short: bool },
     /// The orbit stays within |z| ≤ 2 up to the limit, and no attracting cycle was found.
     IterationLimit,
     /// Even [`MAX_BITS`] left the orbit on both sides of |z| = 2.
@@ -101,76 +106,85 @@ pub(crate) fn examine(
     limit: u64,
     watch: &mut dyn Watch,
 ) -> Result<Finding, Stopped> {
+    match exact_finding(c) {
+        None => follow(c, |_| limit, MAX_BITS, watch),
+        Some(Finding::Attracted { period, .. }) => {
+            let cycle = cycle::search(c, period, Precision::DOUBLE, watch)?;
+            Ok(Finding::Attracted { period, distance: cycle.map(|cycle| cycle.distance) })
+        }
+        Some(Finding::EscapesLater) => {
+            // ¼ + ε takes about π / √ε steps, so a lower limit is not worth running to.
+            let reach = Fraction::of(c).past_cusp() * Magnitude::of((limit as f64 + 4.0).powi(2));
+            match (reach > Magnitude::of(9.0))
+                .then(|| follow(c, |_| limit, MAX_BITS, watch))
+                .transpose()?
+            {
+                Some(found @ Finding::Escapes { .. }) => Ok(found),
+                _ => Ok(Finding::EscapesLater),
+            }
+        }
+        Some(Finding::RealSegment { .. }) => {
+            // A chaotic orbit loses bits at every step, and would climb to the top precision for nothing. A
+            // component that c lies in is seldom much smaller than c's last digit, so few more bits find it.
+            let limit_after =
+                |last: Precision| limit.min(REAL_SEARCH.max(limit / 16) / last.cost_of_next());
+            match follow(c, limit_after, c.bits() + 40, watch)? {
+                found @ Finding::Attracted { .. } => Ok(found),
+                found => {
+                    Ok(Finding::RealSegment { is_cut_short: found == Finding::IterationLimit })
+                }
+            }
+        }
+        Some(found) => Ok(found),
+    }
+}
+
+/// What whole numbers settle at once. An orbit can only add a step, a period or a distance to it.
+pub(crate) fn exact_finding(c: &Parameter) -> Option<Finding> {
     let (is_real, size) = (c.im.is_zero(), c.re.nearest().hypot(c.im.nearest()));
     if size > 3.0 {
         // The distance is capped at the largest double, since programs that read it may take no more.
         let distance = Fraction::of(c).beyond_two().and_then(Magnitude::double_below);
-        return Ok(Finding::Escapes { step: 1, distance: distance.map(Magnitude::of) });
+        return Some(Finding::Escapes { step: 1, distance: distance.map(Magnitude::of) });
     }
-    if !(is_real || c.places() == 0 || c.is_near_shapes()) {
-        return follow(c, limit, MAX_BITS, watch);
-    }
-    let exact = Fraction::of(c);
+    let exact = (is_real || c.places() == 0 || c.is_near_shapes()).then(|| Fraction::of(c))?;
     for (period, side) in [(1, exact.against_cardioid()), (2, exact.against_disc())] {
         if side == Less {
-            let cycle = cycle::search(c, period, Precision::DOUBLE, watch)?;
-            return Ok(Finding::Attracted { period, distance: cycle.map(|cycle| cycle.distance) });
+            return Some(Finding::Attracted { period, distance: None });
         } else if side == Equal {
-            return Ok(Finding::Neutral);
+            return Some(Finding::Neutral);
         }
     }
+    // The real members are exactly [−2, ¼].
     match exact.preperiodic() {
-        Some(period) => Ok(Finding::Preperiodic { period }),
-        None if is_real => on_real_axis(c, &exact, limit, watch),
-        None => follow(c, limit, MAX_BITS, watch),
-    }
-}
-
-/// The real members are exactly [−2, ¼]. The orbit only adds a step or a period.
-fn on_real_axis(
-    c: &Parameter,
-    exact: &Fraction,
-    limit: u64,
-    watch: &mut dyn Watch,
-) -> Result<Finding, Stopped> {
-    if exact.against_quarters(-8) == Less {
-        return Ok(Finding::Escapes { step: 1, distance: exact.beyond_two() });
-    }
-    if exact.against_quarters(1) == Greater {
-        // ¼ + ε takes about π / √ε steps, so a lower limit is not worth running to.
-        let in_reach =
-            exact.past_cusp() * Magnitude::of((limit as f64 + 4.0).powi(2)) > Magnitude::of(9.0);
-        return match in_reach.then(|| follow(c, limit, MAX_BITS, watch)).transpose()? {
-            Some(found @ Finding::Escapes { .. }) => Ok(found),
-            _ => Ok(Finding::EscapesLater),
-        };
-    }
-    // At −7/4 the two cycles of period 3 are one, with multiplier 1.
-    if exact.against_quarters(-7) == Equal {
-        return Ok(Finding::Neutral);
-    }
-    // A chaotic orbit loses bits at every step, and would climb to the top precision for nothing. A
-    // component that c lies in is seldom much smaller than c's last digit, so few more bits find it.
-    match follow(c, limit.min(REAL_SEARCH), c.bits() + 40, watch)? {
-        found @ Finding::Attracted { .. } => Ok(found),
-        _ => Ok(Finding::RealSegment),
+        Some(period) => Some(Finding::Preperiodic { period }),
+        None if !is_real => None,
+        None if exact.against_quarters(-8) == Less => {
+            Some(Finding::Escapes { step: 1, distance: exact.beyond_two() })
+        }
+        None if exact.against_quarters(1) == Greater => Some(Finding::EscapesLater),
+        // At −7/4 the two cycles of period 3 are one, with multiplier 1.
+        None if exact.against_quarters(-7) == Equal => Some(Finding::Neutral),
+        None => Some(Finding::RealSegment { is_cut_short: false }),
     }
 }
 
 /// Follows the orbit, and starts again with more bits whenever the balls get too wide to tell. It gives
-/// up once that has happened with `enough_bits` or more.
+/// up once that has happened with `enough_bits` or more. A pass's limit depends on the precision before it.
 fn follow(
     c: &Parameter,
-    limit: u64,
+    limit_after: impl Fn(Precision) -> u64,
     enough_bits: usize,
     watch: &mut dyn Watch,
 ) -> Result<Finding, Stopped> {
-    let (mut precision, mut tried) = (Precision::DOUBLE, 0);
+    let (mut precision, mut tried) = (Precision::DOUBLE, Vec::new());
+    let mut limit = limit_after(precision);
     loop {
         let raised = precision.raised(c).filter(|_| precision.0 < enough_bits);
         let end = precision.run(c, Pass { c, limit, precision, tried: &mut tried, watch })?;
         precision = match (end, raised) {
-            (End::Blurred(step) | End::Escaped(step @ 2.., None), Some(raised)) => {
+            (End::Blurred(step) | End::Escaped(step, None), Some(raised)) => {
+                limit = limit_after(precision);
                 watch.restarted(step, raised.0);
                 raised
             }

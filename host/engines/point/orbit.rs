@@ -2,7 +2,7 @@
 //!
 //! Waiting for the orbit to settle on its cycle takes for ever near the rim of a component. But
 //! the period of a component is a step at which the orbit comes nearer to 0 than ever before, and
-//! such steps are few. So each of them is tried.
+//! such steps are few. So each of them is tried, unless the orbit has been stretched too far by then.
 
 use super::cycle::{self, ProvenCycle};
 use super::exact::Fraction;
@@ -20,6 +20,10 @@ const FIRST_SEARCH: u64 = 64;
 /// Possible periods are collected, and tried at each doubling of the count. Only the shortest are
 /// kept, at most this many at a time.
 const MOST_WAITING: usize = 64;
+/// Within a component, the product of 2 |z| over one period of the critical orbit is at most about 2.
+const MOST_STRETCH: Magnitude = Magnitude::two_to(5);
+/// A distance is worth printing if the balls behind it are known to this share.
+const SHARP: Magnitude = Magnitude::two_to(-6);
 
 /// How an orbit ended in one precision.
 pub(super) enum End {
@@ -37,8 +41,9 @@ pub(super) struct Pass<'a> {
     pub(super) c: &'a Parameter,
     pub(super) limit: u64,
     pub(super) precision: Precision,
-    /// Periods up to this one have been tried, in this pass or an earlier one.
-    pub(super) tried: &'a mut u64,
+    /// The periods that have been tried, in this pass or an earlier one. An earlier pass may have been
+    /// too blurred to see a shorter one.
+    pub(super) tried: &'a mut Vec<u64>,
     pub(super) watch: &'a mut dyn Watch,
 }
 
@@ -48,6 +53,8 @@ struct Orbit<B: ScalarBall> {
     z: B,
     dz: B::Coarse,
     n: u64,
+    /// The product of 2 |z| so far, or a little more.
+    stretch: Magnitude,
 }
 
 impl<B: ScalarBall> Orbit<B> {
@@ -55,7 +62,7 @@ impl<B: ScalarBall> Orbit<B> {
     fn step(&self, c: &B) -> Self {
         let slope = self.z.coarse().twice();
         let dz = slope.mul_add(&self.dz, &slope.real(1.0));
-        Self { z: self.z.mul_add(&self.z, c), dz, n: self.n + 1 }
+        Self { z: self.z.mul_add(&self.z, c), dz, n: self.n + 1, stretch: self.stretch }
     }
 
     /// At most the distance from c to the set, as docs/koebe.md proves.
@@ -69,7 +76,8 @@ impl<B: ScalarBall> Orbit<B> {
         let scale = slope.parts().1.max(0);
         let n = self.n.min(u32::MAX.into()) as u32;
         let scaled = clearance(least.in_units_of(0), slope.in_units_of(scale), n);
-        (slope < Magnitude::INFINITE).then(|| Magnitude::new(scaled, -scale))
+        let is_sharp = self.z.is_within(SHARP) && self.dz.is_within(SHARP);
+        (is_sharp && slope < Magnitude::INFINITE).then(|| Magnitude::new(scaled, -scale))
     }
 }
 
@@ -91,6 +99,7 @@ impl<B: ScalarBall> Task for Advance<'_, B> {
         loop {
             orbit = orbit.step(self.c);
             let size = orbit.z.most();
+            orbit.stretch = orbit.stretch * (size * TWO);
             if orbit.n == self.until || size >= TWO || size < self.nearest {
                 return orbit;
             }
@@ -103,7 +112,8 @@ impl InBalls for Pass<'_> {
 
     fn run<B: ScalarBall>(mut self, c: B) -> Self::Output {
         let (simd, stride) = (Simd::best(), self.precision.steps_between_reports());
-        let mut orbit = Orbit { z: c.real(0.0), dz: c.real(0.0).coarse(), n: 0 };
+        let mut orbit =
+            Orbit { z: c.real(0.0), dz: c.real(0.0).coarse(), n: 0, stretch: Magnitude::of(1.0) };
         let (mut nearest, mut waiting) = (Magnitude::INFINITE, Vec::new());
         let mut until = FIRST_SEARCH.min(self.limit);
         loop {
@@ -122,12 +132,13 @@ impl InBalls for Pass<'_> {
             if size < nearest {
                 nearest = size;
                 // Periods 1 and 2 belong to the cardioid and the disc, which are settled exactly.
-                if n > 2.max(*self.tried) && waiting.len() < MOST_WAITING {
+                let is_likely = n > 2 && orbit.stretch < MOST_STRETCH;
+                if is_likely && waiting.len() < MOST_WAITING && !self.tried.contains(&n) {
                     waiting.push(n);
                 }
             }
             if n == until {
-                self.watch.reached(n)?;
+                self.watch.reached(n as f64 / self.limit as f64)?;
                 if (n.is_power_of_two() || n == self.limit)
                     && let Some(cycle) = self.try_periods(&mut waiting)?
                 {
@@ -151,7 +162,7 @@ impl Pass<'_> {
 
     fn try_periods(&mut self, waiting: &mut Vec<u64>) -> Result<Option<ProvenCycle>, Stopped> {
         for period in waiting.drain(..) {
-            *self.tried = period;
+            self.tried.push(period);
             if let Some(cycle) = cycle::search(self.c, period, self.precision, self.watch)? {
                 return Ok(Some(cycle));
             }

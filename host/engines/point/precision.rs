@@ -19,7 +19,7 @@ pub(super) trait InBalls {
 
 impl Precision {
     pub(super) const DOUBLE: Self = Self(53);
-    const DOUBLE_DOUBLE: Self = Self(106);
+    pub(super) const DOUBLE_DOUBLE: Self = Self(106);
 
     /// The next precision to try. The bits double, so all failed attempts together cost less than
     /// the one that succeeds. But a little more than the bits of c is most often what is needed, so
@@ -32,6 +32,17 @@ impl Precision {
             Self(bits) if 2 * bits < likely && likely <= 4 * bits => Some(Self(likely)),
             Self(bits) => Some(Self((2 * bits).min(MAX_BITS))),
         }
+    }
+
+    /// Twice the bits of c prove any cycle unless c lies exactly on the edge of a component, and there
+    /// no precision would.
+    pub(super) fn raised_for_cycle(self, c: &Parameter) -> Option<Self> {
+        self.raised(c).filter(|_| self.0 < 2 * c.bits() + 128)
+    }
+
+    /// Roughly the time of a step in the next precision, in steps of doubles.
+    pub(super) fn cost_of_next(self) -> u64 {
+        if self == Self::DOUBLE { 1 } else { 32 + (self.0 as u64 / 256).pow(2) }
     }
 
     /// So many steps take some milliseconds in this precision.
@@ -47,7 +58,15 @@ impl Precision {
         if self == Self::DOUBLE {
             return work.run(UnfusedBall::around(c.nearest()));
         }
-        let Fraction { re, im, under } = Fraction::of(c);
+        self.run_on(Fraction::of(c), work)
+    }
+
+    /// The same, for more bits than those of doubles.
+    pub(super) fn run_on<W: InBalls>(
+        self,
+        Fraction { re, im, under }: Fraction,
+        work: W,
+    ) -> W::Output {
         match self {
             Self::DOUBLE_DOUBLE => work.run(DoubleDoubleBall::of_ratio(re, im, &under)),
             Self(bits) => work.run(LongBall::of_ratio(re, im, &under, bits)),

@@ -4,8 +4,8 @@
 //! no work. The points wait in a temporary file, which keeps memory small for a pipe too.
 
 use super::in_order::InOrder;
-use super::layout::{self, Layout};
-use super::{Parameter, Point, Reason, check_limit, progress, text, watched};
+use super::layout::Layout;
+use super::{Chosen, CutShort, Parameter, Point, Question, cells, progress, text};
 use crate::engines::point::{Stopped, Watch};
 use crate::error::{Error, Result};
 use crate::execute::Status;
@@ -44,8 +44,8 @@ pub(crate) struct List {
     pub(crate) points: u64,
     /// The characters in the longest real and the longest imaginary part.
     pub(crate) widths: [usize; 2],
-    /// The first line that was passed over, if the file has no header that names its columns.
-    pub(crate) title: Option<String>,
+    /// What was chosen, if the file could be read in more than one way.
+    pub(crate) choice: Option<String>,
 }
 
 fn spool_error(source: std::io::Error) -> Error {
@@ -54,7 +54,7 @@ fn spool_error(source: std::io::Error) -> Error {
 
 impl List {
     /// Reads the points of `source`, which messages call `name`.
-    pub(crate) fn read(source: impl Read, name: &Path) -> Result<Self> {
+    pub(crate) fn read(source: impl Read, name: &Path, chosen: Option<&Chosen>) -> Result<Self> {
         let at = |place: String, cause: &dyn std::fmt::Display| {
             Error::Invalid(format!("{}{place}: {cause}", name.display()))
         };
@@ -64,14 +64,14 @@ impl List {
         if head.iter().take(1024).any(|&byte| byte == 0) {
             return Err(at(String::new(), &"this is not text; save it as CSV in UTF-8"));
         }
-        let layout = Layout::of(&String::from_utf8_lossy(&head));
+        let layout = Layout::of(&String::from_utf8_lossy(&head), chosen);
         let layout = layout.map_err(|cause| at(String::new(), &cause))?;
         let lines = head.split_inclusive(|&byte| byte == b'\n');
         let rows = head.split_off(lines.take(layout.skipped).map(<[u8]>::len).sum());
-        let mut reader = layout::reader(Cursor::new(rows).chain(source).take(0), layout.delimiter);
+        let mut reader = cells::reader(Cursor::new(rows).chain(source).take(0), layout.delimiter);
 
-        let (spool, title) = (SpooledTempFile::new(IN_MEMORY), layout.title.clone());
-        let mut list = Self { spool, points: 0, widths: [0; 2], title };
+        let (spool, choice) = (SpooledTempFile::new(IN_MEMORY), layout.choice.clone());
+        let mut list = Self { spool, points: 0, widths: [0; 2], choice };
         let (mut spool, mut record) = (BufWriter::new(&mut list.spool), csv::ByteRecord::new());
         let mut in_quotes = false;
         loop {
@@ -110,12 +110,12 @@ impl List {
     /// thread that found it, since only one thread at a time can be in `take`.
     pub(crate) fn examine(
         mut self,
-        max_iter: u64,
+        question: Question,
         session: &Session,
         show: impl Fn(Row) -> String + Sync,
         take: impl FnMut(&[String]) -> Result<ControlFlow<()>> + Send,
     ) -> Result<Status> {
-        check_limit(max_iter)?;
+        question.validate()?;
         self.spool.rewind().map_err(spool_error)?;
         let mut entries = BufReader::new(self.spool).lines();
         let mut rows = InOrder::new(take);
@@ -127,7 +127,7 @@ impl List {
             let batch: Vec<String> = batch.collect::<std::io::Result<_>>().map_err(spool_error)?;
             let parts = batch.chunks(batch.len().div_ceil(PARTS * session.threads()).max(1));
             for_each(session, parts.enumerate(), |(number, part)| {
-                let found = part.iter().filter_map(|entry| watch.row(entry, max_iter));
+                let found = part.iter().filter_map(|entry| watch.row(entry, question));
                 if rows.add(number, found.map(&show).collect()).is_break() {
                     watch.is_unwanted.store(true, Relaxed);
                 }
@@ -159,13 +159,13 @@ struct OfList<'a> {
 
 impl OfList<'_> {
     /// The row for a line of the spool, unless the work is stopped.
-    fn row(mut self: &Self, entry: &str, max_iter: u64) -> Option<Row> {
+    fn row(mut self: &Self, entry: &str, question: Question) -> Option<Row> {
         let (line, parts) = entry.split_once(' ')?;
         let (re, im) = parts.split_once(' ')?;
         let (line, c) = (line.parse().ok()?, Parameter::new(re, im).ok()?);
-        let point = watched(&c, max_iter, &mut self);
+        let point = question.answer(&c, &mut self);
         self.done.fetch_add(1, Relaxed);
-        (point.reason != Reason::Stopped).then_some(Row { line, c, point })
+        (point.cut_short != Some(CutShort::ByStop)).then_some(Row { line, c, point })
     }
 }
 

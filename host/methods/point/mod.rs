@@ -8,6 +8,8 @@
 //! # Ok::<(), mandelarea::Error>(())
 //! ```
 
+mod cells;
+mod columns;
 mod in_order;
 mod layout;
 pub(crate) mod list;
@@ -15,9 +17,11 @@ mod parameter;
 mod progress;
 mod text;
 
+pub(crate) use columns::Chosen;
 pub use parameter::Parameter;
+pub(crate) use parameter::without_unit;
 
-use crate::engines::point::{self as engine, Finding, Stopped, Watch};
+use crate::engines::point::{self as engine, Component, Finding, Watch};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::numerics::magnitude::Magnitude;
@@ -83,6 +87,25 @@ pub struct Point {
     /// The bound on the distance, however small.
     #[serde(skip)]
     pub(crate) clearance: Option<Magnitude>,
+    #[serde(skip)]
+    pub(crate) cut_short: Option<CutShort>,
+    /// If it was asked for.
+    #[serde(skip)]
+    pub(crate) component: Option<Box<Component>>,
+}
+
+/// Why more may be provable than was proven, with or without a verdict.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CutShort {
+    ByLimit,
+    ByStop,
+}
+
+/// What is asked of each point.
+#[derive(Clone, Copy)]
+pub(crate) struct Question {
+    pub(crate) max_iter: u64,
+    pub(crate) with_component: bool,
 }
 
 /// Examines exactly the doubles re + i im, for at most `max_iter` steps, which may be up to 2^40.
@@ -95,36 +118,72 @@ pub fn run(re: f64, im: f64, max_iter: u64) -> Result<Point> {
 /// Examines c for at most `max_iter` steps, which may be up to 2^40. The session hears of the
 /// progress, and may stop the work.
 pub fn examine(c: &Parameter, max_iter: u64, session: &Session) -> Result<Point> {
-    check_limit(max_iter)?;
-    Ok(watched(c, max_iter, &mut progress::OfOrbit::new(session, max_iter)))
+    Question { max_iter, with_component: false }.ask(c, session)
 }
 
-pub(crate) fn check_limit(max_iter: u64) -> Result<()> {
-    check_range(Setting("max_iter"), max_iter, 1..=MAX_LIMIT)
-}
+impl Question {
+    pub(crate) fn validate(self) -> Result<()> {
+        check_range(Setting("max_iter"), self.max_iter, 1..=MAX_LIMIT)
+    }
 
-fn watched(Parameter(c): &Parameter, max_iter: u64, watch: &mut dyn Watch) -> Point {
-    use Verdict::{Escaped, Member, Undecided};
-    let on_boundary = Some(Magnitude::ZERO);
-    let (verdict, reason, iterations, period, clearance) = match engine::examine(c, max_iter, watch)
-    {
-        Ok(Finding::Escapes { step, distance }) => {
-            (Escaped, Reason::Orbit, Some(step), None, distance)
+    pub(crate) fn ask(self, c: &Parameter, session: &Session) -> Result<Point> {
+        self.validate()?;
+        Ok(self.answer(c, &mut progress::OfOrbit::new(session)))
+    }
+
+    fn answer(self, Parameter(c): &Parameter, watch: &mut dyn Watch) -> Point {
+        use Verdict::{Escaped, Member, Undecided};
+        let (max_iter, on_boundary) = (self.max_iter, Some(Magnitude::ZERO));
+        let found = engine::examine(c, max_iter, watch).ok();
+        let component = match found {
+            Some(Finding::Attracted { period, .. }) if self.with_component => {
+                engine::component(c, period, watch).ok()
+            }
+            found => found.map(|_| None),
+        };
+        let cut_short = match found {
+            _ if component.is_none() => Some(CutShort::ByStop),
+            Some(
+                Finding::EscapesLater
+                | Finding::IterationLimit
+                | Finding::RealSegment { is_cut_short: true },
+            ) => Some(CutShort::ByLimit),
+            _ => None,
+        };
+        let (verdict, reason, iterations, period, clearance) = match found
+            .or_else(|| engine::exact_finding(c))
+        {
+            Some(Finding::Escapes { step, distance }) => {
+                (Escaped, Reason::Orbit, Some(step), None, distance)
+            }
+            Some(Finding::EscapesLater) => (Escaped, Reason::RealAxis, None, None, None),
+            Some(Finding::Attracted { period, distance }) => {
+                (Member, Reason::AttractingCycle, None, Some(period), distance)
+            }
+            Some(Finding::Preperiodic { period }) => {
+                (Member, Reason::Preperiodic, None, Some(period), on_boundary)
+            }
+            Some(Finding::Neutral) => (Member, Reason::NeutralCycle, None, None, on_boundary),
+            Some(Finding::RealSegment { .. }) => (Member, Reason::RealAxis, None, None, None),
+            Some(Finding::IterationLimit) => (Undecided, Reason::IterationLimit, None, None, None),
+            Some(Finding::PrecisionLimit) => (Undecided, Reason::PrecisionLimit, None, None, None),
+            None => (Undecided, Reason::Stopped, None, None, None),
+        };
+        let (re, im) = (c.re.nearest(), c.im.nearest());
+        let (distance, component) =
+            (clearance.and_then(Magnitude::double_below), component.flatten().map(Box::new));
+        Point {
+            re,
+            im,
+            verdict,
+            iterations,
+            period,
+            distance,
+            max_iter,
+            reason,
+            clearance,
+            cut_short,
+            component,
         }
-        Ok(Finding::EscapesLater) => (Escaped, Reason::RealAxis, None, None, None),
-        Ok(Finding::Attracted { period, distance }) => {
-            (Member, Reason::AttractingCycle, None, Some(period), distance)
-        }
-        Ok(Finding::Preperiodic { period }) => {
-            (Member, Reason::Preperiodic, None, Some(period), on_boundary)
-        }
-        Ok(Finding::Neutral) => (Member, Reason::NeutralCycle, None, None, on_boundary),
-        Ok(Finding::RealSegment) => (Member, Reason::RealAxis, None, None, None),
-        Ok(Finding::IterationLimit) => (Undecided, Reason::IterationLimit, None, None, None),
-        Ok(Finding::PrecisionLimit) => (Undecided, Reason::PrecisionLimit, None, None, None),
-        Err(Stopped) => (Undecided, Reason::Stopped, None, None, None),
-    };
-    let (re, im) = (c.re.nearest(), c.im.nearest());
-    let distance = clearance.and_then(Magnitude::double_below);
-    Point { re, im, verdict, iterations, period, distance, max_iter, reason, clearance }
+    }
 }

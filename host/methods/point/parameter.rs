@@ -23,6 +23,21 @@ fn refusal(text: &str, cause: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("cannot read {}: {cause}", quoted(text)))
 }
 
+/// The number as Rust writes it, if Fortran, Julia or Mathematica wrote it: 1.0D-01, 0.1-100, 1.0f-1, 1.`20.*^-7.
+fn respelled(text: &str) -> String {
+    let lettered = text.split_once("*^").or_else(|| text.split_once(['d', 'D', 'q', 'Q', 'f']));
+    // Fortran drops the letter to make room for a third digit.
+    let bare = text.rfind(['+', '-']).map(|at| text.split_at(at));
+    let bare = bare.filter(|(mantissa, exponent)| {
+        mantissa.contains('.') && exponent.len() == 4 && !mantissa.ends_with(['e', 'E'])
+    });
+    let (mantissa, exponent) =
+        lettered.or(bare).map_or((text, String::new()), |it| (it.0, format!("e{}", it.1)));
+    let is_precision = |mark: &str| mark.chars().all(|c| c.is_ascii_digit() || ".`".contains(c));
+    mantissa.split_once('`').filter(|it| is_precision(it.1)).map_or(mantissa, |it| it.0).to_owned()
+        + &exponent
+}
+
 /// A real number. Word processors' minus signs are mended, and marks that group digits dropped.
 pub(super) fn real(text: &str) -> Result<Decimal> {
     let number = text.parse().or_else(|_| {
@@ -30,7 +45,16 @@ pub(super) fn real(text: &str) -> Result<Decimal> {
         let groups = text.trim().split(grouping);
         // "1 0" is two numbers, whereas "0.123 456" is one.
         match text.contains(['.', '_']) || groups.skip(1).all(|group| group.len() == 3) {
-            true => text.trim().replace(['−', '–'], "-").replace(grouping, "").parse(),
+            true => {
+                let mended = text.trim().replace(['−', '–'], "-");
+                // A sign after a space starts another number, and is no exponent's.
+                let respelled = if mended.contains(" -") || mended.contains(" +") {
+                    mended
+                } else {
+                    respelled(&mended)
+                };
+                respelled.replace(grouping, "").parse()
+            }
             false => Err(NoDecimal::Form),
         }
     });
@@ -43,6 +67,12 @@ pub(super) fn real(text: &str) -> Result<Decimal> {
 fn unbracketed(text: &str) -> &str {
     let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
     [('(', ')'), ('[', ']'), ('{', '}')].into_iter().find_map(inside).unwrap_or(text).trim()
+}
+
+/// The text before the imaginary unit that it ends with.
+pub(crate) fn without_unit(text: &str) -> Option<&str> {
+    let before = text.strip_suffix("im").or_else(|| text.strip_suffix(['i', 'j', 'I', 'J']))?;
+    Some(before.strip_suffix('*').unwrap_or(before))
 }
 
 impl Parameter {
@@ -62,7 +92,9 @@ impl Parameter {
 
     /// From "a+b", which stood before an i. Either term may be missing, and b may be a bare sign.
     fn of_sum(sum: &str) -> Result<Self> {
-        let is_operator = |&(at, _): &(usize, &str)| !sum[..at].ends_with(['e', 'E']);
+        let is_operator = |&(at, _): &(usize, &str)| {
+            !sum[..at].ends_with(['e', 'E', 'd', 'D', 'q', 'Q', 'f', '^'])
+        };
         let at = sum.rmatch_indices(['+', '-']).find(is_operator).map_or(0, |(at, _)| at);
         let (re, im) = (sum[..at].trim(), sum[at..].trim());
         // Programs that print "{}+{}i" give "1+-2i".
@@ -80,8 +112,7 @@ impl std::str::FromStr for Parameter {
         let mended = text.trim().replace(['−', '–'], "-");
         let bare = unbracketed(&mended);
         let words: Vec<&str> = bare.split_whitespace().collect();
-        if let Some(sum) = bare.strip_suffix(['i', 'j', 'I', 'J']) {
-            let sum = sum.strip_suffix('*').unwrap_or(sum);
+        if let Some(sum) = without_unit(bare) {
             return match words[..] {
                 // Two numbers with only a space between them must not be run together.
                 [re, im] if !re.ends_with(['+', '-']) && im.starts_with(char::is_numeric) => {
@@ -138,6 +169,12 @@ mod tests {
             "-7.5e-1+1E-1*I",
             "-75e-2 1e-1",
             "-0.75 0.1i",
+            "-0.75 + 0.1im",
+            "-7.5f-1 + 1.0f-1im",
+            "-0.75`20. + 1.`*^-1*I",
+            "{-7.5*^-1, 0.1}",
+            "(-7.5D-01,0.1d0)",
+            "-7.5D-1+1.0D-1i",
         ] {
             assert_eq!(read(text), "-0.75 + 0.1i", "{text}");
         }
@@ -148,6 +185,8 @@ mod tests {
             ("1+-2i", "1.0 - 2.0i"),
             ("1 2i", "1.0 + 2.0i"),
             ("0,1", "0.0 + 1.0i"),
+            ("0.1000-100 1.5e-100", "1e-101 + 1.5e-100i"),
+            ("0.5-100i", "0.5 - 100.0i"),
             ("1e+20-1.25e-20i", "1e20 - 1.25e-20i"),
             ("-2.00000000000000000001 0", "-2.00000000000000000001 + 0.0i"),
         ] {
@@ -166,6 +205,8 @@ mod tests {
             ("0.3", "missing"),
             ("1 2 3", "write a point"),
             ("1,2 3", "write a number"),
+            ("0.5 -100,0", "write a number"),
+            ("0.5`x 0", "write a number"),
             ("(1,2", "write a number"),
             ("1-+2i", "write a number"),
             ("", "write a point"),

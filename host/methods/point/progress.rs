@@ -20,16 +20,15 @@ pub(super) fn carry_on(session: &Session) -> Result<(), Stopped> {
     if session.is_stopped() { Err(Stopped) } else { Ok(()) }
 }
 
-/// The progress of one orbit toward the iteration limit.
+/// The progress of the work on one point.
 pub(super) struct OfOrbit<'a> {
     session: &'a Session,
-    limit: u64,
     pass_began: Instant,
 }
 
 impl<'a> OfOrbit<'a> {
-    pub(super) fn new(session: &'a Session, limit: u64) -> Self {
-        Self { session, limit, pass_began: Instant::now() }
+    pub(super) fn new(session: &'a Session) -> Self {
+        Self { session, pass_began: Instant::now() }
     }
 }
 
@@ -38,8 +37,8 @@ impl Watch for OfOrbit<'_> {
         carry_on(self.session)
     }
 
-    fn reached(&mut self, step: u64) -> Result<(), Stopped> {
-        report(self.session, self.pass_began, step as f64 / self.limit as f64);
+    fn reached(&mut self, done: f64) -> Result<(), Stopped> {
+        report(self.session, self.pass_began, done);
         self.carry_on()
     }
 

@@ -62,6 +62,17 @@ impl LongBall {
         let mid = Dyadic { re: (re << bits) / under, im: (im << bits) / under, exponent };
         Self { mid, radius: Magnitude::two_to(exponent + 1), bits }
     }
+
+    /// The same disc, with operations that keep so many bits.
+    pub(crate) fn with_bits(&self, bits: usize) -> Self {
+        Self { bits, ..self.clone() }
+    }
+
+    /// The parts of the midpoint in units of 2^−`places`, each off by less than one.
+    pub(crate) fn in_places(&self, places: usize) -> [IBig; 2] {
+        let Dyadic { re, im, .. } = self.mid.in_units_of(-(places as i64));
+        [re, im]
+    }
 }
 
 impl ScalarBall for LongBall {

@@ -53,6 +53,11 @@ pub(crate) trait ScalarBall: Clone {
         size.down().minus(self.radius().up()).map(Magnitude::down)
     }
 
+    /// Whether the radius is less than this share of the midpoint's size.
+    fn is_within(&self, share: Magnitude) -> bool {
+        self.radius() < share * self.size()
+    }
+
     #[inline(always)]
     fn real(&self, value: f64) -> Self {
         self.point(Complex::new(value, 0.0), 0)
@@ -60,6 +65,10 @@ pub(crate) trait ScalarBall: Clone {
 
     fn times(&self, factor: &Self) -> Self {
         self.mul_add(factor, &self.real(0.0))
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        self.mul_add(&self.real(1.0), other)
     }
 
     fn minus(&self, other: &Self) -> Self {

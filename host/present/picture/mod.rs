@@ -1,16 +1,24 @@
 //! Pictures of the set.
 
 mod escape;
+mod key;
 mod periods;
 mod tiles;
 
+use super::origin::command;
 use crate::engines::tiles::tree::MAX_DEPTH;
 use crate::error::{Error, Result, check_range};
 use crate::execute::for_each;
 use crate::execute::session::{Event, Session};
 use crate::hardware::simd::{Task, Vector};
+use crate::schedule::fields;
+use crate::schedule::maps::Name;
 use gpu_kernels::{Complex, Formula, Map, with_formula};
+use key::Key;
+use serde_json::json;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 const MAX_SIDE: u32 = 16384;
@@ -47,6 +55,8 @@ pub(crate) struct Picture {
     pub max_iter: Option<u64>,
     /// By default the last tiles are a few pixels wide.
     pub depth: Option<u32>,
+    /// Whether the key to the periods is drawn under the picture.
+    pub with_key: bool,
 }
 
 impl Picture {
@@ -93,8 +103,31 @@ impl Picture {
         check_range("--depth", self.depth.unwrap_or(0), 0..=MAX_DEPTH)
     }
 
-    /// The picture as a PNG file. It must be valid.
-    pub fn to_png(self, session: &Session) -> Result<Vec<u8>> {
+    /// What the file says of itself. The command draws the same pixels again.
+    fn texts(&self, key: &Key) -> Vec<(&'static str, String)> {
+        let Self { map, width, height, style, .. } = *self;
+        let region = self.region.map(|edge| format!("{edge:?}")).join(",");
+        let mut settings = fields(&Name::of(map));
+        settings.extend(fields(&json!({
+            "region": region,
+            "pixels": format!("{width}x{height}"),
+            "style": format!("{style:?}").to_lowercase(),
+            "max_iter": self.max_iter,
+            "depth": self.depth,
+            "key": self.with_key,
+        })));
+        let mut texts = vec![
+            ("Title", map.to_string()),
+            ("Software", format!("mandelarea {}", env!("CARGO_PKG_VERSION"))),
+            ("Region", region),
+            ("Command", command("render", &settings)),
+        ];
+        texts.extend((style == Style::Periods).then(|| ("Periods", key.text())));
+        texts
+    }
+
+    /// The picture as a PNG file, and the key to the periods that it shows. It must be valid.
+    pub fn to_png(self, session: &Session) -> Result<(Vec<u8>, Key)> {
         let (width, all) = (self.width as usize, self.width as usize * self.height as usize);
         // The file may be as large as the pixels, and the encoder keeps a copy of it.
         session.require_memory(3 * (all * size_of::<Rgb>()) as u64, "give fewer --pixels")?;
@@ -106,27 +139,39 @@ impl Picture {
                 Duration::try_from_secs_f64(start.elapsed().as_secs_f64() * (1.0 / done - 1.0));
             (session.observer)(Event::Progress { done, left: left.ok() });
         };
+        let pixels_by_period = Mutex::new(BTreeMap::new());
         for_each(session, pixels.chunks_mut(BAND * width).enumerate(), |(band, pixels)| {
             let first_row = band * BAND;
-            with_formula!(self.map, |map| session.simd().run(Band {
+            let in_band = with_formula!(self.map, |map| session.simd().run(Band {
                 map,
                 picture: self,
                 first_row,
                 pixels,
                 report: &report
             }));
+            let mut all = pixels_by_period.lock().unwrap_or_else(PoisonError::into_inner);
+            in_band
+                .into_iter()
+                .for_each(|(period, pixels)| *all.entry(period).or_default() += pixels);
         })?;
+        let key = Key::new(pixels_by_period.into_inner().unwrap_or_else(PoisonError::into_inner));
+        if self.with_key {
+            pixels.extend(key.strip(width));
+        }
 
         let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, self.width, self.height);
+        let mut encoder = png::Encoder::new(&mut file, self.width, (pixels.len() / width) as u32);
         encoder.set_color(png::ColorType::Rgb);
-        let titled = encoder.add_text_chunk("Title".into(), self.map.to_string());
+        let titled = self
+            .texts(&key)
+            .into_iter()
+            .try_for_each(|(name, text)| encoder.add_text_chunk(name.into(), text));
         let written = titled.and_then(|()| encoder.write_header()).and_then(|mut writer| {
             writer.write_image_data(pixels.as_flattened())?;
             writer.finish()
         });
         written.expect("a picture of a valid size fits in memory");
-        Ok(file)
+        Ok((file, key))
     }
 }
 
@@ -141,10 +186,12 @@ struct Band<'a, F> {
 }
 
 impl<F: Formula> Task for Band<'_, F> {
-    type Output = ();
+    /// The pixels of each period, in the style that shows them.
+    type Output = BTreeMap<u32, u64>;
 
     #[inline(always)]
-    fn run<V: Vector>(self) {
+    fn run<V: Vector>(self) -> Self::Output {
+        let mut by_period = BTreeMap::new();
         let width = self.picture.width as usize;
         let mut tree = tiles::Painter::new(&self.picture);
         let (mut reported, mut last_report, all) = (0, Instant::now(), self.pixels.len());
@@ -152,9 +199,12 @@ impl<F: Formula> Task for Band<'_, F> {
             let (x, y) = ((index % width) as f64, (self.first_row + index / width) as f64);
             *pixel = match self.picture.style {
                 Style::Escape => escape::paint(self.map, &self.picture, x, y),
-                Style::Periods => {
-                    periods::paint(self.map, &self.picture, self.picture.place(x + 0.5, y + 0.5))
-                }
+                Style::Periods => periods::paint(
+                    self.map,
+                    &self.picture,
+                    self.picture.place(x + 0.5, y + 0.5),
+                    &mut by_period,
+                ),
                 Style::Tiles => tree.paint(self.picture.place(x + 0.5, y + 0.5)),
             };
             if index % 16 == 0 && last_report.elapsed() > REPORT_EVERY {
@@ -163,5 +213,6 @@ impl<F: Formula> Task for Band<'_, F> {
             }
         }
         (self.report)(all - reported);
+        by_period
     }
 }

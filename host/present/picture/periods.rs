@@ -5,15 +5,25 @@ use gpu_kernels::distance::{SAME_POINT, Trace, exterior};
 use gpu_kernels::pixels::rules::{Rules, window};
 use gpu_kernels::shapes::in_disc;
 use gpu_kernels::{Complex, Formula, Precision, cycle};
+use std::collections::BTreeMap;
 
-const OUTSIDE: Rgb = [255, 255, 255];
+pub(super) const OUTSIDE: Rgb = [255, 255, 255];
 /// Filaments, and points whose period was not found.
 const BOUNDARY: Rgb = [60, 60, 60];
 
 #[inline(always)]
-pub(super) fn paint<F: Formula>(map: F, picture: &Picture, c: Complex<f64>) -> Rgb {
+pub(super) fn paint<F: Formula>(
+    map: F,
+    picture: &Picture,
+    c: Complex<f64>,
+    pixels_by_period: &mut BTreeMap<u32, u64>,
+) -> Rgb {
+    let mut inside = |period| {
+        *pixels_by_period.entry(period).or_default() += 1;
+        colour(period)
+    };
     if map.in_shape(c) {
-        return colour(if F::LEAST_PERIOD > 2 && in_disc(c) { 2.0 } else { 1.0 });
+        return inside(if F::LEAST_PERIOD > 2 && in_disc(c) { 2 } else { 1 });
     }
     let (rules, mut trace) = (Rules::plain(picture.limit()), Trace::start());
     for n in 1..=rules.limit {
@@ -32,7 +42,7 @@ pub(super) fn paint<F: Formula>(map: F, picture: &Picture, c: Complex<f64>) -> R
             if cycle.found
                 && let Some(period) = least_period(map, c, cycle.point, cycle.period as u32)
             {
-                return colour(period.into());
+                return inside(period);
             }
         }
     }
@@ -58,9 +68,9 @@ fn least_period(
 }
 
 /// The hue turns by the golden angle from one period to the next, so no two nearby periods look alike.
-fn colour(period: f64) -> Rgb {
+pub(super) fn colour(period: u32) -> Rgb {
     const GOLDEN_ANGLE: f64 = 0.381_966_011_250_105;
-    let hue = 0.2 + GOLDEN_ANGLE * period;
+    let hue = 0.2 + GOLDEN_ANGLE * f64::from(period);
     let part = |third: f64| 150.0 + 95.0 * (std::f64::consts::TAU * (hue - third / 3.0)).cos();
     [0.0, 1.0, 2.0].map(|third| part(third).round() as u8)
 }

@@ -3,7 +3,7 @@
 use super::super::crown::NO_SAMPLING;
 use super::super::lists::{LabelledSum, Lists};
 use super::super::rules;
-use super::{Listed, PreciseArea, in_parallel, newton_failed, work_off};
+use super::{Listed, PreciseArea, Stage, newton_failed, work_off};
 use crate::error::Result;
 use crate::execute::session::Session;
 use gpu_kernels::components::Job;
@@ -22,7 +22,7 @@ const MOLECULE_SCATTER: f64 = 8e-6;
 /// Components larger than this are few, so they can afford a smaller share.
 const COMMON_AREA: f64 = 1e-9;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Measured {
     pub listed: Listed,
     pub area: f64,
@@ -30,7 +30,7 @@ pub(crate) struct Measured {
 }
 
 /// In no particular order. A stop leaves the list incomplete.
-pub(crate) fn measure(mut listed: Vec<Listed>, session: &Session) -> Result<Vec<Measured>> {
+pub(crate) fn measure(mut listed: Vec<Listed>, stage: Stage) -> Result<Vec<Measured>> {
     // One threshold serves all the molecules of a batch, so they must be of a size. The search finds
     // them in an order that depends on the CPU, and which share a batch must not.
     let octave = |listed: &Listed| threshold(listed).to_bits() >> 52;
@@ -40,9 +40,9 @@ pub(crate) fn measure(mut listed: Vec<Listed>, session: &Session) -> Result<Vec<
     });
     let octaves = listed.chunk_by(|a, b| octave(a) == octave(b));
     let batches: Vec<_> = octaves.flat_map(|alike| alike.chunks(1024)).collect();
-    in_parallel(&batches, session, |batch| {
-        let mut batch = areas(batch, session)?;
-        add_molecules(&mut batch, session)?;
+    stage.in_parallel(&batches, |batch| {
+        let mut batch = areas(batch, stage.session)?;
+        add_molecules(&mut batch, stage.session)?;
         Ok(batch)
     })
 }
@@ -62,7 +62,7 @@ fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
     let by_label = batch.iter().map(|it| LabelledSum::about(it.drawn.rough_area())).collect();
     let mut lists = Lists { by_label, ..Lists::default() };
     let mut measured = Vec::new();
-    for (place, &(mut listed)) in batch.iter().enumerate() {
+    for (place, mut listed) in batch.iter().cloned().enumerate() {
         let (drawn, mut area) = (labelled(listed.drawn, place), listed.drawn.rough_area());
         if drawn.component.a1.norm() >= LEAST_IN_DOUBLES {
             lists.jobs.push(Job::Outline(Outline::new(drawn, AREA_TOLERANCE)));

@@ -4,9 +4,8 @@
 //! dropping each square on which z_p cannot vanish. The number of islands of a period is known, so
 //! the search can tell when it has them all.
 
-use super::in_parallel;
+use super::Stage;
 use crate::error::{Error, Result};
-use crate::execute::session::Session;
 use crate::hardware::simd::{Task, Vector};
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
@@ -40,21 +39,24 @@ fn proper_divisors(n: u32) -> impl Iterator<Item = u32> {
     (1..n).filter(move |&d| n.is_multiple_of(d))
 }
 
-pub(super) fn islands_up_to(max_period: u32, session: &Session) -> Result<Vec<Drawn>> {
+pub(super) fn islands_up_to(max_period: u32, stage: Stage) -> Result<Vec<Drawn>> {
     let mut islands = Vec::new();
     for period in 3..=max_period {
-        islands.extend(islands_of(period, session)?);
+        // Each period takes about twice as long as the last.
+        let share = 0.5_f64.powi((max_period - period) as i32);
+        islands.extend(islands_of(period, stage.part(share / 2.0, share))?);
     }
     Ok(islands)
 }
 
-fn islands_of(period: u32, session: &Session) -> Result<Vec<Drawn>> {
+fn islands_of(period: u32, stage: Stage) -> Result<Vec<Drawn>> {
+    let session = stage.session;
     let centre = |index: u32| f64::from(2 * index + 1) * HALF;
     let grid: Vec<Point> =
         (0..200).map(|index| Complex::new(centre(index % 20) - 2.0, centre(index / 20))).collect();
     for variation in VARIATIONS {
         let search = |&centre: &Point| Ok(session.simd().run(Roots { centre, period, variation }));
-        let islands = in_parallel(&grid, session, search)?;
+        let islands = stage.in_parallel(&grid, search)?;
         let found: u64 = islands.iter().map(|island| island.copies as u64).sum();
         if found == cardioids_of(period) || session.is_stopped() {
             return Ok(islands);

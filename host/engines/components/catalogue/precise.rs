@@ -3,6 +3,7 @@
 //! The formula is that of [`gpu_kernels::components::outline`], in numbers of twice the length.
 //! Each lane walks from the nucleus to its own point of the outline.
 
+use crate::engines::point::area_about;
 use crate::hardware::simd::{Task, Vector, WIDTH, to_array};
 use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::components::jet::Pass;
@@ -16,6 +17,8 @@ use std::f64::consts::PI;
 const MISS: f64 = 1e-23;
 /// The share by which the rule on every other point may differ. The rule itself is far better.
 const COARSE_ERROR: f64 = 1e-8;
+/// Below this |a₁|², even a pair of doubles holds too few digits of c.
+const LEAST_IN_PAIRS: f64 = 1e-36;
 const MOST_UPDATES: u32 = 64;
 
 /// Gives the component with all the digits that doubles hold, and its area.
@@ -28,6 +31,13 @@ impl Task for PreciseArea {
     fn run<V: Vector>(self) -> Self::Output {
         let nucleus = polished(&self.0)?;
         let [c, a1, a2] = [nucleus.c, nucleus.a1, nucleus.a2].map(DoubleDouble::narrow);
+        if a1.norm() < LEAST_IN_PAIRS {
+            let terms = [c, Complex::new(nucleus.c.re.low, nucleus.c.im.low)];
+            return Some((
+                Component { c, a1, a2, ..self.0 },
+                area_about(terms, self.0.period, a1.norm().sqrt())?,
+            ));
+        }
         for points in [16, 32, 64, 128, 256] {
             let (mut sum, mut alternating_sum) = (0.0, 0.0);
             for first in (0..points).step_by(WIDTH) {
@@ -45,7 +55,7 @@ impl Task for PreciseArea {
 }
 
 #[inline(always)]
-fn polished(component: &Component) -> Option<Component<DoubleDouble<f64>>> {
+pub(super) fn polished(component: &Component) -> Option<Component<DoubleDouble<f64>>> {
     let (mut c, period) = (DoubleDouble::widen(component.c), component.period);
     for _ in 0..MOST_UPDATES {
         let approach = Approach::new(c, period, &Pass::of_critical_orbit(c, period).finish());

@@ -3,7 +3,7 @@
 mod deep;
 mod shifted;
 
-use super::catalogue::{self, THOROUGHNESS, Wanted, islands_above};
+use super::catalogue::{self, Boxes, Stage, THOROUGHNESS, Wanted, islands_above};
 use super::cpu::drain;
 use super::crown::Crown;
 use super::lists::{Lists, Totals};
@@ -120,15 +120,18 @@ fn a_measurement_that_fails_is_counted_with_its_weight() {
     assert!((failed / (8.0 * 2.0 * 0.01 * drawn.rough_area()) - 1.0).abs() < 1e-12);
 }
 
+fn above(min_area: f64) -> Wanted {
+    Wanted { min_area, max_period: u32::MAX, cardioids_only: false, boxes: Boxes::default() }
+}
+
 fn listed(min_area: f64) -> Vec<catalogue::Listed> {
-    let wanted = Wanted { min_area, max_period: u32::MAX, cardioids_only: false };
-    catalogue::list(wanted, &Session::default()).unwrap()
+    catalogue::list(&above(min_area), Stage::whole(&Session::default())).unwrap()
 }
 
 /// The list knows its discs as the satellites of other components, and not by their shape.
 #[test]
 fn the_path_to_the_cusp_tells_cardioids_from_discs() {
-    for catalogue::Listed { drawn, parent_period } in listed(3e-8) {
+    for catalogue::Listed { drawn, parent_period, .. } in listed(3e-8) {
         let mut find = Find::new(drawn, 0);
         let kind = loop {
             match find.update(&find.pass().finish()) {
@@ -145,7 +148,7 @@ fn the_path_to_the_cusp_tells_cardioids_from_discs() {
 fn listed_molecules_are_good_to_three_digits() {
     let some = listed(1e-9).into_iter().step_by(211).collect();
     let mut worst = 0.0_f64;
-    for it in catalogue::measure(some, &Session::default()).unwrap() {
+    for it in catalogue::measure(some, Stage::whole(&Session::default())).unwrap() {
         let drawn = Drawn { draw: Draw::root(1), part: Part::Islands, ..it.listed.drawn };
         // The sums are in quanta, so a molecule of this size still has nine digits.
         let rules = rules(2e-8 * it.area);
@@ -159,8 +162,9 @@ fn listed_molecules_are_good_to_three_digits() {
 
 /// Gives the number of islands.
 fn compare_thoroughness(area: f64, factor: f64) -> usize {
-    let count =
-        |thoroughness| islands_above(area, thoroughness, &Session::default()).unwrap().len();
+    let count = |thoroughness| {
+        islands_above(&above(area), thoroughness, Stage::whole(&Session::default())).unwrap().len()
+    };
     let counts = [1.0 / factor, 1.0, factor].map(|share| count(share * THOROUGHNESS));
     println!("islands by a hastier, the usual and a more thorough search: {counts:?}");
     assert_eq!(counts[1], counts[2]);
