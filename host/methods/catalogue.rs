@@ -18,7 +18,7 @@ const LEAST_IN_REGIONS: f64 = 1e-20;
 const MOST_IN_REGIONS: f64 = 2e6;
 const MAX_REGIONS: usize = 100;
 /// Most of it is taken when the rows are printed.
-const BYTES_PER_ROW: u64 = 2600;
+const BYTES_PER_ROW: u64 = 2800;
 /// The addresses that glibc sets aside for each thread that allocates.
 const THREAD_BYTES: u64 = 72 << 20;
 

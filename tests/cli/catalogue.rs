@@ -1,8 +1,10 @@
 //! `catalogue`
 
-use crate::support::run;
+use crate::support::{Folder, number, run};
+use gpu_kernels::Complex;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -16,6 +18,9 @@ struct Row {
     area: f64,
     molecule_area: f64,
     parent_period: Option<u32>,
+    id: String,
+    parent_id: Option<String>,
+    rotation: Option<String>,
 }
 
 fn parse<T: DeserializeOwned>(text: &str) -> Vec<T> {
@@ -59,6 +64,113 @@ fn each_period_has_its_published_counts() {
 }
 
 #[test]
+#[ignore = "takes a minute"]
+fn every_period_up_to_the_limit_has_its_published_counts() {
+    let rows = list("--max-period 20");
+    check_counts(&rows, 20);
+    check_deep_components(&rows, |period, _| period <= 20);
+    assert_eq!(by_id(&rows).len(), rows.len());
+}
+
+fn by_id(rows: &[Row]) -> BTreeMap<&str, &Row> {
+    rows.iter().map(|row| (&*row.id, row)).collect()
+}
+
+/// A plain iteration finds the parent's cycle a little inside its rim, on the way to the satellite.
+#[test]
+fn each_disc_touches_its_parent_at_its_rotation_number() {
+    let rows = by_id(&TO_PERIOD_16);
+    assert_eq!(rows.len(), TO_PERIOD_16.len());
+    assert_eq!(rows["1@0:2/5"].period, 5);
+    for row in rows.values() {
+        assert_eq!([row.parent_id.is_some(), row.rotation.is_some()], [row.kind == "disc"; 2]);
+        let Some((parent, rotation)) = row.parent_id.as_ref().zip(row.rotation.as_ref()) else {
+            continue;
+        };
+        let (parent, (a, q)) = (rows[&**parent], rotation.split_once('/').unwrap());
+        let [a, q] = [a, q].map(|it| it.parse::<u32>().unwrap());
+        assert_eq!((Some(parent.period), parent.period * q), (row.parent_period, row.period));
+        // The parent's cycle goes on into the satellite, where it repels by a factor near 1 + 1/q².
+        let (mut z, mut multiplier) = (Complex::new(0.0, 0.0), Complex::new(0.0, 0.0));
+        let (from, to) = (Complex::new(parent.re, parent.im), Complex::new(row.re, row.im));
+        for step in 1..=400 {
+            let c = from + (to - from).scaled(f64::from(step.min(380)) / 380.0);
+            let start = (z, Complex::new(1.0, 0.0));
+            let (image, slope) =
+                (0..parent.period).fold(start, |(z, slope), _| (z * z + c, z.twice() * slope));
+            (z, multiplier) = (z + (image - z) / (Complex::new(1.0, 0.0) - slope), slope);
+        }
+        let turn = (multiplier.im.atan2(multiplier.re) / (2.0 * PI)).rem_euclid(1.0);
+        assert!(
+            (turn - f64::from(a) / f64::from(q)).abs() < 0.2 / f64::from(q * q),
+            "{row:?}: {turn}"
+        );
+    }
+}
+
+#[test]
+fn a_region_has_the_rows_of_the_whole_list_that_lie_in_it() {
+    let whole = list("--min-area 2e-9");
+    for boxes in [
+        &[[-0.76, -0.74, 0.05, 0.2]][..],
+        &[[-1.8, -1.7, -0.01, 0.002]],
+        &[[-0.2, -0.1, -1.1, -0.8], [0.25, 0.3, 0.0, 0.02]],
+        &[[-1.7688, -1.7684, 0.0, 0.003]],
+        &[[1.0, 2.0, 1.0, 2.0]],
+    ] {
+        let holds = |re, im| {
+            boxes.iter().any(|it| (it[0]..=it[1]).contains(&re) && (it[2]..=it[3]).contains(&im))
+        };
+        let regions = boxes.iter().map(|[a, b, c, d]| format!(" --region {a},{b},{c},{d}"));
+        let ran =
+            run(&format!("catalogue --min-area 2e-9 --format json{}", String::from_iter(regions)));
+        let found: Vec<Row> = serde_json::from_value(ran.json()["rows"].clone()).unwrap();
+        let expected =
+            Vec::from_iter(whole.iter().filter(|it| holds(it.re, it.im) || holds(it.re, -it.im)));
+        assert_eq!(found.len(), expected.len(), "{boxes:?}");
+        for (row, upper) in found.iter().zip(expected) {
+            assert!(holds(row.re, row.im) && (row.area / upper.area - 1.0).abs() < 1e-9, "{row:?}");
+            assert_eq!(row.id == upper.id, row.im >= 0.0);
+        }
+    }
+    let lower = &list("--max-period 3 --region -1,0,-1,-0.5")[0];
+    assert_eq!((&*lower.id, lower.rotation.as_deref()), ("1@0:2/3", Some("2/3")));
+}
+
+/// `point` knows nothing of the search, and finds the component of any point that is tried.
+#[test]
+fn a_small_region_has_every_component_that_random_points_fall_in() {
+    let (left, bottom, side) = (-1.768_78, 0.001_735, 1e-5);
+    let listed = list(&format!(
+        "--min-area 1e-17 --region {left},{},{bottom},{}",
+        left + side,
+        bottom + side
+    ));
+    let place =
+        |k: u32| [0.754_877_666, 0.569_840_291].map(|step| side * (f64::from(k) * step).fract());
+    let points = (0..30_000).map(place).map(|[x, y]| format!("{},{}\n", left + x, bottom + y));
+    let folder = Folder::new();
+    std::fs::write(folder.path("c.csv"), String::from_iter(points)).unwrap();
+    let mut met = BTreeMap::new();
+    for row in folder
+        .rows("point --file c.csv --component --max-iter 2e4")
+        .iter()
+        .filter(|it| it["area"].is_number())
+    {
+        let [re, im, area] = ["nucleus_re", "nucleus_im", "area"].map(|key| number(row, key));
+        if area > 1.01e-17 && [re - left, im - bottom].iter().all(|it| (0.0..side).contains(it)) {
+            let own = listed
+                .iter()
+                .find(|it| (it.re - re).hypot(it.im - im) < 1e-14)
+                .unwrap_or_else(|| panic!("{row}"));
+            assert!((own.area / area - 1.0).abs() < 6e-10 && row["kind"] == own.kind, "{row}");
+            met.insert(&own.id, ());
+        }
+    }
+    assert!(met.len() > 10, "{} of {}", met.len(), listed.len());
+}
+
+#[test]
 fn each_period_has_its_published_area_to_every_digit() {
     let areas: Vec<(u32, u32, f64)> = parse(include_str!("../reference/area-by-period.csv"));
     assert_eq!(areas.len(), 16);
@@ -98,6 +210,7 @@ fn the_list_by_area_has_all_that_the_list_by_period_has_above_that_area() {
     assert!(short.len() == large.len() && short.len() > 300);
     for (a, b) in short.into_iter().zip(large) {
         assert!(a.period == b.period && (a.re - b.re).hypot(a.im - b.im) < 1e-13, "{a:?} {b:?}");
+        assert_eq!((&a.id, &a.parent_id), (&b.id, &b.parent_id));
     }
     assert!(by_area.is_sorted_by(|a, b| a.area >= b.area));
     for row in &by_area {
@@ -133,5 +246,8 @@ fn what_is_past_the_limits_is_refused() {
     run("catalogue --max-period 21").fails(2, "limit of 20");
     run("catalogue --max-period 0").fails(2, "least period");
     run("catalogue --min-area 1e-12").fails(2, "limit of 1e-11");
+    run("catalogue --min-area 1e-21 --region 0,1e-9,1,1.000000001").fails(2, "limit of 1e-20");
+    run("catalogue --min-area 1e-18 --region -1,0,0,1").fails(2, "smaller box");
+    run("catalogue --min-area 1e-6 --region 1,0,0,1").fails(2, "not a box");
     run("catalogue --min-area -1").fails(2, "positive");
 }

@@ -20,6 +20,7 @@ mod old_runs;
 mod pictures;
 mod planning;
 mod point;
+mod point_files;
 mod quadtree_gpu;
 mod refine;
 mod released;

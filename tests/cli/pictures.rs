@@ -55,6 +55,57 @@ fn each_period_has_a_colour_that_covers_its_published_area() {
 }
 
 #[test]
+fn a_picture_holds_its_region_and_a_command_that_draws_it_again() {
+    for options in [
+        "--centre -0.7454,0.113 --width 0.005 --max-iter 900",
+        "--degree 3 --style periods --key",
+        "--style tiles --depth 5",
+    ] {
+        let folder = Folder::new();
+        assert_eq!(
+            folder.run(&format!("render --out first.png --pixels 90 {options}")).code,
+            Some(0)
+        );
+        let file = fs::read(folder.path("first.png")).unwrap();
+        let reader = png::Decoder::new(std::io::Cursor::new(&file)).read_info().unwrap();
+        let text = |name| {
+            &reader
+                .info()
+                .uncompressed_latin1_text
+                .iter()
+                .find(|it| it.keyword == name)
+                .unwrap()
+                .text
+        };
+        let command = text("Command").strip_prefix("mandelarea ").unwrap().replace('\'', "");
+        assert!(command.contains(text("Region")), "{command}");
+        assert_eq!(folder.run(&format!("{command} --out second.png")).code, Some(0), "{command}");
+        assert!(fs::read(folder.path("second.png")).unwrap() == file, "{command}");
+    }
+}
+
+#[test]
+fn the_key_gives_the_colour_of_each_period_and_is_drawn_under_the_picture() {
+    let options = "--style periods --pixels 400x300";
+    let (key, (_, plain)) = (Folder::new().rows(&format!("render {options}")), render(options));
+    let (_, keyed) = render(&format!("{options} --key"));
+    assert!(key.len() == 16 && key[0]["period"] == 1 && keyed.starts_with(&plain));
+    for entry in key {
+        let count = |pixels: &[[u8; 3]]| {
+            pixels
+                .iter()
+                .filter(|[r, g, b]| entry["colour"] == format!("#{r:02x}{g:02x}{b:02x}"))
+                .count()
+        };
+        assert_eq!(
+            (count(&plain) as f64, count(&keyed[plain.len()..])),
+            (number(&entry, "pixels"), 49)
+        );
+    }
+    Folder::new().run("render --key").fails(2, "--style periods");
+}
+
+#[test]
 fn a_picture_that_cannot_be_drawn_is_refused() {
     let folder = Folder::new();
     folder.run("render --width 1e-18").fails(2, "double precision");

@@ -1,6 +1,6 @@
 //! `point`
 
-use crate::support::{Folder, Ran, command, json, number, rows, run};
+use crate::support::{Ran, command, json, number, rows, run};
 use gpu_kernels::Complex;
 use gpu_kernels::pixels::counts::Verdict as Counted;
 use gpu_kernels::pixels::orbit::Orbit;
@@ -60,6 +60,10 @@ fn members_have_their_least_period() {
         ("-1.7686 0", 6),
         ("-1.2501 0", 4),
         ("-1.3969453597 0", 16),
+        // Islands that are smaller than the rounding of a double.
+        ("4.159255e-10 1.000000004327741019", 24),
+        ("1.04200541134213e-10 1.000000000208823723579742", 27),
+        ("-1.999999986212321505285666639664970 0", 15),
         // Nearer to a root than doubles can tell, on either side of it.
         ("0.2499999999999999999999999999999999999999 0", 1),
         ("-0.7499999999999999999999999999999999999999 0", 1),
@@ -97,12 +101,81 @@ fn distances_bound_the_true_ones() {
         ("-2.01 0", 0.01),
         ("-2.00000000000000000001 0", 1e-20),
         ("-5 0", 3.0),
+        // Just inside the roots of satellites, where the factors of the bound cancel.
+        ("-1.2500000000000000000000000000000000000001 0", 1e-40),
+        ("-1.25000000001 0", 1e-11),
+        ("-0.75000000000000000001 0", 1e-20),
+        ("0.25 0.5000000000000000000000000000000000000001", 0.7072e-40),
+        // The tip's own antenna is the nearest part of the set.
+        ("-2 1e-17", 1e-17),
+        ("-2 1e-200", 1e-200),
     ] {
         let distance = number(&rows(&format!("point {c}"))[0], "distance");
         assert!((0.2499 * truth..=truth).contains(&distance), "{c}: {distance}");
     }
     let row = &rows("point -1.9854675358402718 -6.529008814623197e-6")[0];
     assert!((4e-21..2e-20).contains(&number(row, "distance")), "{row}");
+}
+
+#[test]
+fn a_long_real_number_is_a_member_however_the_search_for_its_cycle_ends() {
+    let c = format!("-1.{} 0", "4".repeat(9998));
+    let row = &rows(&format!("point {c}"))[0];
+    assert_eq!([&row["verdict"], &row["reason"]], ["member", "real_axis"]);
+    assert!(row["advice"].as_str().unwrap().contains("--max-iter"));
+    assert!(rows("point -1.9 0")[0]["advice"].is_null());
+    let stopped = mandelarea::Session::default();
+    stopped.stop.store(true, std::sync::atomic::Ordering::Relaxed);
+    for (c, verdict) in [
+        (&*c, Verdict::Member),
+        ("0.2500001 0", Verdict::Escaped),
+        ("-0.75 1e-6", Verdict::Undecided),
+    ] {
+        assert_eq!(
+            point::examine(&c.parse().unwrap(), 1 << 30, &stopped).unwrap().verdict,
+            verdict
+        );
+    }
+}
+
+#[test]
+fn the_component_of_a_point_is_that_of_the_catalogue() {
+    let (folder, listed) = (crate::support::Folder::new(), rows("catalogue --max-period 9"));
+    // A third of the way to the rim, or less.
+    let inside = |row: &Value| {
+        format!("{},{}\n", row["re"], number(row, "im") + 0.1 * number(row, "area").sqrt())
+    };
+    std::fs::write(folder.path("c.csv"), String::from_iter(listed.iter().map(inside))).unwrap();
+    let found = folder.rows("point --file c.csv --component");
+    assert_eq!(found.len(), 288);
+    for (row, listed) in found.iter().zip(&listed) {
+        assert_eq!((&row["period"], &row["kind"]), (&listed["period"], &listed["kind"]));
+        let off = |ours, theirs| number(row, ours) - number(listed, theirs);
+        assert!(off("nucleus_re", "re").hypot(off("nucleus_im", "im")) < 2e-15, "{row}");
+        assert!((off("area", "area") / number(row, "area")).abs() < 6e-10, "{row}");
+    }
+    assert!(rows("point 1 1 --component")[0]["nucleus_re"].is_null());
+    assert!(rows("point 0 0")[0].get("nucleus_re").is_none());
+}
+
+/// The multiplier is 1 − √(1 − 4c) for period 1, 4 (c + 1) for period 2, and for period 3 a root of
+/// λ² − 8 (c + 2) λ + 64 (c³ + 2c² + c + 1).
+#[test]
+fn a_multiplier_has_its_closed_form_and_shows_that_it_is_under_one() {
+    let nines = "9".repeat(38);
+    for (c, multiplier) in [
+        ("0 0".into(), "0.0 + 0.0i".to_owned()),
+        ("-0.3125 0".into(), "-0.5 + 0.0i".into()),
+        ("-1.1 0.1".into(), "-0.4 + 0.4i".into()),
+        ("-1.76 0".into(), "-0.448 + 0.0i".into()),
+        (format!("-1.24{nines} 0"), format!("-0.{nines}96 + 0.0i")),
+    ] {
+        let table = run(&format!("point {c} --component")).stdout;
+        assert!(
+            table.contains(&format!("{multiplier}  (proven)")) && table.contains("not proven"),
+            "{table}"
+        );
+    }
 }
 
 #[test]
@@ -136,81 +209,6 @@ fn what_is_not_a_finite_number_is_refused() {
     run("point -0,75").fails(2, "comma");
     run("point 0.3").fails(2, "missing");
     run("point 0 0 --max-itr").fails(2, "no option");
-}
-
-fn list(bytes: impl AsRef<[u8]>) -> Ran {
-    let folder = Folder::new();
-    std::fs::write(folder.path("points.csv"), bytes).unwrap();
-    let input = std::fs::File::open(folder.path("points.csv")).unwrap();
-    let ran = folder.run("point --file points.csv --format json");
-    assert_eq!(
-        Ran::of(folder.command("point --file - --format json").stdin(input)).stdout,
-        ran.stdout
-    );
-    ran
-}
-
-#[test]
-fn a_file_gives_the_same_rows_however_it_was_saved() {
-    let expected = [rows("point -0.75 0.1"), rows("point -1 0.125")].concat();
-    let plain = "re,im\r\n-0.75,0.1\r\n-1,0.125\r\n";
-    let wide = |order: fn(u16) -> [u8; 2]| {
-        format!("\u{feff}{plain}").encode_utf16().flat_map(order).collect::<Vec<u8>>()
-    };
-    let texts = [
-        plain,
-        "-0.75,0.1\n-1,0.125",
-        "\u{feff}-0.75 0.1\r\r-1 0.125\r",
-        "-0.75+0.1i\n(-1, 0.125)\n",
-        "Points of 3 May, 2026\n\nname;Im(c);Re(c)\n\"a;\nb\";0,1;−0,75\n;;\n#2;0,125;-1;\n",
-        "# x y\n# made by a script\n-7.5e-01  1e-1\n-1 1.25e-1\n",
-        "a\tb\n-0.75\t0.1\n-1\t0.125\n",
-        "id,c\n1,\"-0.75,0.1\"\nid,c\n2,-1+0.125j\n",
-    ];
-    let files = texts.map(|text| text.as_bytes().to_vec()).into_iter();
-    for file in files.chain([wide(u16::to_le_bytes), wide(u16::to_be_bytes)]) {
-        let mut found = list(&file).counts();
-        found.iter_mut().for_each(|row| drop(row.as_object_mut().unwrap().shift_remove("line")));
-        assert_eq!(found, expected, "{}", String::from_utf8_lossy(&file));
-    }
-}
-
-#[test]
-fn a_bad_file_is_refused_before_any_work_with_its_line_and_cause() {
-    for (text, cause) in [
-        ("re,im\r\n0,0\r\n\r\n0.1,abc\r\n", "line 4: cannot read \"abc\""),
-        ("O.5,0.1\n0,0\n", "line 1"),
-        ("re,im\n-0,75,0,1\n", "decimals with a point"),
-        ("1,0.1,0.2\n", "header"),
-        ("0.1,0.2\n0.3\n", "line 2"),
-        ("re,im\n#N/A,0.1\n0,0\n", "line 2: cannot read \"#N/A\""),
-        ("#DIV/0!;0,1\n0;0\n", "line 1"),
-        ("0 0\n#VALUE! #VALUE!\n", "line 2"),
-        ("re,im\n0.1,\n", "\"im\" is empty"),
-        ("re,im,re\n1,2,3\n", "two columns"),
-        ("re,im,name\n0,0,\"a\n1,1,b\n", "quotes"),
-        ("", "no point"),
-        ("PK\x03\x04\x14\0\0", "not text"),
-    ] {
-        let ran = list(text);
-        ran.fails(2, cause);
-        assert_eq!(ran.stdout, "");
-    }
-    list(format!("0,0\n{}", "1".repeat(2 << 20))).fails(2, "1 MiB");
-    run("point --file missing.csv").fails(1, "missing.csv");
-}
-
-#[test]
-fn the_undecided_pixels_of_a_raster_can_be_examined() {
-    let folder = Folder::new();
-    let estimate = "estimate --size 256 --rasters 2 --max-iter 300 --seed 1 --undecided left.csv";
-    let remain = number(&folder.rows(estimate)[0], "remain");
-    let found = folder.rows("point --file left.csv");
-    assert!(remain > 100.0 && found.len() as f64 == remain);
-    for (row, line) in found.iter().zip(2..) {
-        assert!(row["verdict"] == "member" || number(row, "iterations") > 300.0, "{row}");
-        assert_eq!(row["line"], line);
-    }
 }
 
 /// Compares the counting methods' verdicts with the proven ones, on random points that are still

@@ -76,3 +76,123 @@ fn a_double_is_taken_exactly() {
         assert_eq!(exact(value).parse(), Ok(value));
     }
 }
+
+#[test]
+fn an_area_is_rounded_to_the_nearest() {
+    assert_eq!(
+        [1.2344, 1.2346, 9.9996].map(|it| Magnitude::of(it).rounded(4)),
+        ["1.234e0", "1.235e0", "1.000e1"]
+    );
+}
+
+/// Twice the bits of the smallest island, and some to spare.
+const BITS: i64 = 2400;
+type Long = Fixed<BITS>;
+
+fn over(a: &Long, b: &Long) -> Long {
+    let norm = b.0.pow(2) + b.1.pow(2);
+    Fixed(
+        ((&a.0 * &b.0 + &a.1 * &b.1) << BITS) / &norm,
+        ((&a.1 * &b.0 - &a.0 * &b.1) << BITS) / norm,
+    )
+}
+
+fn log2(z: &Long) -> i64 {
+    z.0.bits().max(z.1.bits()) as i64 - BITS
+}
+
+/// z_n, its derivative by c, and the product of 2z over the steps before it.
+fn critical_orbit(c: &Long) -> impl Iterator<Item = [Long; 3]> {
+    let one = Long::real(1.0);
+    let next = move |[z, slope, product]: &[Long; 3]| {
+        Some([z.times(z).plus(c), z.twice().times(slope).plus(&one), z.twice().times(product)])
+    };
+    std::iter::successors(Some([c.clone(), Long::real(1.0), Long::real(1.0)]), next)
+}
+
+/// The period, the nucleus and the a₁ of an island near c, by Newton's method.
+fn island_near(mut c: Long) -> Option<(u64, Long, Long)> {
+    let sizes = critical_orbit(&c).map(|[z, ..]| z.rounded().norm()).take_while(|&norm| norm < 4.0);
+    let period =
+        sizes.take(2000).zip(1..).min_by(|a, b| a.0.total_cmp(&b.0)).filter(|it| it.1 > 8)?.1;
+    for _ in 0..24 {
+        let orbit =
+            Vec::from_iter(critical_orbit(&c).take(period).take_while(|it| log2(&it[0]) < 4));
+        let [z, slope, product] = orbit.get(period - 1)?;
+        c = c.minus(&over(z, slope));
+        if log2(z) < -BITS / 2 {
+            let is_least = orbit[..period - 1].iter().all(|it| log2(&it[0]) > -20);
+            return is_least
+                .then(|| (period as u64, c, over(&Long::real(0.5), &slope.times(product))));
+        }
+    }
+    None
+}
+
+/// Islands near i and near −2, on the axis and off it. Gives the binary exponent of the smallest.
+fn sweep_islands(count: usize) -> i64 {
+    let (random, mut smallest) = (&mut Random::seed_from_u64(3), 0);
+    let islands = (0..).filter_map(|k: usize| {
+        let (offset, shift) =
+            (crate::numerics::fixed::point(random, 1.0), random.random_range(8..505));
+        let (centre, offset) = match k % 3 {
+            0 => (Complex::new(0.0, 1.0), offset),
+            1 => (Complex::new(-2.0, 0.0), Complex::new(offset.re.abs(), 0.2 * offset.im)),
+            _ => (Complex::new(-2.0, 0.0), Complex::new(offset.re.abs(), 1e-3)),
+        };
+        let Fixed(re, im) = Long::new(offset);
+        let (period, mut c, a1) =
+            island_near(Long::new(centre).plus(&Fixed(re >> shift, im >> shift)))?;
+        if log2(&Fixed(c.1.clone(), 0.into())) < log2(&a1) - 20 {
+            c.1 = 0.into();
+        }
+        Some((period, c, a1, random.random_range(-0.2..0.2)))
+    });
+    for (period, nucleus, a1, multiplier) in Vec::from_iter(islands.take(count)) {
+        let mut c = nucleus.plus(&a1.times(&Long::real(multiplier)));
+        c.1 *= nucleus.1.bits().min(1);
+        let (exponent, least) = (log2(&a1), (-log2(&a1) * 3 / 10 + 4) as u32);
+        let size = Magnitude::new(
+            Fixed::<BITS>(&a1.0 << -exponent, &a1.1 << -exponent).rounded().norm().sqrt(),
+            exponent,
+        );
+        let decimal = |part: &num_bigint::BigInt, places| {
+            format!("{}e-{places}", (part * num_bigint::BigInt::from(10).pow(places)) >> BITS)
+        };
+        for places in [least, least + 9, least + 40, 2 * least] {
+            let c = parameter(&decimal(&c.0, places), &decimal(&c.1, places));
+            let Ok(Finding::Attracted { period: found, distance: Some(distance) }) =
+                examine(&c, 1 << 28, &mut ())
+            else {
+                panic!("period {period} at {c:?}");
+            };
+            assert_eq!(found, period);
+            assert!(size < distance * Magnitude::of(8.0) && distance < size, "{c:?}");
+            if places == least {
+                let Component { nucleus: printed, shape, .. } =
+                    component(&c, period, &mut ()).unwrap().unwrap();
+                let digits = printed.places();
+                let parts = [&printed.re, &printed.im].map(|it| {
+                    it.times_ten_to(digits).to_string().parse::<num_bigint::BigInt>().unwrap()
+                });
+                let scale = num_bigint::BigInt::from(10).pow(digits as u32);
+                for (printed, truth) in parts.into_iter().zip([&nucleus.0, &nucleus.1]) {
+                    assert!(((printed << BITS) - truth * &scale).bits() < BITS as u64, "{c:?}");
+                }
+                let share = (shape.unwrap().area / (size * size)).in_units_of(0)
+                    / (1.5 * std::f64::consts::PI);
+                assert!(
+                    digits > least as usize + 5 && (share - 1.0).abs() < 0.02,
+                    "{c:?}: {share}"
+                );
+            }
+        }
+        smallest = smallest.min(exponent);
+    }
+    smallest
+}
+
+#[test]
+fn an_island_of_any_size_is_proven_from_few_digits_and_from_many() {
+    assert!(sweep_islands(240) < -997);
+}

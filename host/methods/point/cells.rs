@@ -104,6 +104,7 @@ pub(super) enum Content {
 }
 
 pub(super) fn content(cell: &str) -> Content {
+    let is_point = |text: &str| text.parse::<Parameter>().is_ok();
     let is_missing =
         ["na", "nan", "inf", "-inf"].iter().any(|mark| cell.eq_ignore_ascii_case(mark));
     if is_missing
@@ -111,8 +112,8 @@ pub(super) fn content(cell: &str) -> Content {
         || part(cell).is_ok()
     {
         Content::Real
-    } else if without_unit(cell).is_none_or(|rest| !rest.is_empty())
-        && cell.parse::<Parameter>().is_ok()
+    } else if without_unit(cell)
+        .map_or(is_point(cell), |rest| !rest.is_empty() && is_point(&cell.replace(',', ".")))
     {
         Content::Complex
     } else {

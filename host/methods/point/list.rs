@@ -68,7 +68,8 @@ impl List {
         let layout = layout.map_err(|cause| at(String::new(), &cause))?;
         let lines = head.split_inclusive(|&byte| byte == b'\n');
         let rows = head.split_off(lines.take(layout.skipped).map(<[u8]>::len).sum());
-        let mut reader = cells::reader(Cursor::new(rows).chain(source).take(0), layout.delimiter);
+        let mut reader =
+            cells::reader(Cursor::new(rows).chain(source).take(0), layout.rows.delimiter);
 
         let (spool, choice) = (SpooledTempFile::new(IN_MEMORY), layout.choice.clone());
         let mut list = Self { spool, points: 0, widths: [0; 2], choice };
@@ -93,7 +94,7 @@ impl List {
             }
             // The reader takes an open quote to run to the end of the file, line feed and all.
             in_quotes = record.as_slice().ends_with(b"\n");
-            if let Some(Parameter(c)) = layout.point(&record).map_err(|cause| here(&cause))? {
+            if let Some(Parameter(c)) = layout.rows.point(&record).map_err(|cause| here(&cause))? {
                 let (re, im) = (c.re.to_string(), c.im.to_string());
                 writeln!(spool, "{line} {re} {im}").map_err(spool_error)?;
                 list.widths = [list.widths[0].max(re.len()), list.widths[1].max(im.len())];

@@ -10,11 +10,13 @@
 
 mod cells;
 mod columns;
+mod head;
 mod in_order;
 mod layout;
 pub(crate) mod list;
 mod parameter;
 mod progress;
+mod rows;
 mod text;
 
 pub(crate) use columns::Chosen;

@@ -40,10 +40,14 @@ pub(crate) fn measure(mut listed: Vec<Listed>, stage: Stage) -> Result<Vec<Measu
     });
     let octaves = listed.chunk_by(|a, b| octave(a) == octave(b));
     let batches: Vec<_> = octaves.flat_map(|alike| alike.chunks(1024)).collect();
-    stage.in_parallel(&batches, |batch| {
-        let mut batch = areas(batch, stage.session)?;
-        add_molecules(&mut batch, stage.session)?;
-        Ok(batch)
+    let pieces = Vec::from_iter(listed.chunks(128));
+    let measured =
+        stage.part(0.0, 0.6).in_parallel(&pieces, |piece| areas(piece, stage.session))?;
+    let mut rest = &measured[..];
+    let batches = Vec::from_iter(batches.iter().map_while(|batch| rest.split_off(..batch.len())));
+    stage.part(0.6, 1.0).in_parallel(&batches, |batch| {
+        let mut batch = batch.to_vec();
+        add_molecules(&mut batch, stage.session).map(|()| batch)
     })
 }
 

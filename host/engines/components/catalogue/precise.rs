@@ -1,6 +1,6 @@
 //! The area of a component that is too small to outline in doubles.
 //!
-//! The formula is that of [`gpu_kernels::components::outline`], in numbers of twice the length.
+//! The formula is that of [`gpu_kernels::components::outline`], in numbers of twice the length, or longer.
 //! Each lane walks from the nucleus to its own point of the outline.
 
 use crate::engines::point::area_about;
@@ -9,7 +9,7 @@ use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::components::jet::Pass;
 use gpu_kernels::components::nucleus::{Approach, Component};
 use gpu_kernels::components::outline::multiplier;
-use gpu_kernels::components::path::CyclePoint;
+use gpu_kernels::components::path::{BLUR, CyclePoint, Stride};
 use gpu_kernels::{Complex, Lanes};
 use std::f64::consts::PI;
 
@@ -19,6 +19,8 @@ const MISS: f64 = 1e-23;
 const COARSE_ERROR: f64 = 1e-8;
 /// Below this |a₁|², even a pair of doubles holds too few digits of c.
 const LEAST_IN_PAIRS: f64 = 1e-36;
+/// Above this |a₁|², plain doubles can walk most of the way.
+const LEAST_IN_DOUBLES: f64 = 1e-24;
 const MOST_UPDATES: u32 = 64;
 
 /// Gives the component with all the digits that doubles hold, and its area.
@@ -31,27 +33,28 @@ impl Task for PreciseArea {
     fn run<V: Vector>(self) -> Self::Output {
         let nucleus = polished(&self.0)?;
         let [c, a1, a2] = [nucleus.c, nucleus.a1, nucleus.a2].map(DoubleDouble::narrow);
-        if a1.norm() < LEAST_IN_PAIRS {
-            let terms = [c, Complex::new(nucleus.c.re.low, nucleus.c.im.low)];
-            return Some((
-                Component { c, a1, a2, ..self.0 },
-                area_about(terms, self.0.period, a1.norm().sqrt())?,
-            ));
-        }
-        for points in [16, 32, 64, 128, 256] {
-            let (mut sum, mut alternating_sum) = (0.0, 0.0);
-            for first in (0..points).step_by(WIDTH) {
-                for term in to_array(terms::<V>(&nucleus, first, points)?) {
-                    sum += term;
-                    alternating_sum = term - alternating_sum;
-                }
-            }
-            if alternating_sum.abs() < COARSE_ERROR * sum {
-                return Some((Component { c, a1, a2, ..self.0 }, PI * sum / f64::from(points)));
-            }
-        }
-        None
+        let in_pairs = if a1.norm() < LEAST_IN_PAIRS { None } else { area::<V>(&nucleus) };
+        let terms = [c, Complex::new(nucleus.c.re.low, nucleus.c.im.low)];
+        let area = in_pairs.or_else(|| area_about(terms, self.0.period, a1.norm().sqrt()))?;
+        Some((Component { c, a1, a2, ..self.0 }, area))
     }
+}
+
+#[inline(always)]
+fn area<V: Vector>(nucleus: &Component<DoubleDouble<f64>>) -> Option<f64> {
+    for points in [16, 32, 64, 128, 256] {
+        let (mut sum, mut alternating_sum) = (0.0, 0.0);
+        for first in (0..points).step_by(WIDTH) {
+            for term in to_array(terms::<V>(nucleus, first, points)?) {
+                sum += term;
+                alternating_sum = term - alternating_sum;
+            }
+        }
+        if alternating_sum.abs() < COARSE_ERROR * sum {
+            return Some(PI * sum / f64::from(points));
+        }
+    }
+    None
 }
 
 #[inline(always)]
@@ -74,15 +77,35 @@ fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: 
     for lane in 0..WIDTH {
         Complex { re: re[lane], im: im[lane] } = multiplier(first + lane as u32, points);
     }
-    let target = DoubleDouble::widen(Complex::new(V::load(&re), V::load(&im)));
+    let (target, size) = (Complex::new(V::load(&re), V::load(&im)), nucleus.a1.norm().high);
     let centre = Complex::new(spread::<V>(nucleus.c.re), spread(nucleus.c.im));
     let mut at = CyclePoint { z: Complex::splat(0.0, 0.0), c: centre };
+    let rough = CyclePoint { z: Complex::splat(0.0, 0.0), c: DoubleDouble::narrow(centre) };
+    if size > LEAST_IN_DOUBLES
+        && let Some(Stride { to, .. }) =
+            walk(rough, target, nucleus.period, 1e4 * BLUR / size + 1e-12)
+    {
+        at = CyclePoint { z: DoubleDouble::widen(to.z), c: DoubleDouble::widen(to.c) };
+    }
+    let target = DoubleDouble::widen(target);
+    let Stride { to, slope, .. } = walk(at, target, nucleus.period, MISS)?;
+    Some((to.c - centre).dot(target * slope).high)
+}
+
+/// The first stride that began with a squared miss under `miss` in every lane.
+#[inline(always)]
+fn walk<V: Lanes>(
+    mut at: CyclePoint<V>,
+    target: Complex<V>,
+    period: u32,
+    miss: f64,
+) -> Option<Stride<V>> {
     for _ in 0..MOST_UPDATES {
-        let stride = at.toward(target, &Pass::of_cycle(at.z, at.c, nucleus.period).finish());
-        at = stride.to;
-        if !V::any(!stride.miss.lt(DoubleDouble::splat(MISS))) {
-            return Some((at.c - centre).dot(target * stride.slope).high);
+        let stride = at.toward(target, &Pass::of_cycle(at.z, at.c, period).finish());
+        if !V::any(!stride.miss.lt(V::splat(miss))) {
+            return Some(stride);
         }
+        at = stride.to;
     }
     None
 }
