@@ -147,7 +147,7 @@ fn the_component_of_a_point_is_that_of_the_catalogue() {
     };
     std::fs::write(folder.path("c.csv"), String::from_iter(listed.iter().map(inside))).unwrap();
     let found = folder.rows("point --file c.csv --component");
-    assert_eq!(found.len(), 288);
+    assert!(found.len() == listed.len() && found.len() > 250);
     for (row, listed) in found.iter().zip(&listed) {
         assert_eq!((&row["period"], &row["kind"]), (&listed["period"], &listed["kind"]));
         let off = |ours, theirs| number(row, ours) - number(listed, theirs);

@@ -133,7 +133,7 @@ fn each_choice_is_told_in_one_line_and_columns_overrides_it() {
         ("label,w\nc,-0.75+0.1i\n", "", &[neck], ""),
         ("-0.75\t1.*^-1\n", "", &[neck], ""),
         ("\"-0.75 + 0.1*I\"\n\"0. + 1.*I\"\n", "", &[neck, i], ""),
-        ("n z\n1 -0.75 + 0.1 I\n2 -1.9\n", "", &[neck, real], ""),
+        ("n z\n1 -0.75 + 0.1 I\n2 -1.9\n", "", &[neck, real], "column \"z\""),
         ("{-0.75`20., 0.1`20.}\n", "", &[neck], ""),
     ] {
         let folder = Folder::new();

@@ -1,6 +1,6 @@
 //! A proven verdict for each random point of an enclosure. docs/enclose.md is the derivation.
 //!
-//! Tiles settle most of the `grid`. In each other cell two points are drawn. The `sieve` tries them in
+//! The `tiles` settle most of the `grid`. In each other cell two points are drawn. The `sieve` tries them in
 //! doubles, and the `ladder` a random share of those that need more digits. A point that is given up only
 //! widens the bounds.
 
@@ -11,6 +11,7 @@ mod members;
 mod sieve;
 #[cfg(test)]
 mod tests;
+mod tiles;
 mod verdicts;
 
 pub(crate) use grid::Grid;

@@ -1,6 +1,6 @@
 //! What is proven of a unit's points, and the counts that the inequality needs of that.
 
-use super::Grid;
+use super::grid::Grid;
 use crate::hardware::simd::{Vector, lanes_in, to_array};
 use crate::store::counters;
 

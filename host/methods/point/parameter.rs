@@ -26,6 +26,7 @@ fn refusal(text: &str, cause: impl std::fmt::Display) -> Error {
 /// The number as Rust writes it, if Fortran, Julia or Mathematica wrote it: 1.0D-01, 0.1-100, 1.0f-1, 1.`20.*^-7.
 fn respelled(text: &str) -> String {
     let lettered = text.split_once("*^").or_else(|| text.split_once(['d', 'D', 'q', 'Q', 'f']));
+    let lettered = lettered.filter(|(mantissa, _)| !mantissa.ends_with(char::is_alphabetic));
     // Fortran drops the letter to make room for a third digit.
     let bare = text.rfind(['+', '-']).map(|at| text.split_at(at));
     let bare = bare.filter(|(mantissa, exponent)| {
