@@ -143,7 +143,7 @@ fn expected_rows(wanted: &Wanted, stage: Stage) -> Result<u64> {
         // Power laws, fitted to the lists from 1e-7 to 1e-10.
         (true, false) => (3200.0 * (1e-7 / min_area).powf(0.643)) as u64,
         (true, true) => (245.0 * (1e-7 / min_area).powf(0.695)) as u64,
-        _ if min_area == 0.0 => (1 << max_period) / 2 + 2000,
+        _ if min_area == 0.0 => (1 << max_period) / 2 + (1 << max_period) / 32 + 2000,
         _ => 0,
     })
 }

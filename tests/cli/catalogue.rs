@@ -69,6 +69,7 @@ fn every_period_up_to_the_limit_has_its_published_counts() {
     let rows = list("--max-period 20");
     check_counts(&rows, 20);
     check_deep_components(&rows, |period, _| period <= 20);
+    check_small_molecules(&rows);
     assert_eq!(by_id(&rows).len(), rows.len());
 }
 
@@ -193,6 +194,16 @@ fn periods_1_and_2_have_their_closed_forms() {
 #[test]
 fn tiny_components_agree_with_high_precision_arithmetic() {
     check_deep_components(&TO_PERIOD_16, |period, _| period <= 16);
+    check_small_molecules(&TO_PERIOD_16);
+}
+
+/// The smaller an island of a given period, the truer a copy of the main molecule it is.
+fn check_small_molecules(rows: &[Row]) {
+    let ratio = |row: &Row| row.molecule_area / row.area;
+    for row in rows.iter().filter(|row| row.area < 1e-21) {
+        let whole = &rows[usize::from(row.kind == "disc")];
+        assert!((ratio(row) / ratio(whole) - 1.0).abs() < 5e-4, "{row:?}");
+    }
 }
 
 #[test]

@@ -21,6 +21,9 @@ const AREA_TOLERANCE: f64 = 3e-11;
 const MOLECULE_SCATTER: f64 = 8e-6;
 /// Components larger than this are few, so they can afford a smaller share.
 const COMMON_AREA: f64 = 1e-9;
+/// Doubles cannot measure the satellites of a smaller component. Only the lists by period have such, and
+/// they are islands whose molecules are copies of the main one, true to four digits.
+const LEAST_WITH_SATELLITES: f64 = 1e-22;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Measured {
@@ -38,17 +41,25 @@ pub(crate) fn measure(mut listed: Vec<Listed>, stage: Stage) -> Result<Vec<Measu
         let Component { c, period, .. } = it.drawn.component;
         (octave(it), period, c.re.to_bits(), c.im.to_bits())
     });
-    let octaves = listed.chunk_by(|a, b| octave(a) == octave(b));
-    let batches: Vec<_> = octaves.flat_map(|alike| alike.chunks(1024)).collect();
     let pieces = Vec::from_iter(listed.chunks(128));
     let measured =
         stage.part(0.0, 0.6).in_parallel(&pieces, |piece| areas(piece, stage.session))?;
-    let mut rest = &measured[..];
-    let batches = Vec::from_iter(batches.iter().map_while(|batch| rest.split_off(..batch.len())));
-    stage.part(0.6, 1.0).in_parallel(&batches, |batch| {
+    let (mut copies, measured): (Vec<_>, Vec<_>) =
+        measured.into_iter().partition(|it| it.area < LEAST_WITH_SATELLITES);
+    if !copies.is_empty() {
+        let drawn = Drawn::main_cardioid(0);
+        let mut main = areas(&[Listed { drawn, ..copies[0].listed.clone() }], stage.session)?;
+        add_molecules(&mut main, stage.session)?;
+        copies.iter_mut().for_each(|it| it.molecule_area *= main[0].molecule_area / main[0].area);
+    }
+    let octaves = measured.chunk_by(|a, b| octave(&a.listed) == octave(&b.listed));
+    let batches = Vec::from_iter(octaves.flat_map(|alike| alike.chunks(1024)));
+    let mut all = stage.part(0.6, 1.0).in_parallel(&batches, |batch| {
         let mut batch = batch.to_vec();
         add_molecules(&mut batch, stage.session).map(|()| batch)
-    })
+    })?;
+    all.append(&mut copies);
+    Ok(all)
 }
 
 fn threshold(Listed { drawn, .. }: &Listed) -> f64 {

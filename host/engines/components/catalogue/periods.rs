@@ -54,9 +54,11 @@ fn islands_of(period: u32, stage: Stage) -> Result<Vec<Drawn>> {
     let centre = |index: u32| f64::from(2 * index + 1) * HALF;
     let grid: Vec<Point> =
         (0..200).map(|index| Complex::new(centre(index % 20) - 2.0, centre(index / 20))).collect();
+    let mut rest = stage;
     for variation in VARIATIONS {
         let search = |&centre: &Point| Ok(session.simd().run(Roots { centre, period, variation }));
-        let islands = stage.in_parallel(&grid, search)?;
+        let islands = rest.part(0.0, 0.5).in_parallel(&grid, search)?;
+        rest = rest.part(0.5, 1.0);
         let found: u64 = islands.iter().map(|island| island.copies as u64).sum();
         if found == cardioids_of(period) || session.is_stopped() {
             return Ok(islands);
