@@ -141,7 +141,7 @@ fn a_region_has_the_rows_of_the_whole_list_that_lie_in_it() {
 /// `point` knows nothing of the search, and finds the component of any point that is tried.
 #[test]
 fn a_small_region_has_every_component_that_random_points_fall_in() {
-    let (left, bottom, side) = (-1.768_78, 0.001_735, 1e-5);
+    let (left, bottom, side) = (-0.743_644_2, 0.131_825_6, 5e-7);
     let listed = list(&format!(
         "--min-area 1e-17 --region {left},{},{bottom},{}",
         left + side,
@@ -169,6 +169,24 @@ fn a_small_region_has_every_component_that_random_points_fall_in() {
         }
     }
     assert!(met.len() > 10, "{} of {}", met.len(), listed.len());
+}
+
+/// Near the end of the doublings the set repeats itself, smaller by Feigenbaum's δ and with twice the periods.
+/// Rounding is magnified there more than anywhere.
+#[test]
+fn the_smallest_components_of_the_cascade_repeat_larger_ones() {
+    let (end, delta) = (-1.401_155_189_092_050_6, 4.669_201_609_102_99_f64);
+    let at = |scale: f64| {
+        let (area, side) = (1e-20 * scale * scale, 4e-8 * scale);
+        list(&format!("--min-area {area} --region {},{},0,{side}", end - side, end + side))
+    };
+    let (small, large) = (at(1.0), at(delta.powi(5)));
+    assert!(small.len() == large.len() && small.len() > 10, "{} {}", small.len(), large.len());
+    for (a, b) in small.iter().zip(&large) {
+        assert!(a.period == 32 * b.period && a.kind == b.kind, "{a:?} {b:?}");
+        assert!((a.area * delta.powi(10) / b.area - 1.0).abs() < 1e-4, "{a:?} {b:?}");
+        assert!((a.molecule_area * delta.powi(10) / b.molecule_area - 1.0).abs() < 5e-4);
+    }
 }
 
 #[test]

@@ -90,6 +90,11 @@ pub trait Sink: sums::Sums {
     fn cell(&mut self, cell: Cell);
     fn branch(&mut self, branch: Branch);
     fn job(&mut self, job: Job);
+    /// The tolerance of the search for a satellite with this |a₁|², if the rules ask for `tolerance`.
+    #[inline(always)]
+    fn loosened(&self, tolerance: f64, _size: f64) -> f64 {
+        tolerance
+    }
     /// Hears of each component that enters the sum.
     #[inline(always)]
     fn measured(&mut self, _member: &Drawn) {}

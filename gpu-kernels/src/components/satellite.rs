@@ -81,7 +81,8 @@ impl Satellite {
     #[inline(always)]
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
         let Drawn { draw, copies, part, .. } = self.parent;
-        match self.update(jet, rules.tolerance(draw.weight * PI * self.size, self.size)) {
+        let tolerance = rules.tolerance(draw.weight * PI * self.size, self.size);
+        match self.update(jet, sink.loosened(tolerance, self.size)) {
             Convergence::Again => return true,
             Convergence::Done(found) => {
                 let drawn = Drawn::new(found.snapped_to_axis(), Kind::Disc, part, draw);

@@ -10,6 +10,9 @@ use gpu_kernels::power_of_two;
 
 /// An island is found long before its cell is this many times smaller than its molecule.
 const REACH_OF_CELL: f64 = 32.0;
+/// The square of the error in a nucleus deep in a cascade of doublings, where each doubling magnifies the
+/// rounding of the orbit.
+const MAGNIFIED_ROUNDING: f64 = 4e-26;
 
 /// The integers of [`Sum`].
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +47,10 @@ pub(super) struct Lists {
     pub entered: Option<Vec<Drawn>>,
     /// If it is not empty, the terms are added up here instead, by the label in [`Draw::group`].
     pub by_label: Vec<LabelledSum>,
+    /// A failure is not counted if it concerns less than this share of its labelled sum.
+    pub bearable: f64,
+    /// Whether a search for a satellite stops at [`MAGNIFIED_ROUNDING`], so that it does not fail.
+    pub allows_for_rounding: bool,
     /// If present, the only work taken on is the search for islands whose molecules may reach into these.
     pub islands_near: Option<Boxes>,
 }
@@ -99,6 +106,15 @@ impl Sums for Lists {
             None => self.add_weighted_term(part, draw, term),
         }
     }
+
+    #[cold]
+    fn add_failure(&mut self, draw: &Draw, area: f64) {
+        let label = self.by_label.get(draw.group as usize);
+        if !label.is_some_and(|sum| area * sum.per_unit < self.bearable * power_of_two(54)) {
+            self.add(Sum::Failures, 1);
+            self.add_area(Sum::FailedArea, draw, area);
+        }
+    }
 }
 
 impl Sink for Lists {
@@ -129,6 +145,14 @@ impl Sink for Lists {
             _ if self.islands_near.is_some() && matches!(job, Job::Outline(_)) => {}
             true => self.decline(Item::Job(job)),
             false => self.jobs.push(job),
+        }
+    }
+
+    #[inline(always)]
+    fn loosened(&self, tolerance: f64, size: f64) -> f64 {
+        match self.allows_for_rounding {
+            true => tolerance.max((MAGNIFIED_ROUNDING / size).min(0.01)),
+            false => tolerance,
         }
     }
 

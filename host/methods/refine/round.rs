@@ -17,6 +17,8 @@ use serde::{Deserialize, Serialize};
 
 /// With this many rows of strata, the variance is estimated with some hundreds of degrees of freedom.
 const ROWS: u64 = 128;
+/// No round has a lower iteration limit, since one would save next to no time.
+pub(super) const LEAST_LIMIT: u64 = 1 << 16;
 /// No orbit is dropped before this count. Many members are still open until then, and their weights
 /// would add more variance than the saved steps could take away.
 const LEAST_THINNED: u64 = 16384;
@@ -94,7 +96,7 @@ impl Round {
             stream,
             rows,
             side: resolution.div_ceil(rows) as u32,
-            limit: (limit.min(MAX_LIMIT as f64) as u64).next_power_of_two().max(1 << 16),
+            limit: (limit.min(MAX_LIMIT as f64) as u64).next_power_of_two().max(LEAST_LIMIT),
             // By this count the members that are still open cover far fewer cells than the boundary
             // crosses, so weighting them adds little to the variance.
             thin_from: (resolution / 2).next_power_of_two().max(LEAST_THINNED),

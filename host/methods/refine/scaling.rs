@@ -1,6 +1,6 @@
 //! How the error, the tail and the time of a pilot scale to those of a finer round.
 
-use super::round::Round;
+use super::round::{LEAST_LIMIT, Round};
 use super::row::Row;
 use crate::engines::pixels::cost;
 use crate::methods::regions::Measurand;
@@ -29,7 +29,7 @@ pub(super) fn tail_share(measurand: Measurand) -> f64 {
 /// The sampling error at one limit over that at another. Where escapes are weighted, each further thinning
 /// adds the same variance.
 pub(super) fn thinning_noise(measurand: Measurand, limit: u64, other: u64) -> f64 {
-    let variance = |limit: u64| f64::from(limit.max(1 << 16).ilog2()) - 12.0;
+    let variance = |limit: u64| f64::from(limit.max(LEAST_LIMIT).ilog2()) - 12.0;
     if measurand.facts().is_chaotic() { (variance(limit) / variance(other)).sqrt() } else { 1.0 }
 }
 
@@ -57,7 +57,7 @@ impl Pilot<'_> {
 
     /// How much longer a point takes under this limit than it took here.
     pub fn slowdown(&self, limit: f64) -> f64 {
-        let (own, limit) = (self.round.thinning(), (limit as u64).clamp(1 << 16, MAX_LIMIT));
+        let (own, limit) = (self.round.thinning(), (limit as u64).clamp(LEAST_LIMIT, MAX_LIMIT));
         match self.measurand.facts().is_chaotic() {
             true => cost::of_chaotic_orbit(&Rules { limit, ..own }) / cost::of_chaotic_orbit(&own),
             false => 1.0,

@@ -19,6 +19,8 @@ const LEAST_IN_DOUBLES: f64 = 1.5e-11;
 const AREA_TOLERANCE: f64 = 3e-11;
 /// A satellite is measured if its forecast may be off by about this share of the whole molecule.
 const MOLECULE_SCATTER: f64 = 8e-6;
+/// One that cannot be placed keeps its forecast, if it has less than about this share of the area.
+const BEARABLE: f64 = 2e-3;
 /// Components larger than this are few, so they can afford a smaller share.
 const COMMON_AREA: f64 = 1e-9;
 /// Doubles cannot measure the satellites of a smaller component. Only the lists by period have such, and
@@ -99,7 +101,7 @@ fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     let threshold = batch.iter().map(|it| threshold(&it.listed)).fold(f64::INFINITY, f64::min);
     let rules = rules(threshold);
     let by_label = batch.iter().map(|it| LabelledSum::about(it.area)).collect();
-    let mut lists = Lists { least_merit: 1.0, by_label, ..Lists::default() };
+    let mut lists = Lists { least_merit: 1.0, by_label, bearable: BEARABLE, ..Lists::default() };
     for (place, measured) in batch.iter().enumerate() {
         labelled(measured.listed.drawn, place).enter(Mass::default(), &rules, &mut lists);
     }

@@ -131,6 +131,7 @@ pub(super) fn islands_above(
 
 /// Empties the lists, unless the session is stopped. A list has no error budget to put a failure in.
 fn work_off(lists: &mut Lists, threshold: f64, session: &Session) -> Result<()> {
+    lists.allows_for_rounding = true;
     drain(lists, &rules(threshold), session.simd(), &mut || !session.is_stopped());
     match lists.totals[Sum::Failures] {
         0 => Ok(()),

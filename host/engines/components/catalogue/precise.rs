@@ -6,7 +6,7 @@
 use crate::engines::point::area_about;
 use crate::hardware::simd::{Task, Vector, WIDTH, to_array};
 use crate::numerics::double_double::DoubleDouble;
-use gpu_kernels::components::jet::Pass;
+use gpu_kernels::components::jet::{Jet, Pass};
 use gpu_kernels::components::nucleus::{Approach, Component};
 use gpu_kernels::components::outline::multiplier;
 use gpu_kernels::components::path::{BLUR, CyclePoint, Stride};
@@ -81,14 +81,26 @@ fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: 
     let centre = Complex::new(spread::<V>(nucleus.c.re), spread(nucleus.c.im));
     let mut at = CyclePoint { z: Complex::splat(0.0, 0.0), c: centre };
     let rough = CyclePoint { z: Complex::splat(0.0, 0.0), c: DoubleDouble::narrow(centre) };
+    let period = nucleus.period;
     if size > LEAST_IN_DOUBLES
-        && let Some(Stride { to, .. }) =
-            walk(rough, target, nucleus.period, 1e4 * BLUR / size + 1e-12)
+        && let Some(Stride { to, .. }) = walk(
+            rough,
+            target,
+            1e4 * BLUR / size + 1e-12,
+            #[inline(always)]
+            |at| Pass::of_cycle(at.z, at.c, period).finish(),
+        )
     {
         at = CyclePoint { z: DoubleDouble::widen(to.z), c: DoubleDouble::widen(to.c) };
     }
     let target = DoubleDouble::widen(target);
-    let Stride { to, slope, .. } = walk(at, target, nucleus.period, MISS)?;
+    let Stride { to, slope, .. } = walk(
+        at,
+        target,
+        MISS,
+        #[inline(always)]
+        |at| in_pairs(at, period),
+    )?;
     Some((to.c - centre).dot(target * slope).high)
 }
 
@@ -97,17 +109,33 @@ fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: 
 fn walk<V: Lanes>(
     mut at: CyclePoint<V>,
     target: Complex<V>,
-    period: u32,
     miss: f64,
+    pass: impl Fn(CyclePoint<V>) -> Jet<V>,
 ) -> Option<Stride<V>> {
     for _ in 0..MOST_UPDATES {
-        let stride = at.toward(target, &Pass::of_cycle(at.z, at.c, period).finish());
+        let stride = at.toward(target, &pass(at));
         if !V::any(!stride.miss.lt(V::splat(miss))) {
             return Some(stride);
         }
         at = stride.to;
     }
     None
+}
+
+/// Only the orbit needs pairs. The derivatives are products and sums of its points, and plain doubles give
+/// them enough digits in a fraction of the time.
+#[inline(always)]
+fn in_pairs<V: Lanes>(at: CyclePoint<DoubleDouble<V>>, period: u32) -> Jet<DoubleDouble<V>> {
+    let mut pass = Pass::of_cycle(DoubleDouble::narrow(at.z), DoubleDouble::narrow(at.c), period);
+    let mut f = at.z;
+    for _ in 0..period {
+        pass.advance(1);
+        f = f.step(at.c);
+        pass.jet.f = DoubleDouble::narrow(f);
+    }
+    let Jet { u, v, half_uu, half_uv, .. } = pass.jet;
+    let [u, v, half_uu, half_uv] = [u, v, half_uu, half_uv].map(DoubleDouble::widen);
+    Jet { f, u, v, half_uu, half_uv }
 }
 
 #[inline(always)]
