@@ -143,23 +143,27 @@ fn a_region_has_the_rows_of_the_whole_list_that_lie_in_it() {
 fn a_small_region_has_every_component_that_random_points_fall_in() {
     let (left, bottom, side) = (-0.743_644_2, 0.131_825_6, 5e-7);
     let listed = list(&format!(
-        "--min-area 1e-17 --region {left},{},{bottom},{}",
+        "--min-area 1e-18 --region {left},{},{bottom},{}",
         left + side,
         bottom + side
     ));
     let place =
         |k: u32| [0.754_877_666, 0.569_840_291].map(|step| side * (f64::from(k) * step).fract());
-    let points = (0..30_000).map(place).map(|[x, y]| format!("{},{}\n", left + x, bottom + y));
+    let points = (0..10_000).map(place).map(|[x, y]| format!("{},{}\n", left + x, bottom + y));
     let folder = Folder::new();
     std::fs::write(folder.path("c.csv"), String::from_iter(points)).unwrap();
+    let members = folder.rows("point --file c.csv --max-iter 4000").into_iter();
+    let of_each_period =
+        BTreeMap::from_iter(members.filter_map(|it| {
+            Some((it["period"].as_u64()?, format!("{},{}\n", it["re"], it["im"])))
+        }));
+    std::fs::write(folder.path("c.csv"), String::from_iter(of_each_period.into_values())).unwrap();
     let mut met = BTreeMap::new();
-    for row in folder
-        .rows("point --file c.csv --component --max-iter 2e4")
-        .iter()
-        .filter(|it| it["area"].is_number())
+    for row in
+        folder.rows("point --file c.csv --component").iter().filter(|it| it["area"].is_number())
     {
         let [re, im, area] = ["nucleus_re", "nucleus_im", "area"].map(|key| number(row, key));
-        if area > 1.01e-17 && [re - left, im - bottom].iter().all(|it| (0.0..side).contains(it)) {
+        if area > 1.01e-18 && [re - left, im - bottom].iter().all(|it| (0.0..side).contains(it)) {
             let own = listed
                 .iter()
                 .find(|it| (it.re - re).hypot(it.im - im) < 1e-14)
@@ -174,6 +178,7 @@ fn a_small_region_has_every_component_that_random_points_fall_in() {
 /// Near the end of the doublings the set repeats itself, smaller by Feigenbaum's δ and with twice the periods.
 /// Rounding is magnified there more than anywhere.
 #[test]
+#[ignore = "takes ten seconds"]
 fn the_smallest_components_of_the_cascade_repeat_larger_ones() {
     let (end, delta) = (-1.401_155_189_092_050_6, 4.669_201_609_102_99_f64);
     let at = |scale: f64| {

@@ -90,9 +90,9 @@ pub trait Sink: sums::Sums {
     fn cell(&mut self, cell: Cell);
     fn branch(&mut self, branch: Branch);
     fn job(&mut self, job: Job);
-    /// The tolerance of the search for a satellite with this |a₁|², if the rules ask for `tolerance`.
+    /// The tolerance of the search for a satellite with this |a₁|² and period, if the rules ask for `tolerance`.
     #[inline(always)]
-    fn loosened(&self, tolerance: f64, _size: f64) -> f64 {
+    fn loosened(&self, tolerance: f64, _size: f64, _period: u32) -> f64 {
         tolerance
     }
     /// Hears of each component that enters the sum.

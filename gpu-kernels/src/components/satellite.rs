@@ -82,7 +82,7 @@ impl Satellite {
     pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
         let Drawn { draw, copies, part, .. } = self.parent;
         let tolerance = rules.tolerance(draw.weight * PI * self.size, self.size);
-        match self.update(jet, sink.loosened(tolerance, self.size)) {
+        match self.update(jet, sink.loosened(tolerance, self.size, self.halley.period)) {
             Convergence::Again => return true,
             Convergence::Done(found) => {
                 let drawn = Drawn::new(found.snapped_to_axis(), Kind::Disc, part, draw);

@@ -4,15 +4,13 @@ use super::boxes::Boxes;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::{Branch, Drawn};
+use gpu_kernels::components::path::BLUR;
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Sink};
 use gpu_kernels::power_of_two;
 
 /// An island is found long before its cell is this many times smaller than its molecule.
 const REACH_OF_CELL: f64 = 32.0;
-/// The square of the error in a nucleus deep in a cascade of doublings, where each doubling magnifies the
-/// rounding of the orbit.
-const MAGNIFIED_ROUNDING: f64 = 4e-26;
 
 /// The integers of [`Sum`].
 #[derive(Clone, Debug, PartialEq)]
@@ -49,7 +47,8 @@ pub(super) struct Lists {
     pub by_label: Vec<LabelledSum>,
     /// A failure is not counted if it concerns less than this share of its labelled sum.
     pub bearable: f64,
-    /// Whether a search for a satellite stops at [`MAGNIFIED_ROUNDING`], so that it does not fail.
+    /// Whether a search for a satellite stops at the error that rounding causes deep in a cascade of doublings.
+    /// Its square there grows like the period.
     pub allows_for_rounding: bool,
     /// If present, the only work taken on is the search for islands whose molecules may reach into these.
     pub islands_near: Option<Boxes>,
@@ -149,9 +148,9 @@ impl Sink for Lists {
     }
 
     #[inline(always)]
-    fn loosened(&self, tolerance: f64, size: f64) -> f64 {
+    fn loosened(&self, tolerance: f64, size: f64, period: u32) -> f64 {
         match self.allows_for_rounding {
-            true => tolerance.max((MAGNIFIED_ROUNDING / size).min(0.01)),
+            true => tolerance.max((BLUR * f64::from(period) / size).min(0.01)),
             false => tolerance,
         }
     }

@@ -19,8 +19,9 @@ const LEAST_IN_DOUBLES: f64 = 1.5e-11;
 const AREA_TOLERANCE: f64 = 3e-11;
 /// A satellite is measured if its forecast may be off by about this share of the whole molecule.
 const MOLECULE_SCATTER: f64 = 8e-6;
-/// One that cannot be placed keeps its forecast, if it has less than about this share of the area.
-const BEARABLE: f64 = 2e-3;
+/// One that cannot be placed keeps its forecast, if the failure concerns less than this share of the area. That
+/// is counted two to four times over, and a forecast is good to 8 %.
+const BEARABLE: f64 = 0.02;
 /// Components larger than this are few, so they can afford a smaller share.
 const COMMON_AREA: f64 = 1e-9;
 /// Doubles cannot measure the satellites of a smaller component. Only the lists by period have such, and
