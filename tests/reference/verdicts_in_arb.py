@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[2] / "scripts"))
-from enclose_in_arb import judge  # noqa: E402
+from enclose_in_arb import judge
 
 pairs = Counter((ours, judge(int(x), int(y), 960, 1 << 17)) for x, y, ours in map(str.split, sys.stdin))
 print(dict(pairs))
