@@ -81,7 +81,7 @@ impl<B: ScalarBall> Orbit<B> {
     }
 }
 
-/// Steps on to count `until`, or to the first ball that may be outside `nearest` ≤ |z| < 2.
+/// Steps on to count `until` at most, and never past a ball that may be outside `nearest` ≤ |z| < 2.
 struct Advance<'a, B: ScalarBall> {
     orbit: Orbit<B>,
     c: &'a B,
@@ -96,12 +96,16 @@ impl<B: ScalarBall> Task for Advance<'_, B> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Orbit<B> {
         let mut orbit = self.orbit;
+        // Making a Magnitude of the stretch at each step would slow the loop by a fifth.
+        let (mut mantissa, mut exponent) = orbit.stretch.parts();
         loop {
             orbit = orbit.step(self.c);
             let size = orbit.z.most();
-            orbit.stretch = orbit.stretch * (size * TWO);
-            if orbit.n == self.until || size >= TWO || size < self.nearest {
-                return orbit;
+            mantissa *= size.parts().0;
+            exponent += size.parts().1 + 1;
+            let is_full = mantissa > 1e300;
+            if orbit.n == self.until || size >= TWO || size < self.nearest || is_full {
+                return Orbit { stretch: Magnitude::new(mantissa, exponent), ..orbit };
             }
         }
     }
