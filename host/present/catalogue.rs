@@ -24,6 +24,8 @@ impl Present for Catalogue {
         let area =
             self.rows.iter().rev().fold(0.0, |sum, row| sum + f64::from(row.copies) * row.area);
         let table = Table::new(&headings, self.rows.iter().map(cells));
-        format!("{table}\nwith mirror images: {} components, area {area:.10}\n", grouped(copies))
+        let area =
+            if 0.0 < area && area < 0.01 { format!("{area:.8e}") } else { format!("{area:.10}") };
+        format!("{table}\nwith mirror images: {} components, area {area}\n", grouped(copies))
     }
 }

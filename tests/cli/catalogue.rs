@@ -275,6 +275,16 @@ fn conditions_combine_and_neither_threads_nor_vectors_change_anything() {
 }
 
 #[test]
+fn the_table_ends_with_the_total_area_however_small() {
+    for options in ["--max-period 3", "--min-area 1e-14 --region -1.9999,-1.99,0,0.001"] {
+        let total: f64 = list(options).iter().map(|row| f64::from(row.copies) * row.area).sum();
+        let table = run(&format!("catalogue {options}")).stdout;
+        let printed: f64 = table.split_whitespace().last().unwrap().parse().unwrap();
+        assert!((printed / total - 1.0).abs() < 1e-8, "{table}");
+    }
+}
+
+#[test]
 fn what_is_past_the_limits_is_refused() {
     run("catalogue").fails(2, "--min-area");
     run("catalogue --max-period 21").fails(2, "limit of 20");
