@@ -12,6 +12,8 @@ pub(super) struct Header {
     /// Its place among the lines.
     pub(super) line: usize,
     pub(super) names: Vec<String>,
+    /// The empty cells after the last name.
+    pub(super) unnamed: usize,
     /// That of the rows under it.
     pub(super) delimiter: u8,
 }
@@ -80,7 +82,8 @@ impl<'a> Head<'a> {
         let (is_plain, row) = (is_plain(self.lines[line]), self.row_from(line + 1));
         let text =
             if is_plain { self.lines[line] } else { self.lines[line].trim_start_matches('#') };
-        let mut names = filled(&cells::of_line(text, mark)).to_vec();
+        let mut names = cells::of_line(text, mark);
+        let unnamed = names.split_off(filled(&names).len()).len();
         if !is_plain && names.first().is_some_and(|label| label.ends_with(':')) {
             names.remove(0);
         }
@@ -96,11 +99,11 @@ impl<'a> Head<'a> {
         let delimiter = if is_shared { mark } else { delimiter_of(row) };
         let cells = cells::of_line(row, delimiter);
         let fits = row.is_empty()
-            || (names.len() <= cells.len() && filled(&cells).len() <= names.len() + 1);
+            || (names.len() <= cells.len() && filled(&cells).len() <= names.len() + unnamed.max(1));
         // A sentence has spaces too, and may well speak of the real and the imaginary part.
         let is_sure =
             is_shared && are_known(&names) && (!is_spaced || names.iter().any(|it| it == "re"));
-        (fits || is_sure).then_some(Header { line, names, delimiter })
+        (fits || is_sure).then_some(Header { line, names, unnamed, delimiter })
     }
 
     fn headers_at(&self, line: usize) -> impl Iterator<Item = Header> {
@@ -124,12 +127,14 @@ impl<'a> Head<'a> {
     fn has_labels(&self, line: usize) -> bool {
         let (text, row) = (self.lines[line], self.row_from(line + 1));
         let cells = cells::of_line(text, delimiter_of(text));
-        let labels = cells.strip_prefix(&[String::new()]).unwrap_or(&cells);
+        let cells = filled(&cells);
+        let labels = cells.strip_prefix(&[String::new()]).unwrap_or(cells);
+        let is_of_float = |c| ".e".contains(c) || (c == ',' && delimiter_of(text) != b',');
         let is_numbered = self.chosen.is_some_and(|chosen| chosen.places().is_some());
         let is_bare_pair = cells == ["0", "1"] && !text.starts_with([' ', '"']);
         labels.iter().zip(0..).all(|(label, number): (_, u32)| *label == number.to_string())
             && !(row.is_empty() || labels.is_empty())
-            && !(is_bare_pair && (is_numbered || row.matches(['.', 'e']).count() < 2))
+            && !(is_bare_pair && (is_numbered || row.matches(is_of_float).count() < 2))
     }
 
     /// Whether the line and the next are alike, each with a name and then numbers between blanks.
@@ -174,6 +179,10 @@ impl<'a> Head<'a> {
     /// Whether each row starts with a name of its own, which has no heading.
     pub(super) fn has_row_names(&self, header: &Header, rows: &[Vec<String>]) -> bool {
         let (width, first_row) = (header.names.len(), self.row_from(header.line + 1));
+        // An empty heading, at either end, already stands over the extra cell.
+        if header.names[0].is_empty() || header.unnamed > 0 {
+            return false;
+        }
         let is_quoted = first_row.starts_with('"');
         let is_value = |cell: &String| cell.contains('.') || content(cell) == Content::Complex;
         let has_value = rows.iter().any(|row| row[1..].iter().any(is_value));

@@ -32,16 +32,21 @@ impl Layout {
         let width = rows.iter().map(|row| filled(row).len()).max().unwrap_or(0);
         let has_row_names = header.as_ref().is_some_and(|header| head.has_row_names(header, &rows));
         // Rows that are wider than known names are refused. Any other such line is only a title.
-        let header = header.filter(|Header { names, .. }| {
+        let header = header.filter(|Header { names, unnamed, .. }| {
             has_row_names
-                || names.len() >= width
+                || names.len() + unnamed >= width
                 || (names.len() > 1 && (chosen.is_some() || are_known(names)))
         });
         let (names, has_index) = match &header {
             Some(Header { names, .. }) if has_row_names => {
                 ([&[String::new()], &names[..]].concat(), true)
             }
-            Some(Header { names, .. }) => (names.clone(), names[0].is_empty()),
+            Some(Header { names, unnamed, .. }) => {
+                let mut names = names.clone();
+                names.resize(width.clamp(names.len(), names.len() + unnamed), String::new());
+                let has_index = names[0].is_empty();
+                (names, has_index)
+            }
             None => {
                 // R quotes the names of rows and no numbers, and pandas ends a printed series with its type.
                 let is_marked = (first_row.starts_with('"')
@@ -60,7 +65,8 @@ impl Layout {
             Some(chosen) => (table.find(chosen)?, None),
             None => {
                 let (columns, is_plain) = table.choose()?;
-                let remark = header.and_then(|header| remark_on(&header, &head, has_row_names));
+                let remark =
+                    header.and_then(|header| remark_on(&header, &head, has_row_names, width));
                 let choice =
                     format!("{}, unless {COLUMNS} says otherwise", table.describe(columns));
                 (
@@ -90,10 +96,13 @@ fn remark_on(
     Header { line, names, .. }: &Header,
     head: &Head,
     has_row_names: bool,
+    width: usize,
 ) -> Option<String> {
     let number = line + 1;
     if has_row_names {
         Some("the first cell of each row is its name".into())
+    } else if width > names.len() {
+        Some(format!("column {width} has no heading"))
     } else if names == &["0", "1"] {
         Some(format!(
             "line {number} is read as the labels of the columns, and {COLUMNS} 1,2 reads it as the point i"

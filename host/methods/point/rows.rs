@@ -39,9 +39,11 @@ impl Rows {
             record.get(0).is_some_and(|cell| is_comment(&String::from_utf8_lossy(cell)));
         let cells = cells::of_record(record, self.delimiter);
         let cells = filled(&cells);
-        let is_full = cells.len() == self.names.len() && self.delimiter != b' ';
-        let is_header = cells == self.names
-            || self.names.first().is_some_and(String::is_empty) && *cells == self.names[1..];
+        let names = filled(&self.names);
+        let is_full =
+            [names.len(), self.names.len()].contains(&cells.len()) && self.delimiter != b' ';
+        let is_header =
+            cells == names || names.first().is_some_and(String::is_empty) && *cells == names[1..];
         if cells.is_empty() || is_header && cells.iter().any(|cell| content(cell) == Content::Text)
         {
             return Ok(None);
