@@ -23,7 +23,7 @@ pub(crate) const MAX_BYTES: u64 = 1 << 30;
 /// The most bytes in a row, and those that are searched for a header.
 const MAX_ROW: u64 = 1 << 20;
 /// A list of up to this many bytes needs no temporary file.
-const IN_MEMORY: usize = 8 << 20;
+const IN_MEMORY: usize = 4 << 20;
 /// The text in a batch of points, for each thread. It bounds the rows that wait for a slow one.
 const BATCH_BYTES: usize = 1 << 19;
 /// The parts of a batch for each thread: enough to share slow points evenly, and so few that
