@@ -179,16 +179,20 @@ impl<'a> Head<'a> {
     /// Whether each row starts with a name of its own, which has no heading.
     pub(super) fn has_row_names(&self, header: &Header, rows: &[Vec<String>]) -> bool {
         let (width, first_row) = (header.names.len(), self.row_from(header.line + 1));
-        // An empty heading, at either end, already stands over the extra cell.
-        if header.names[0].is_empty() || header.unnamed > 0 {
+        // An empty heading may stand over the extra cell. But a spreadsheet also pads R's short header with one.
+        let starts_with_point = are_known(&header.names) && !are_known(&header.names[1..]);
+        let has_extra = rows.iter().any(|row| filled(row).len() > width);
+        if header.names[0].is_empty() || (header.unnamed > 0 && !has_extra && !starts_with_point) {
             return false;
         }
+        let is_wider =
+            rows.iter().any(|row| (width..=width + header.unnamed).contains(&(row.len() - 1)));
         let is_quoted = first_row.starts_with('"');
         let is_value = |cell: &String| cell.contains('.') || content(cell) == Content::Complex;
         let has_value = rows.iter().any(|row| row[1..].iter().any(is_value));
         // The extra cell may also come of a decimal comma, of c in two parts, or of a delimiter at the end.
-        let is_sure = if rows.iter().any(|row| filled(row).len() > width) {
-            rows.iter().any(|row| row.len() == width + 1)
+        let is_sure = if has_extra {
+            is_wider
                 && match (width, header.delimiter) {
                     (1, b',') => is_quoted,
                     (1, _) | (_, b',') => is_quoted || has_value,
@@ -200,9 +204,7 @@ impl<'a> Head<'a> {
             let indent = text.len() - text.trim_start().len();
             width > 2 && first_row.find(name).is_some_and(|at| at + name.len() <= indent)
         } else {
-            width > 2
-                && rows.iter().any(|row| row.len() == width + 1)
-                && (is_quoted || (rows.len() > 1 && are_numbered(rows)))
+            width > 2 && is_wider && (is_quoted || (rows.len() > 1 && are_numbered(rows)))
         };
         is_sure && !rows.is_empty() && are_named(rows)
     }
