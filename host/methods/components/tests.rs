@@ -1,7 +1,7 @@
 use super::*;
 use crate::engines::components::tests::islands_in;
 use crate::methods::rounds::Round as _;
-use crate::{Backend, sample};
+use crate::{Backend, refine};
 
 fn on_cpu() -> Session {
     Session { backend: Backend::Cpu, ..Session::default() }
@@ -11,21 +11,17 @@ fn on_cpu() -> Session {
 fn counting_points_around_the_period_3_island_agrees_with_the_sum_there() {
     let (centre, half) = ([-1.773_437_5, 0.031_25], 0.031_25);
     let (sum, standard_error) = islands_in(centre, half, 1e-13);
-    let config = sample::Config {
-        methods: vec![sample::Design::Sobol],
-        points: 1 << 22,
-        max_iter: 1 << 22,
-        repeats: 12,
-        regions: vec![[centre[0] - half, centre[0] + half, 0.0, 2.0 * half]],
+    let config = refine::Config {
+        regions: vec![[centre[0] - half, centre[0] + half, -2.0 * half, 2.0 * half]],
         seed: Some(1),
-        ..sample::Config::default()
+        ..refine::Config::new(Goal::Error(2e-9))
     };
-    let row = sample::run(&config, &on_cpu()).unwrap().result.rows.remove(0);
-    let (counted, ci95) = (2.0 * row.area, 2.0 * row.ci95.unwrap());
-    println!("sum {sum:e} ± {:e}, points {counted:e} ± {ci95:e}", 2.0 * standard_error);
-    // The interval is narrow enough to miss the islands other than the one of period 3.
-    assert!(ci95 < 5e-8 && standard_error < 0.1 * ci95);
-    assert!((sum - counted).abs() < 1.5 * ci95);
+    let counted = refine::run(&config, &on_cpu()).unwrap().result.rows.remove(0);
+    let sum_ci95 = 1.96 * standard_error;
+    println!("sum {sum:e} ± {sum_ci95:e}, points {:e} ± {:e}", counted.area, counted.ci95);
+    // Intervals this narrow would show the loss of a hundred-thousandth of the area in the box.
+    let ci95 = sum_ci95.hypot(counted.ci95);
+    assert!(ci95 < 3e-9 && (sum - counted.area).abs() < 1.5 * ci95);
 }
 
 #[test]
