@@ -18,6 +18,14 @@ pub(super) struct Header {
     pub(super) delimiter: u8,
 }
 
+impl Header {
+    /// Whether an empty cell at the end heads a column. A spreadsheet also pads R's short header with
+    /// one, and then the first name is needed for the point.
+    fn has_empty_heading(&self) -> bool {
+        self.unnamed > 0 && (!are_known(&self.names) || are_known(&self.names[1..]))
+    }
+}
+
 /// The start of a file.
 pub(super) struct Head<'a> {
     text: &'a str,
@@ -51,6 +59,17 @@ pub(super) fn are_named(rows: &[Vec<String>]) -> bool {
             && rows[..place].iter().all(|other| other[0] != row[0])
     };
     rows.iter().enumerate().all(is_name)
+}
+
+/// Whether rows with a cell more than the header has names owe it to a name, and not to a decimal comma
+/// or to c in two parts.
+fn is_extra_cell_a_name(header: &Header, rows: &[Vec<String>]) -> bool {
+    let is_value = |cell: &String| cell.contains('.') || content(cell) == Content::Complex;
+    match (header.names.len(), header.delimiter) {
+        (1, b',') => false,
+        (1, _) | (_, b',') => rows.iter().any(|row| row[1..].iter().any(is_value)),
+        _ => true,
+    }
 }
 
 /// Whether the line is neither empty nor a comment.
@@ -178,34 +197,30 @@ impl<'a> Head<'a> {
 
     /// Whether each row starts with a name of its own, which has no heading.
     pub(super) fn has_row_names(&self, header: &Header, rows: &[Vec<String>]) -> bool {
-        let (width, first_row) = (header.names.len(), self.row_from(header.line + 1));
-        // An empty heading may stand over the extra cell. But a spreadsheet also pads R's short header with one.
-        let starts_with_point = are_known(&header.names) && !are_known(&header.names[1..]);
-        let has_extra = rows.iter().any(|row| filled(row).len() > width);
-        if header.names[0].is_empty() || (header.unnamed > 0 && !has_extra && !starts_with_point) {
+        if header.names[0].is_empty() || rows.is_empty() || !are_named(rows) {
             return false;
         }
+        let (width, first_row) = (header.names.len(), self.row_from(header.line + 1));
+        let is_quoted = first_row.starts_with('"');
         let is_wider =
             rows.iter().any(|row| (width..=width + header.unnamed).contains(&(row.len() - 1)));
-        let is_quoted = first_row.starts_with('"');
-        let is_value = |cell: &String| cell.contains('.') || content(cell) == Content::Complex;
-        let has_value = rows.iter().any(|row| row[1..].iter().any(is_value));
-        // The extra cell may also come of a decimal comma, of c in two parts, or of a delimiter at the end.
-        let is_sure = if has_extra {
-            is_wider
-                && match (width, header.delimiter) {
-                    (1, b',') => is_quoted,
-                    (1, _) | (_, b',') => is_quoted || has_value,
-                    _ => true,
-                }
+        if rows.iter().any(|row| filled(row).len() > width) {
+            return is_wider && (is_quoted || is_extra_cell_a_name(header, rows));
+        }
+        // With no cell to spare, the rows can have names only if their last column is blank.
+        if width <= 2 || header.has_empty_heading() {
+            false
         } else if header.delimiter == b' ' && !is_quoted {
-            // In a printed table, the last column may be blank, but so is the place above the names.
-            let (text, name) = (self.lines[header.line], rows.first().map_or("", |row| &row[0]));
-            let indent = text.len() - text.trim_start().len();
-            width > 2 && first_row.find(name).is_some_and(|at| at + name.len() <= indent)
+            self.has_blank_over(header, &rows[0][0])
         } else {
-            width > 2 && is_wider && (is_quoted || (rows.len() > 1 && are_numbered(rows)))
-        };
-        is_sure && !rows.is_empty() && are_named(rows)
+            is_wider && (is_quoted || (rows.len() > 1 && are_numbered(rows)))
+        }
+    }
+
+    /// Whether the header starts to the right of this cell of the first row, as in a printed table.
+    fn has_blank_over(&self, header: &Header, cell: &str) -> bool {
+        let text = self.lines[header.line];
+        let indent = text.len() - text.trim_start().len();
+        self.row_from(header.line + 1).find(cell).is_some_and(|at| at + cell.len() <= indent)
     }
 }
