@@ -5,9 +5,12 @@ use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+const BEST_PUBLISHED_AREA: &str = "1.506591883653 ± 0.000000000047";
+const BEST_PUBLISHED_CENTROID: &str = "-0.28676842048 ± 0.00000000335";
 /// The intervals of others, which the pages give for comparison.
-const PUBLISHED: [&str; 5] = [
-    "1.506591883653 ± 0.000000000047",
+const PUBLISHED: [&str; 6] = [
+    BEST_PUBLISHED_AREA,
+    BEST_PUBLISHED_CENTROID,
     "1.5065918849 ± 0.0000000028",
     "1.5065909 ± 0.0000022",
     "1.50659138 ± 0.00000068",
@@ -30,6 +33,20 @@ fn page(name: &str) -> String {
 fn rows_of(path: &Path) -> Vec<Value> {
     let result: Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
     result["rows"].as_array().unwrap().clone()
+}
+
+/// What `merge` makes of the directory `results/runs/NAME`, which must be what `results/NAME.json` says.
+fn merged(name: &str) -> Value {
+    let mut merge = Folder::new().command("merge --format json");
+    let merged = Ran::of(merge.current_dir(in_project("results/runs")).arg(name)).json();
+    let stored: Value = serde_json::from_str(&page(&format!("results/{name}.json"))).unwrap();
+    assert_eq!(merged["status"], "complete");
+    assert_eq!([&merged["rows"], &merged["levels"]], [&stored["rows"], &stored["levels"]]);
+    merged
+}
+
+fn assert_results_say(words: &str) {
+    assert!(page("results/README.md").contains(words), "results/README.md lacks: {words}");
 }
 
 /// Every figure in `results` that has an interval, with the half-width of that.
@@ -75,7 +92,7 @@ fn every_interval_in_the_pages_is_a_stored_result_or_a_published_one() {
             ours += usize::from(is_ours);
         }
     }
-    assert!(ours >= 22, "only {ours} were found");
+    assert!(ours >= 24, "only {ours} were found");
 }
 
 #[test]
@@ -103,21 +120,19 @@ fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
             rows_of(&in_project(&format!("results/maps/{name}-{degree}.json"))).remove(0)
         };
         let (lower, area) = (number(&row("cell-map"), "lower"), number(&row("multibrot"), "area"));
-        let quoted = format!("| {lower:.9} | `refine --degree {degree} ");
-        assert!(lower < area && page("results/README.md").contains(&quoted));
+        assert!(lower < area);
+        assert_results_say(&format!("| {lower:.9} | `refine --degree {degree} "));
     }
 }
 
 #[test]
 fn the_probable_bounds_in_the_pages_are_those_of_the_stored_run() {
-    let mut merge = Folder::new().command("merge --format json");
-    let merged = Ran::of(merge.current_dir(in_project("results")).arg("runs/enclose")).json();
-    let row = &merged["rows"][0];
-    assert_eq!(*row, rows_of(&in_project("results/enclose.json"))[0]);
+    let row = &merged("enclose")["rows"][0];
     let [lower, upper, boundary] = ["lower", "upper", "boundary"].map(|key| number(row, key));
     let bounds = format!("{lower:.9} ≤ area ≤ {upper:.9}");
-    assert!(page("README.md").contains(&bounds) && page("results/README.md").contains(&bounds));
-    assert!(page("results/README.md").contains(&format!("at most {boundary:.9}")));
+    assert!(page("README.md").contains(&bounds));
+    assert_results_say(&bounds);
+    assert_results_say(&format!("at most {boundary:.9}"));
 }
 
 #[test]
@@ -129,12 +144,53 @@ fn the_example_in_the_readme_prints_what_it_shows() {
 }
 
 #[test]
-fn the_long_run_opens_and_is_that_of_its_command() {
-    let folder = Folder::new();
-    let mut status = folder.command("status --format json");
-    let status = Ran::of(status.arg(in_project("results/runs/components"))).json();
-    let (error, seed) = (number(&status, "requested_error"), &status["seed"]);
-    let command =
-        format!("components --error {error:e} --seed {seed} --out results/runs/components");
-    assert!(number(&status, "done") > 0.0 && page("results/README.md").contains(&command));
+fn the_record_has_the_command_and_the_error_budget_of_its_run() {
+    let run = merged("components");
+    let (error, seed, row) = (number(&run, "requested_error"), &run["seed"], &run["rows"][0]);
+    assert_results_say(&format!("--error {error:e} --seed {seed} --out results/runs/components"));
+    let parts = ["sampling", "truncation", "tail", "rounding", "failure"];
+    for key in parts.map(|part| format!("{part}_error")).into_iter().chain(["ci95".into()]) {
+        assert_results_say(&format!("| `{key}` | {:.2e} |", number(row, &key)));
+    }
+}
+
+#[test]
+fn the_record_has_the_areas_of_its_levels_and_their_law() {
+    let run = merged("components");
+    let bands = &run["levels"].as_array().unwrap()[4..];
+    // The law is the geometric series through the areas of levels 16 to 19 and 28 to 31.
+    let first = number(&bands[0], "area");
+    let ratio = (number(&bands[3], "area") / first).cbrt();
+    assert_results_say(&format!("{:.3} of the area", ratio.powf(0.25)));
+    for (band, power) in bands.iter().zip(0..) {
+        let [from, to, islands, area] =
+            ["first", "last", "islands", "area"].map(|key| number(band, key));
+        let share = area / (first * ratio.powi(power));
+        assert_results_say(&format!(
+            "| {from} to {to} | {islands:.1e} | {area:.3e} | {share:.2} |"
+        ));
+    }
+}
+
+#[test]
+fn the_record_is_compared_rightly_with_the_published_figures() {
+    let row = &merged("components")["rows"][0];
+    let [area, centroid] = [BEST_PUBLISHED_AREA, BEST_PUBLISHED_CENTROID].map(|interval| {
+        let (value, error) = interval.split_once(" ± ").unwrap();
+        [value, error].map(|text| text.parse::<f64>().unwrap())
+    });
+    for ([published, error], ours, width) in
+        [(area, "area", "ci95"), (centroid, "centroid", "centroid_ci95")]
+    {
+        let excess = published - number(row, ours);
+        let standard_error = error.hypot(number(row, width)) / 1.96;
+        let cells =
+            format!("| {excess:.1e} | {standard_error:.1e} | {:.2} |", excess / standard_error);
+        assert_results_say(&cells.replace("| -", "| −"));
+    }
+    // The errors that are not sampling could all lie on one side, so they are added in full.
+    let sampling = number(row, "sampling_error");
+    let margin = area[1].hypot(sampling) + (number(row, "ci95") - sampling);
+    let outside = area[0] - number(row, "area") + margin;
+    assert_results_say(&format!("at most {:.1e}", (outside * 1e12).ceil() / 1e12));
 }
