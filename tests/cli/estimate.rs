@@ -1,14 +1,12 @@
 //! `estimate`
 
-use crate::support::{AREA, Folder, number, rows, run};
+use crate::support::{AREA, CENTROID, Folder, number, rows, run};
 use mandelarea::{Backend, Session, estimate};
 use serde_json::Value;
 use std::collections::HashSet;
 
 /// Förstemann (2016), Table II.
 const PUBLISHED: &str = include_str!("../reference/rasters-2016.csv");
-/// Munafo, Pixel Counting.
-const CENTROID: f64 = -0.286_768_420_48;
 
 fn rasters(row: &Value) -> &[Value] {
     row["rasters"].as_array().unwrap()
