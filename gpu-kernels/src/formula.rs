@@ -116,6 +116,8 @@ pub struct Facts {
     pub bounds: [f64; 4],
     /// Regions that cover this box are taken for the whole set.
     pub least_bounds: [f64; 4],
+    /// From this iteration limit on, `bounds` hold all that is left. Under it only |c| ≤ 2 does.
+    pub boxed_from: u64,
     /// Whether the set is its own mirror image in the real axis.
     pub is_mirrored: bool,
     pub tail: TailLaw,
@@ -136,7 +138,7 @@ pub struct Facts {
 /// The area that escapes after step K is close to `area` / K^`order`.
 #[derive(Clone, Copy, Debug)]
 pub struct TailLaw {
-    /// Only for forecasts of time. An interval rests on the run's own escapes.
+    /// A tail rests on the run's own escapes. This only forecasts times, and caps what a chaotic region may lose.
     pub area: f64,
     pub order: f64,
     /// A tail may be off by this share, or by as much as it would be greater under the `least_order`.

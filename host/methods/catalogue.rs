@@ -82,6 +82,9 @@ pub struct Row {
     pub parent_id: Option<String>,
     /// As `2/5`: where a disc is attached, its parent's multiplier is e^(2πi 2/5).
     pub rotation: Option<String>,
+    /// What `re` and `im` lack of the nucleus, which may decide the last digit of a table.
+    #[serde(skip)]
+    pub(crate) rest: [f64; 2],
 }
 
 impl Config {
@@ -208,7 +211,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Catalogue>> {
 }
 
 impl Row {
-    fn new(&Measured { ref listed, area, molecule_area }: &Measured, boxes: &Boxes) -> Self {
+    fn new(&Measured { ref listed, rest, area, molecule_area }: &Measured, boxes: &Boxes) -> Self {
         let (component, parent_period) = (listed.drawn.component, listed.parent_period);
         let upper = Complex::new(component.c.re, component.c.im.abs());
         let is_lower = upper.im > 0.0 && !boxes.hold(upper);
@@ -227,6 +230,7 @@ impl Row {
             id,
             parent_id,
             rotation,
+            rest: [rest.re, if is_lower == (component.c.im < 0.0) { rest.im } else { -rest.im }],
         }
     }
 }

@@ -13,6 +13,7 @@ pub mod point;
 pub mod quadtree;
 pub mod refine;
 pub(crate) mod regions;
+mod repeats;
 pub(crate) mod rounds;
 pub mod sample;
 pub mod series;

@@ -4,6 +4,8 @@ use crate::error::{Error, Result, Setting, check_range};
 use gpu_kernels::{Facts, Map};
 
 const MAX_COORDINATE: f64 = 1e6;
+/// Any other c escapes at the first step.
+pub(super) const ALL_ORBITS: [f64; 4] = [-2.0, 2.0, -2.0, 2.0];
 
 /// What is measured: the area of a map's set, within some regions. No regions stand for the whole set.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -45,9 +47,17 @@ impl Measurand<'_> {
 
     /// Whether the regions together hold the whole set.
     pub fn is_whole(&self) -> bool {
-        let least = self.facts().least_bounds;
-        let parts = self.regions.iter().filter_map(|&region| common(region, least));
-        self.regions.is_empty() || parts.map(area_of).sum::<f64>() > area_of(least) * (1.0 - 1e-12)
+        self.cover(self.facts().least_bounds)
+    }
+
+    /// Whether they hold all that is left at this iteration limit.
+    pub fn holds_all_at(&self, limit: u64) -> bool {
+        if limit < self.facts().boxed_from { self.cover(ALL_ORBITS) } else { self.is_whole() }
+    }
+
+    fn cover(&self, all: [f64; 4]) -> bool {
+        let parts = self.regions.iter().filter_map(|&region| common(region, all));
+        self.regions.is_empty() || parts.map(area_of).sum::<f64>() > area_of(all) * (1.0 - 1e-12)
     }
 }
 

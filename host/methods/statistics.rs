@@ -28,7 +28,12 @@ const FEW_EVENTS: f64 = 200.0;
 /// It reaches less far below.
 pub(crate) fn poisson95(count: f64) -> f64 {
     match Gamma::new(count + 1.0, 1.0) {
-        Ok(gamma) if count < FEW_EVENTS => gamma.inverse_cdf(0.975) - count,
+        Ok(gamma) if count < 128.0 => gamma.inverse_cdf(0.975) - count,
+        // The library's search overflows a little further on. Wilson and Hilferty's cube is good to 3e-4 here.
+        _ if count < FEW_EVENTS => {
+            let (shape, z) = (count + 1.0, t95(f64::INFINITY));
+            shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).powi(3) - count
+        }
         _ => t95(f64::INFINITY) * (count + 1.0).sqrt() + 2.0,
     }
 }
@@ -92,6 +97,21 @@ mod tests {
             assert!((count + poisson95(count) - printed).abs() < 6e-4, "{count}");
         }
         assert!((0.0..0.2).contains(&(poisson95(200.0) - poisson95(199.0))));
+    }
+
+    #[test]
+    fn at_its_upper_limit_a_poisson_count_falls_this_short_once_in_forty_times() {
+        for count in 0..300 {
+            let mean = f64::from(count) + poisson95(count.into());
+            let terms = (1..=count).scan((-mean).exp(), |term, k| {
+                *term *= mean / f64::from(k);
+                Some(*term)
+            });
+            let chance = (-mean).exp() + terms.sum::<f64>();
+            let slack = if f64::from(count) < FEW_EVENTS { 2e-6 } else { 3e-4 };
+            assert!((chance - 0.025).abs() < slack, "{count}: {chance}");
+        }
+        assert!((153.0 + poisson95(153.0) - 179.26).abs() < 0.01);
     }
 
     #[test]

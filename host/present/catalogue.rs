@@ -4,13 +4,20 @@ use super::format::Present;
 use super::text::{Table, grouped};
 use crate::methods::catalogue::{Catalogue, Kind, Row};
 
+/// The sum of the two, rounded once.
+fn to_15_places(value: f64, rest: f64) -> String {
+    let (scale, units) = (1e15, (value * 1e15).round());
+    let units = units + (value.mul_add(scale, -units) + rest * scale).round();
+    format!("{:.15}", units / scale + 0.0)
+}
+
 impl Present for Catalogue {
     fn table(&self) -> String {
         let cells = |row: &Row| {
             vec![
                 grouped(row.period),
-                format!("{:.15}", row.re),
-                format!("{:.15}", row.im),
+                to_15_places(row.re, row.rest[0]),
+                to_15_places(row.im, row.rest[1]),
                 if row.kind == Kind::Cardioid { "cardioid" } else { "disc" }.into(),
                 row.copies.to_string(),
                 format!("{:.9e}", row.area),

@@ -9,11 +9,16 @@ use crate::methods::estimate::{Estimate, Row};
 use crate::schedule::{fields, maps::Name};
 use gpu_kernels::{Facts, Map};
 
-/// With no interval, digits stop where a raster of this size usually errs.
+/// Of one raster of its size.
+fn usual_error(row: &Row) -> f64 {
+    40.0 * (row.size as f64).powf(-1.5)
+}
+
+/// With no interval, digits stop where a raster usually errs.
 fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
     match ci95 {
         Some(ci95) => plus_minus(value, ci95),
-        None => to_error(value, 40.0 * (row.size as f64).powf(-1.5)),
+        None => to_error(value, usual_error(row)),
     }
 }
 
@@ -23,9 +28,9 @@ impl Row {
         self.total_pixels_per_second.unwrap_or(self.pixels_per_second)
     }
 
-    /// Whether its limit is too low for its interval.
+    /// Whether its limit is too low for its interval. An eighth of that costs under 1 % of the coverage.
     pub(super) fn is_biased(&self) -> bool {
-        self.bias.is_none_or(|bias| self.ci95.is_some_and(|ci95| bias > ci95 / 2.0))
+        self.bias.is_none_or(|bias| bias > self.ci95.unwrap_or(usual_error(self)) / 8.0)
     }
 }
 
@@ -38,10 +43,12 @@ impl Present for Estimate {
                 subject(self.map, &[])
             );
         };
+        let facts = Facts::of(self.map);
+        let is_biased = |row: &Row| row.is_biased() || facts.is_chaotic();
         let mut headings = vec![
             "size",
             "max iter",
-            "area",
+            if self.rows.iter().any(is_biased) { "area left" } else { "area" },
             "95 %",
             "remain",
             "remain area",
@@ -73,25 +80,27 @@ impl Present for Estimate {
             1 => "One raster gives no interval; use --rasters 2 or more. Size".to_owned(),
             count => format!("95 % intervals from {count} rasters of size"),
         };
-        let facts = Facts::of(self.map);
         let (area, caveat) = match best.extrapolated.zip(best.bias) {
-            Some((area, tail)) if facts.is_chaotic() => {
+            _ if !is_biased(best) => (with_interval(best.area, best.ci95, best) + "\n", ""),
+            Some((area, tail)) => {
                 let error = best.extrapolated_ci95.unwrap_or(tail);
                 let parts = composition([best.confirmed_area, best.remain_area, tail], error);
+                let area = match best.extrapolated_ci95 {
+                    Some(ci95) => plus_minus(area, ci95),
+                    None => to_error(area, tail.max(usual_error(best))),
+                };
                 (
-                    format!("{}\n{parts}", with_interval(area, best.extrapolated_ci95, best)),
-                    "The table has the areas at the limit.\n",
+                    format!("{area}\n{parts}"),
+                    "The table and the centroid are of what is left at the limit; raise --max-iter to leave less.\n",
                 )
             }
-            _ => (
-                with_interval(best.area, best.ci95, best) + "\n",
-                if best.is_biased() {
-                    "The interval leaves out the bias of this low limit; raise --max-iter.\n"
-                } else {
-                    ""
-                },
+            None => (
+                "-\n".to_owned(),
+                "So low a limit gives no estimate of the set, only of what is left; raise --max-iter to 64 or more.\n",
             ),
         };
+        let cut_off =
+            if self.is_cut_off { "Some of what is left lies beyond these rasters.\n" } else { "" };
         let untimed = match self.rows.iter().any(|row| row.elapsed_seconds.is_none()) {
             true => {
                 "Its shards did not store when they ran, so the time is their sum, and the rate is that of one.\n"
@@ -99,7 +108,7 @@ impl Present for Estimate {
             false => "",
         };
         format!(
-            "{}\narea       {area}centroid  {}{}\n{basis} {}, seed {}.\n{caveat}{untimed}{}",
+            "{}\narea       {area}centroid  {}{}\n{basis} {}, seed {}.\n{caveat}{cut_off}{untimed}{}",
             Table::new(&headings, self.rows.iter().map(cells)),
             with_interval(best.centroid, best.centroid_ci95, best),
             if facts.is_mirrored { "" } else { "  (its real part)" },

@@ -210,7 +210,11 @@ pub(crate) fn description(c: &Parameter, point: &Point, with_component: bool) ->
     }));
     match &point.component {
         Some(component) => facts.extend(component_facts(component)),
-        None => facts.extend(with_component.then(|| ("component", "none was found".into()))),
+        None if !with_component => {}
+        None if point.cut_short == Some(CutShort::ByStop) => {
+            facts.push(("component", "not known: the search was stopped".into()));
+        }
+        None => facts.push(("component", "none was found".into())),
     }
     let width = if with_component { 12 } else { 10 };
     facts.into_iter().map(|(name, fact)| format!("{name:width$}{fact}\n")).collect()

@@ -1,8 +1,9 @@
 //! The result of `refine` as a table.
 
 use super::format::Present;
-use super::text::{composition, grouped, plus_minus, rough, scaled, seconds, subject};
+use super::text::{IN_A_REGION, composition, grouped, plus_minus, rough, scaled, seconds, subject};
 use crate::methods::refine::Refinement;
+use crate::methods::regions::Measurand;
 use gpu_kernels::Facts;
 
 impl Present for Refinement {
@@ -18,7 +19,12 @@ impl Present for Refinement {
             Some(error) if row.ci95 > error => format!("This misses the requested {error:e}.\n"),
             _ => String::new(),
         };
-        let parts = match Facts::of(self.map).is_chaotic() {
+        let is_whole = Measurand { map: self.map, regions: &self.regions }.is_whole();
+        let (fate, region) = match is_whole {
+            true => ("escapes beyond the limit", String::new()),
+            false => ("is half of what may escape later", format!("{IN_A_REGION}\n")),
+        };
+        let parts = match is_whole && Facts::of(self.map).is_chaotic() {
             true => composition([row.confirmed_area, row.undecided_area, row.tail], row.ci95),
             false => String::new(),
         };
@@ -26,10 +32,10 @@ impl Present for Refinement {
             "area  {}  (95 %)\n{parts}\n\
              error budget\n  \
              sampling   {:>8}  {} degrees of freedom\n  \
-             tail       {:>8}  {} escapes beyond the limit, and is subtracted\n  \
+             tail       {:>8}  {} {fate}, and is subtracted\n  \
              undecided  {:>8}  {} was open at the limit\n\n\
              {} points, limit {}, thinning from {}\n\
-             {} iterations in {}, {seed}\n{}{remark}",
+             {} iterations in {}, {seed}\n{}{region}{remark}",
             plus_minus(row.area, row.ci95),
             rough(row.sampling_error),
             grouped(row.degrees_of_freedom as u64),

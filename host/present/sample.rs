@@ -1,13 +1,36 @@
 //! The result of `sample` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, plus_minus, rough, seconds, subject, to_error};
+use super::text::{
+    IN_A_REGION, Table, boxes, grouped, plus_minus, rough, seconds, subject, to_error,
+};
+use crate::methods::regions::Measurand;
 use crate::methods::sample::{Comparison, Design, Row};
 use gpu_kernels::Facts;
 
 /// With one repeat, digits stop at the binomial error.
 fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
     ci95.map_or_else(|| to_error(value, row.binomial_std_dev), |ci95| plus_minus(value, ci95))
+}
+
+/// With one repeat, digits stop at what was taken off too.
+fn of_set(area: f64, row: &Row) -> String {
+    let error = row.binomial_std_dev.max((row.area - area) / 4.0);
+    row.extrapolated_ci95.map_or_else(|| to_error(area, error), |ci95| plus_minus(area, ci95))
+}
+
+/// What the columns of areas are.
+fn legend(measurand: Measurand, row: &Row) -> String {
+    let area = match (row.extrapolated, measurand.is_whole()) {
+        (None, _) => "So low a limit gives no estimate of the set; raise --max-iter to 64 or more.",
+        (_, true) => {
+            "The area is what is left, less what the law of the tail expects to escape later."
+        }
+        (_, false) => IN_A_REGION,
+    };
+    let is_cut_off = measurand.is_whole() && !measurand.holds_all_at(row.max_iter);
+    let beyond = format!(" Some of what is left lies beyond {}.", boxes(measurand.regions));
+    format!("{area}{}\n", if is_cut_off { &beyond } else { "" })
 }
 
 /// The designs side by side, at each limit and beyond.
@@ -47,18 +70,20 @@ impl Present for Comparison {
                 subject(self.map, &self.regions)
             );
         };
-        let mut headings =
-            vec!["method", "points", "area, 95 %", "std dev", "binomial", "variance ratio"];
+        let (left, mut headings) =
+            (format!("left at step {}", grouped(first.max_iter)), vec!["method", "points"]);
+        headings.extend(first.extrapolated.map(|_| "area, 95 %"));
+        headings.extend([&left, "std dev", "binomial", "variance ratio"]);
         headings.extend(first.f32_bias.map(|_| "f32 − f64"));
         let cells = |row: &Row| {
-            let mut cells = vec![
-                row.method.to_string(),
-                grouped(row.points),
+            let mut cells = vec![row.method.to_string(), grouped(row.points)];
+            cells.extend(row.extrapolated.map(|area| of_set(area, row)));
+            cells.extend([
                 with_interval(row.area, row.ci95, row),
                 rough(row.std_dev),
                 rough(row.binomial_std_dev),
                 row.relative_variance.map_or_else(|| "-".into(), |ratio| to_error(ratio, ratio)),
-            ];
+            ]);
             let bias = |bias| row.f32_bias_ci95.map_or(rough(bias), |ci95| plus_minus(bias, ci95));
             cells.extend(row.f32_bias.map(bias));
             cells
@@ -80,6 +105,7 @@ impl Present for Comparison {
             let (used, asked) = (grouped(row.points), grouped(most));
             text += &format!("{} used {used} points, not {asked}: {why}.\n", row.method);
         }
+        text += &legend(Measurand { map: self.map, regions: &self.regions }, first);
         text += &subject(self.map, &self.regions);
         let basis = match first.repeats {
             1 => "One repeat gives no interval; use --repeats 2 or more".to_owned(),

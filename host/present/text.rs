@@ -4,6 +4,9 @@ use crate::Map;
 use crate::methods::regions::Measurand;
 use std::time::Duration;
 
+pub(crate) const IN_A_REGION: &str = "In a region any point that is open at the limit may escape later, or \
+                                      none, and the interval spans both.";
+
 /// Rows of cells under headings.
 pub(crate) struct Table {
     pub headings: Vec<String>,

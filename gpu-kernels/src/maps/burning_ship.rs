@@ -17,8 +17,9 @@ impl Formula for BurningShip {
         Facts {
             bounds: [-2.0, 1.17, -1.74, 0.47],
             least_bounds: [-2.0, 1.158, -1.732, 0.457],
+            boxed_from: 16,
             is_mirrored: false,
-            // The order is near ½ up to step 2^16, but 0.37 from there to 2^22, and may go on falling.
+            // The order is near ½ up to step 2^16, but 0.37 from there to 2^27, and may go on falling.
             tail: TailLaw { area: 0.8, order: 0.4, drift: 0.3, least_order: 0.3 },
             chaotic_area: 0.56,
             size: 1024,

@@ -16,6 +16,7 @@ impl Formula for Mandelbrot {
         Facts {
             bounds: [-2.0, 0.5, -1.25, 1.25],
             least_bounds: [-2.0, 0.471, -1.122, 1.122],
+            boxed_from: 6,
             is_mirrored: true,
             tail: TailLaw { area: 3.04, order: 1.0, drift: 0.25, least_order: 1.0 },
             chaotic_area: 0.0,

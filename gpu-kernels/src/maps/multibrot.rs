@@ -77,6 +77,7 @@ impl Formula for Multibrot {
         Facts {
             bounds,
             least_bounds: bounds,
+            boxed_from: 8,
             is_mirrored: true,
             tail: TailLaw {
                 area: 10.5 / f64::from(degree),

@@ -87,6 +87,24 @@ fn every_set_lies_in_its_box() {
 }
 
 #[test]
+fn from_a_low_limit_on_the_box_holds_all_that_is_left() {
+    for map in all_maps() {
+        let Facts { bounds: [left, right, bottom, top], boxed_from, .. } = Facts::of(map);
+        let along = |from: f64, to: f64| {
+            (0..=100_000).map(move |k| from + (to - from) * f64::from(k) / 1e5)
+        };
+        let sides = along(bottom, top).flat_map(|im| [(left - 1e-4, im), (right + 1e-4, im)]);
+        let lids = along(left, right).flat_map(|re| [(re, bottom - 1e-4), (re, top + 1e-4)]);
+        let beyond = (0..200_000).map(|key| random_in([-2.0, 2.0, -2.0, 2.0], key));
+        let beyond =
+            beyond.filter(|c| !((left..right).contains(&c.re) && (bottom..top).contains(&c.im)));
+        let mut outside = sides.chain(lids).map(|(re, im)| Point::new(re, im)).chain(beyond);
+        let is_left = |&c: &Point| with_formula!(map, |it| stays(it, c, boxed_from as u32));
+        assert_eq!(outside.find(is_left), None, "{map}");
+    }
+}
+
+#[test]
 fn the_shapes_end_at_the_outline_of_period_one() {
     for map in all_maps().filter(|&map| map != Map::BurningShip) {
         let d = f64::from(degree_of(map));

@@ -17,6 +17,7 @@ impl Formula for Tricorn {
         Facts {
             bounds: [-2.0, 1.01, -1.74, 1.74],
             least_bounds: [-2.0, 1.0, -1.732, 1.732],
+            boxed_from: 6,
             is_mirrored: true,
             tail: TailLaw { area: 3.2, order: 1.04, drift: 0.25, least_order: 1.0 },
             chaotic_area: 0.0,

@@ -3,6 +3,7 @@
 pub mod block;
 pub mod counts;
 pub mod design;
+pub mod follow;
 pub mod job;
 pub mod leaf;
 pub mod orbit;

@@ -44,6 +44,7 @@ impl Arguments {
         let config = Config {
             map: default.map,
             methods: if self.method.is_empty() { default.methods } else { self.method },
+            names_regions: !self.region.is_empty(),
             regions: if self.region.is_empty() { default.regions } else { self.region },
             points: self.points[0][0],
             more_points: self.points.concat(),

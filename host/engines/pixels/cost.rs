@@ -28,9 +28,14 @@ pub(crate) fn open_constant(map: Map) -> f64 {
     USUAL_COUNT * open_share(map, USUAL_COUNT)
 }
 
-/// The iterations of the bare loop that a point is worth. `size` is that of a raster with the same
+/// The steps of z² + c that a point is worth. `size` is that of a raster with the same
 /// tiles, if there are tiles.
 pub(crate) fn of_point(map: Map, size: Option<f64>, limit: f64) -> f64 {
+    // Fewer orbits of a higher degree stay long, but its boundary is rougher and its cycle tests cost more. So
+    // the cost of a point changes with the size and the limit as for z² + c.
+    if let Map::Multibrot { degree: degree @ 3.. } = map {
+        return f64::from(degree).log2().powf(0.85) * of_point(Map::MANDELBROT, size, limit);
+    }
     let doublings = limit.max(32.0).log2();
     // The members near the boundary run until their first cycle tests.
     let early = (doublings / 12.0).min(1.0).powi(3);

@@ -8,6 +8,7 @@ mod count;
 pub(crate) mod cpu;
 #[cfg(feature = "cuda")]
 mod cuda;
+pub(crate) mod guided;
 mod in_flight;
 mod pool;
 #[cfg(feature = "cuda")]
@@ -29,6 +30,7 @@ use gpu_kernels::Map;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::counts::Counts;
 use gpu_kernels::pixels::rules::Rules;
+use guided::{GuidedEngine, Strata};
 use in_flight::InFlight;
 use pool::Pool;
 #[cfg(feature = "cuda")]
@@ -73,6 +75,11 @@ pub(crate) trait Pixels: Sync {
     /// Any number of blocks, none of them empty. `None` if the run was stopped while they were sought.
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>>;
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally;
+
+    /// Present if the thinning of some groups may be guided. Those are counted as strata.
+    fn strata(&self) -> Option<&dyn Strata> {
+        None
+    }
 }
 
 /// Tries whether a GPU has the memory for so many pipelines, and counts this map as the CPU does.
@@ -92,6 +99,10 @@ pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Res
     let mut times = StageTimes::default();
     // Groups under the same rules flow through the pipelines without a pause.
     while let Some(group) = queue.next_group() {
+        if let Some(job) = guiding(job, group) {
+            supervisor.run(&GuidedEngine { job, simd: session.simd() }, queue)?;
+            continue;
+        }
         let lanes = CpuStages::new(job.rules(group), session.simd()).lanes();
         let engine = PixelEngine {
             job,
@@ -106,6 +117,10 @@ pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Res
     Ok(times)
 }
 
+fn guiding(job: &dyn Pixels, group: usize) -> Option<&dyn Strata> {
+    job.strata().filter(|strata| strata.guided(group).is_some())
+}
+
 /// The pipelines of all processors under one set of rules, and what they share.
 struct PixelEngine<'a> {
     job: &'a dyn Pixels,
@@ -117,7 +132,7 @@ struct PixelEngine<'a> {
 
 impl Engine for PixelEngine<'_> {
     fn accepts(&self, group: usize) -> bool {
-        self.job.rules(group) == self.rules
+        self.job.rules(group) == self.rules && guiding(self.job, group).is_none()
     }
 
     /// Each thread runs a pipeline of its own, and serves the pool between its cycles.

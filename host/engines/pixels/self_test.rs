@@ -1,8 +1,8 @@
 //! A GPU's known-answer test.
 
 use super::Counted;
-use super::count::{count_on_cpu, include};
-use super::cuda::{HandOverRoom, Pipeline};
+use super::count::count_on_cpu;
+use super::cuda::Pipeline;
 use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Device, Gpu, Kernels};
 use crate::hardware::simd::Simd;
@@ -60,15 +60,9 @@ impl<'a> SelfTest<'a> {
 
     pub fn run(&mut self) -> Result<()> {
         self.bare.check()?;
-        let mut given = [Counted::empty(self.block)];
-        self.pipeline.accept(0, vec![self.block]);
-        for _ in 0..MOST_BATCHES {
-            if self.pipeline.is_empty() {
-                break;
-            }
-            include(&mut given, &self.pipeline.advance(HandOverRoom::default())?.0);
-        }
-        match self.answer.as_ref().is_some_and(|answer| agree(answer, &given[0])) {
+        let mut batches = 0..MOST_BATCHES;
+        let given = self.pipeline.count(&[self.block], || batches.next().is_some())?;
+        match self.answer.as_ref().zip(given).is_some_and(|(answer, it)| agree(answer, &it[0])) {
             true => Ok(()),
             false => Err(Error::wrong_results("the known-answer test")),
         }

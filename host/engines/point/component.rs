@@ -8,7 +8,7 @@ use super::decimal::{Decimal, MAX_DIGITS, power_of_ten};
 use super::exact::Fraction;
 use super::outline::{Shape, shape};
 use super::precision::Precision;
-use super::{Parameter, Stopped, Watch};
+use super::{Parameter, Stage, Stopped, Watch};
 use crate::numerics::magnitude::Magnitude;
 use crate::numerics::scalar_ball::{LongBall, ScalarBall};
 use dashu_int::IBig;
@@ -47,9 +47,10 @@ fn find(c: &Parameter, period: u64, watch: &mut dyn Watch) -> Result<Component, 
     let (nucleus, size) = match period {
         // These have one component each, which spares a long chain from a point at its very rim.
         1 | 2 => (ball.real(1.0 - period as f64), Magnitude::two_to(-2)),
-        _ => chain(ball, proof, watch)?,
+        _ => chain(ball, proof, &mut Stage(watch, [0.0, 0.5]))?,
     };
-    let shape = shape(&nucleus, period, size, watch).map_err(|Stopped| Failure::Stopped)?;
+    let shape = shape(&nucleus, period, size, &mut Stage(watch, [0.5, 1.0]))
+        .map_err(|Stopped| Failure::Stopped)?;
     Ok(Component { nucleus: rounded(&nucleus, size), multiplier, shape })
 }
 

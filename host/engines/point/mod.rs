@@ -78,6 +78,24 @@ pub(crate) trait Watch {
 
 impl Watch for () {}
 
+/// A stage of an examination, which is this stretch of the whole.
+pub(crate) struct Stage<'a>(pub &'a mut dyn Watch, pub [f64; 2]);
+
+impl Watch for Stage<'_> {
+    fn carry_on(&mut self) -> Result<(), Stopped> {
+        self.0.carry_on()
+    }
+
+    fn reached(&mut self, done: f64) -> Result<(), Stopped> {
+        let [from, to] = self.1;
+        self.0.reached(from + (to - from) * done.clamp(0.0, 1.0))
+    }
+
+    fn restarted(&mut self, step: u64, bits: usize) {
+        self.0.restarted(step, bits);
+    }
+}
+
 /// What is proven. Each distance is a lower bound on that from c to the boundary of the set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Finding {

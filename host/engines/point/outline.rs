@@ -125,10 +125,10 @@ impl InBalls for Outline<'_> {
         for points in [32, 64, 128, 256, 512] {
             let (mut at, mut sum, mut alternating_sum) = (nucleus.clone(), 0.0, 0.0);
             for k in 0..points {
-                self.0
-                    .watch
-                    .reached(f64::from(k) / f64::from(points))
-                    .map_err(|Stopped| Failure::Stopped)?;
+                // Each try takes half of what is left, since none is known to be the last.
+                let done =
+                    1.0 - (32.0 - 16.0 * f64::from(k) / f64::from(points)) / f64::from(points);
+                self.0.watch.reached(done).map_err(|Stopped| Failure::Stopped)?;
                 let normal = multiplier(k, points) * self.walk(&mut at, multiplier(k, points))?;
                 let term = at.offset.dot(normal);
                 (sum, alternating_sum) = (sum + term, term - alternating_sum);

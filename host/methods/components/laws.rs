@@ -25,7 +25,7 @@ pub(super) struct Laws {
     error_order: f64,
     work_order: f64,
     /// The errors other than sampling come to about this.
-    floor: f64,
+    pub floor: f64,
     /// Below this, those errors would take up too much of the interval.
     pub least_error: f64,
     /// A plan aims at this share of the requested error, so that a second round is seldom needed.

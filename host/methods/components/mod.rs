@@ -54,11 +54,25 @@ impl Estimator for Round {
 
     fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
         let Brief { goal, versions, .. } = *brief;
+        let laws = Laws::of(versions);
         let round = match goal {
-            Goal::Error(error) => Some(Self::for_error(error, Laws::of(versions))),
+            Goal::Error(error) => Some(Self::for_error(error, laws)),
             Goal::Time(time) => round_for_time(time, versions, session)?,
         };
-        Ok(round.map(|round| brief.plan(round)))
+        let Some(mut round) = round else { return Ok(None) };
+        let finest = laws.threshold_for_error(laws.least_error);
+        let ends_early = round.threshold < finest;
+        if ends_early {
+            round.threshold = finest;
+            session.note(format!(
+                "the run stops at ± {:e}, before its time is up: errors that no sampling removes \
+                 would take up too much of a smaller interval",
+                laws.least_error
+            ));
+        }
+        let mut plan = brief.plan(round);
+        (plan.floor, plan.ends_early) = (laws.floor, ends_early);
+        Ok(Some(plan))
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {

@@ -39,6 +39,9 @@ pub struct Report {
     pub rows: Vec<Row>,
     /// Running time, summed over processes.
     pub seconds: f64,
+    /// That which was asked for.
+    #[serde(skip)]
+    pub(crate) width: f64,
 }
 
 /// Three bounds, each rounded outward to nine decimals, and the work behind them.

@@ -133,6 +133,7 @@ impl Method for Plan {
             seed: self.seed.value,
             rows: finished.map(|total| self.row(total)).collect(),
             seconds: totals[0].seconds,
+            width: self.width,
         }
     }
 }

@@ -6,6 +6,7 @@ use super::requests::{Batch, Batches, Request};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting, check_range};
+use crate::methods::regions::ALL_ORBITS;
 use crate::schedule::maps::{self, check_map};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Versions, fields, same_settings,
@@ -22,6 +23,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
 /// Each part of each leg is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
+/// These rules differ from those before only in that a raster covers all of |c| ≤ 2.
+const WIDE_RULES: u32 = 4;
 /// The layouts that have been asked for, by size and version of the cut.
 type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
 
@@ -88,7 +91,7 @@ impl Plan {
             legs: OnceLock::new(),
             layouts: Arc::default(),
         };
-        plan.validate().map(|()| plan)
+        plan.validate().map(|()| Self { versions: plan.newest(), ..plan })
     }
 
     fn all_requests(&self) -> impl Iterator<Item = &Request> {
@@ -149,11 +152,27 @@ impl Plan {
         self.batches().0.get(&size).map_or(0, Batch::limit)
     }
 
+    /// The lower left corner and the side of the square that a raster covers, before its random stretch.
+    fn square(&self) -> ([f64; 2], f64) {
+        let facts = Facts::of(self.map);
+        let bounds = if self.versions.rules == WIDE_RULES { ALL_ORBITS } else { facts.bounds };
+        Facts { bounds, ..facts }.raster_square()
+    }
+
+    fn needs_wide_square(&self, limit: Option<u64>) -> bool {
+        limit.is_some_and(|limit| limit < Facts::of(self.map).boxed_from)
+    }
+
+    pub(super) fn is_cut_off(&self) -> bool {
+        let lowest = self.batches().0.values().map(Batch::limit).min();
+        self.versions.rules != WIDE_RULES && self.needs_wide_square(lowest)
+    }
+
     /// A uniform shift makes the count unbiased. The random stretch keeps the lattice from
     /// beating against the set's own spacings.
     pub fn lattice(&self, size: u64, raster: u64) -> Lattice {
         let [r1, r2, r3] = self.seed.uniform(&[size, raster]);
-        let ([re, im], side) = Facts::of(self.map).raster_square();
+        let ([re, im], side) = self.square();
         let spacing = side * (1.01 + 0.01 * r3) / size as f64;
         Lattice { origin: [re + spacing * r1, im + spacing * r2], spacing }
     }
@@ -165,7 +184,7 @@ impl Plan {
 
     /// Those of a first leg.
     pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
-        let (_, side) = Facts::of(self.map).raster_square();
+        let (_, side) = self.square();
         let resolution = if self.no_skip { 0 } else { (size as f64 / side) as u64 };
         Rules { list_undecided: true, ..Rules::plain(limit) }
             .of(self.map, resolution)
@@ -199,7 +218,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "estimate";
-    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const NEWEST: Versions = Versions::new(WIDE_RULES, CutVersion::Balanced);
     const EXTENSIBLE: &'static [&'static str] = &["sizes", "rasters", "later"];
     type Counters = Census;
 
@@ -209,6 +228,12 @@ impl Settings for Plan {
 
     fn map(&self) -> Map {
         self.map
+    }
+
+    /// No later request has a lower limit than the first.
+    fn newest(&self) -> Versions {
+        let is_wide = self.needs_wide_square(self.first.max_iter);
+        Versions { rules: if is_wide { WIDE_RULES } else { Schedule::NEWEST }, ..Self::NEWEST }
     }
 
     fn validate(&self) -> Result<()> {

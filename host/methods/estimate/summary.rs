@@ -3,8 +3,10 @@
 use super::counting::noted_pixel;
 use super::plan::{Lattice, Plan};
 use crate::engines::pixels::census::Census;
+use crate::methods::regions::Measurand;
+use crate::methods::repeats::extrapolate;
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, tail, tail_level};
+use crate::methods::tail::AtLimit;
 use crate::schedule::Total;
 use crate::schedule::maps;
 use crate::store::Elapsed;
@@ -25,6 +27,9 @@ pub struct Estimate {
     pub no_skip: bool,
     /// One for each size that has a finished raster, in rising order.
     pub rows: Vec<Row>,
+    /// Whether the rasters leave out some of what is left at a very low limit, as those of rules 3 do.
+    #[serde(skip)]
+    pub(crate) is_cut_off: bool,
 }
 
 /// The rasters of one size.
@@ -35,7 +40,7 @@ pub struct Row {
     pub size: u64,
     /// The iteration limit.
     pub max_iter: u64,
-    /// The mean of the rasters' areas.
+    /// The mean of the rasters' areas: what is left at the limit.
     pub area: f64,
     /// The half-width of its 95 % interval. One raster gives none.
     pub ci95: Option<f64>,
@@ -44,7 +49,7 @@ pub struct Row {
     /// Their mean area in a raster.
     pub remain_area: f64,
     /// By how much `area` is expected to be too high, through pixels that escape beyond the
-    /// limit. It is not subtracted. Limits under 32 give none.
+    /// limit. It is not subtracted. Limits under 64 give none.
     pub bias: Option<f64>,
     /// The real part of the centre of mass.
     pub centroid: f64,
@@ -66,7 +71,7 @@ pub struct Row {
     pub confirmed_area: f64,
     /// `area` less `bias`: the area at an infinite limit.
     pub extrapolated: Option<f64>,
-    /// The half-width of its 95 % interval, widened by the share of `bias` that the law may be off by.
+    /// The half-width of its 95 % interval, with all that `bias` may be off by.
     pub extrapolated_ci95: Option<f64>,
     /// The time in which any shard was at work on these rasters. The shards of releases before 0.1.3 do not tell.
     pub elapsed_seconds: Option<f64>,
@@ -103,6 +108,7 @@ impl Estimate {
             map: plan.map,
             seed: plan.seed.value,
             no_skip: plan.no_skip,
+            is_cut_off: plan.is_cut_off(),
             rows: plan
                 .batches()
                 .0
@@ -163,17 +169,8 @@ impl Row {
         let centroid = Mean::of(counted.iter().map(|(raster, census)| {
             raster.origin[0] + raster.spacing * (census.moment as f64 / census.hits() as f64)
         }));
-        let level = tail_level(max_iter, |level| sum(&|c| c.escapes_after(level)));
-        let bias =
-            |level| tail(plan.map, mean_area(&|c| c.escapes_after(level)).mean, level, max_iter);
-        let extrapolated_ci95 = |level| {
-            let beyond = |(raster, census): &(Raster, Census)| {
-                let late = census.escapes_after(level) as f64 * raster.spacing.powi(2);
-                raster.area - tail(plan.map, late, level, max_iter).area
-            };
-            let sampling = Mean::of(counted.iter().map(beyond)).ci95?.max(area.ci95?);
-            Some(sampling + bias(level).drift)
-        };
+        let whole = Measurand { map: plan.map, regions: &[] };
+        let beyond = extrapolate(whole, max_iter, sum, mean_area);
         let at_level = |level: usize| {
             let area = mean_area(&|census| census.hits() + census.escapes_after(level));
             AtLimit { max_iter: max_iter.min(1 << level), area: area.mean, ci95: area.ci95 }
@@ -190,7 +187,7 @@ impl Row {
             ci95: area.ci95,
             remain: narrow(sum(&|census| census.undecided)),
             remain_area: mean_area(&|census| census.undecided).mean,
-            bias: level.map(|level| bias(level).area),
+            bias: beyond.map(|it| it.tail),
             centroid: centroid.mean,
             centroid_ci95: centroid.ci95,
             seconds,
@@ -199,8 +196,8 @@ impl Row {
             iterations: narrow(sum(&|census| census.iterations)),
             limits,
             confirmed_area: mean_area(&|census| census.members).mean,
-            extrapolated: level.map(|level| area.mean - bias(level).area),
-            extrapolated_ci95: level.and_then(extrapolated_ci95),
+            extrapolated: beyond.map(|it| it.area),
+            extrapolated_ci95: beyond.and_then(|it| it.ci95),
             elapsed_seconds,
             total_pixels_per_second: elapsed_seconds.map(|elapsed| pixels / elapsed.max(1e-9)),
             rasters: counted.into_iter().map(|pair| pair.0).collect(),

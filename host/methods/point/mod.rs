@@ -23,7 +23,7 @@ pub(crate) use columns::Chosen;
 pub use parameter::Parameter;
 pub(crate) use parameter::without_unit;
 
-use crate::engines::point::{self as engine, Component, Finding, Watch};
+use crate::engines::point::{self as engine, Component, Finding, Stage, Watch};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::numerics::magnitude::Magnitude;
@@ -136,10 +136,11 @@ impl Question {
     fn answer(self, Parameter(c): &Parameter, watch: &mut dyn Watch) -> Point {
         use Verdict::{Escaped, Member, Undecided};
         let (max_iter, on_boundary) = (self.max_iter, Some(Magnitude::ZERO));
-        let found = engine::examine(c, max_iter, watch).ok();
+        let examined = if self.with_component { 0.1 } else { 1.0 };
+        let found = engine::examine(c, max_iter, &mut Stage(watch, [0.0, examined])).ok();
         let component = match found {
             Some(Finding::Attracted { period, .. }) if self.with_component => {
-                engine::component(c, period, watch).ok()
+                engine::component(c, period, &mut Stage(watch, [examined, 1.0])).ok()
             }
             found => found.map(|_| None),
         };

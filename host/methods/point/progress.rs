@@ -24,11 +24,13 @@ pub(super) fn carry_on(session: &Session) -> Result<(), Stopped> {
 pub(super) struct OfOrbit<'a> {
     session: &'a Session,
     pass_began: Instant,
+    /// A stage may lose ground for a while, but the pass as a whole does not.
+    done: f64,
 }
 
 impl<'a> OfOrbit<'a> {
     pub(super) fn new(session: &'a Session) -> Self {
-        Self { session, pass_began: Instant::now() }
+        Self { session, pass_began: Instant::now(), done: 0.0 }
     }
 }
 
@@ -38,7 +40,8 @@ impl Watch for OfOrbit<'_> {
     }
 
     fn reached(&mut self, done: f64) -> Result<(), Stopped> {
-        report(self.session, self.pass_began, done);
+        self.done = self.done.max(done);
+        report(self.session, self.pass_began, self.done);
         self.carry_on()
     }
 
@@ -48,6 +51,6 @@ impl Watch for OfOrbit<'_> {
                 "the digits ran out at step {step}; starting again with {bits} bits"
             ));
         }
-        self.pass_began = Instant::now();
+        (self.pass_began, self.done) = (Instant::now(), 0.0);
     }
 }

@@ -1,26 +1,34 @@
 //! The area to a requested error, by stratified sampling with thinned orbits.
 //! docs/refine.md derives the estimator.
 
+mod design;
 mod domain;
+mod lingering;
 mod measure;
 mod pilot;
 mod round;
 mod row;
 mod scaling;
 mod summary;
+mod sums;
 
 pub use crate::methods::rounds::Goal;
 pub(crate) use round::Round;
 pub use row::{Refinement, Row};
 
+use crate::engines::pixels::guided::{Followed, Guided, Strata};
 use crate::engines::pixels::{self, Counted, Pixels};
 use crate::execute::{Outline, Previewed};
 use crate::methods::regions::Measurand;
 use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
 use crate::schedule::{Queue, Tally, Unit};
 use crate::{Map, Outcome, Result, Session};
+use design::Design;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::{Rules, Schedule};
+use lingering::Lingering;
+use scaling::Pilot;
+use sums::Sums;
 
 pub(crate) type Plan = rounds::Plan<Round>;
 
@@ -74,7 +82,7 @@ impl Estimator for Round {
     }
 
     fn interval(result: &Refinement) -> Option<Interval> {
-        result.rows.first().map(|row| Interval { ci95: row.ci95, sampling: row.sampling_error })
+        result.steering
     }
 
     fn why_units_are_long(plan: &Plan) -> String {
@@ -85,23 +93,38 @@ impl Estimator for Round {
     }
 }
 
+impl Plan {
+    fn design(&self) -> Design<'_> {
+        Design { is_guided: self.first.is_guided, ..Design::new(self.measurand(), self.versions) }
+    }
+}
+
 impl Previewed for Plan {
     fn miniature(&self, step: u32) -> Option<Self> {
-        let resolution = 128.0 * 1.6_f64.powi(step as i32);
-        let limit = self.first.limit.min(pixels::cost::MINIATURE_LIMIT) as f64;
-        let round = Round::new(pilot::STREAMS[0], resolution, limit, self.versions.cut())
-            .of(self.measurand());
+        // Only the real limit shows what the open orbits of a region cost.
+        let (coarsest, highest) = match self.measurand().is_whole() {
+            true => (scaling::LEAST_RESOLUTION, pixels::cost::MINIATURE_LIMIT),
+            false => (lingering::COARSEST_IN_REGION, 64 * pixels::cost::MINIATURE_LIMIT),
+        };
+        let (resolution, limit) =
+            (coarsest * 1.6_f64.powi(step as i32), self.first.limit.min(highest));
+        let round = Round::new(pilot::STREAMS[0], resolution, limit as f64, self.design());
         let goal = Goal::Time(std::time::Duration::ZERO);
         (resolution < 1e8)
             .then(|| Self::new(self.seed, goal, round, self.versions).of(self.measurand()))
     }
 
     fn outline(&self, miniature: &Self, small: &Refinement, session: &Session) -> Vec<Outline> {
-        let measurand = self.measurand();
-        let scale = (1.0 + scaling::tail_share(measurand))
-            * (miniature.total_weight() / self.total_weight()).sqrt()
-            * scaling::thinning_noise(measurand, self.first.limit, miniature.first.limit);
-        let ci95 = small.rows.first().map(|row| row.sampling_error * scale);
+        let resolution = self.total_weight().powf(0.5 / self.design().order());
+        let ci95 = small.rows.first().map(|row| {
+            let pilot = Pilot { design: self.design(), round: miniature.first, row: row.clone() };
+            let sampling_error = pilot.error_at(resolution);
+            let lingers = self.measurand().facts().is_chaotic() || self.floor > sampling_error;
+            match lingers {
+                true => Lingering(&pilot).at(resolution, self.first.limit).error(),
+                false => (1.0 + scaling::TAIL_SHARE) * sampling_error,
+            }
+        });
         vec![Outline { ci95, bytes: pixels::cost::bytes(session), ..Outline::default() }]
     }
 }
@@ -114,10 +137,28 @@ impl Pixels for Plan {
     }
 
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {
-        Some(self.round(unit.group).blocks(self.seed, self.measurand(), unit.index))
+        Some(self.samples(unit))
     }
 
     fn tally(&self, unit: Unit, blocks: &[Counted]) -> Tally {
         self.round(unit.group).tally(self.measurand(), unit.index, blocks)
+    }
+
+    fn strata(&self) -> Option<&dyn Strata> {
+        Some(self)
+    }
+}
+
+impl Strata for Plan {
+    fn guided(&self, group: usize) -> Option<Guided> {
+        self.round(group).guided(self.seed)
+    }
+
+    fn samples(&self, unit: Unit) -> Vec<Block> {
+        self.round(unit.group).blocks(self.seed, self.measurand(), unit.index)
+    }
+
+    fn tally(&self, followed: &Followed) -> Tally {
+        Tally::of(&Sums::of_guided(followed))
     }
 }

@@ -1,9 +1,11 @@
 //! The pilot: a few coarse rounds that size the real one. Their points are not used again.
 
+use super::design::Design;
 use super::domain::zoom;
-use super::round::Round;
+use super::lingering::{COARSEST_IN_REGION, Lingering};
+use super::round::{LEAST_LIMIT, Round};
 use super::row::{PilotResult, Row};
-use super::scaling::{Pilot, RATIO, tail_share};
+use super::scaling::{Aim, LEAST_RESOLUTION, Pilot, RATIO};
 use super::{Goal, Plan};
 use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
@@ -12,6 +14,7 @@ use crate::methods::regions::Measurand;
 use crate::methods::rounds::Brief;
 use crate::schedule::{self, CutVersion};
 use crate::store::pilot_in;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
@@ -31,115 +34,233 @@ const TRUSTED_SECONDS: f64 = 1.0;
 const DRY_SECONDS: f64 = 1.5;
 /// A small region raises the limit of a pilot, but not beyond this.
 const DEEPEST_ZOOM: f64 = (1 << 24) as f64;
-/// A coarser round would have too few strata to estimate its variance from.
-const LEAST_RESOLUTION: f64 = 128.0;
-/// The resolution of the least error, with room to spare.
-const MAX_RESOLUTION: f64 = (1u64 << 29) as f64;
+/// The limit of a guided pilot. It takes in two thinned doublings.
+const GUIDED_LIMIT: f64 = (1 << 18) as f64;
+/// A region is probed up to this limit, to see whether its open orbits ever settle. That takes a second or two.
+const DEEPEST_PROBE: u64 = 1 << 28;
+/// Orbits linger in a region if a probe leaves more than this share of it open.
+const LINGERING_SHARE: f64 = 0.01;
+/// A probe may take this share of a run's time.
+const PROBE_SHARE: f64 = 0.2;
 
-/// Shards that plan by the clock all choose their strata for a machine of this speed.
-const NOMINAL_POINTS_PER_SECOND: f64 = 1e9;
+/// Shards that plan by the clock all choose their strata for a machine of this speed. A point of a guided round
+/// costs far more than any other.
+const NOMINAL_POINTS_PER_SECOND: [f64; 2] = [1e9, 1e6];
+
+/// The pilots of one plan.
+struct Pilots<'a> {
+    brief: Brief<'a>,
+    session: &'a Session,
+    design: Design<'a>,
+    start: Instant,
+    /// Where a long one is stored, and the one that a stop has left there.
+    kept: Option<PathBuf>,
+    stopped: Option<Plan>,
+}
 
 pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
-    let Brief { seed, goal, measurand, versions } = *brief;
-    check_reach(goal, measurand)?;
-    let size = measurand.facts().size as f64;
-    let start = Instant::now();
-    let shards = f64::from(session.shard.count);
+    check_reach(brief.goal, brief.measurand)?;
     let kept =
         session.out.as_ref().filter(|_| !session.is_dry).map(|dir| pilot_in(dir, session.shard));
     let stopped = schedule::stored::<Plan>(kept.as_deref()).ok().flatten();
-    let seed = stopped.as_ref().map_or(seed, |pilot| seed.or_stored(pilot.seed));
-    let discard = || kept.as_ref().map(std::fs::remove_dir_all);
-    let try_out = |stream, resolution: f64, depth: f64| -> Result<Option<Pilot>> {
-        let limit =
-            (depth * resolution * zoom(measurand)).min(DEEPEST_ZOOM.max(depth * resolution));
-        let round = Round::new(stream, resolution, limit, PILOT_CUT).of(measurand);
-        let plan = Brief { seed, goal: Goal::Time(Duration::ZERO), ..*brief }.plan(round);
-        let out = kept.clone().filter(|_| round.resolution() >= LEAST_STORED * size);
+    let seed = stopped.as_ref().map_or(brief.seed, |pilot| brief.seed.or_stored(pilot.seed));
+    let (brief, design) = (Brief { seed, ..*brief }, Design::new(brief.measurand, brief.versions));
+    let pilots = Pilots { brief, session, design, start: Instant::now(), kept, stopped };
+    let Some((first, lingers)) = pilots.first()? else { return Ok(None) };
+    let Some(last) = pilots.refined(first, lingers)? else { return Ok(None) };
+    pilots.discard();
+    Ok(Some(pilots.plan(last, lingers)))
+}
+
+impl<'a> Pilots<'a> {
+    fn discard(&self) {
+        // A pilot that stays behind is only taken up by a run that would repeat it.
+        let _ = self.kept.as_ref().map(std::fs::remove_dir_all);
+    }
+
+    fn shards(&self) -> f64 {
+        self.session.shard.count.into()
+    }
+
+    /// The seconds that this shard has left of a time goal.
+    fn seconds_left(&self) -> f64 {
+        match self.brief.goal {
+            Goal::Time(time) => time.saturating_sub(self.start.elapsed()).as_secs_f64(),
+            Goal::Error(_) => f64::INFINITY,
+        }
+    }
+
+    /// The longest that one pilot should take.
+    fn longest(&self) -> f64 {
+        if self.session.is_dry { DRY_SECONDS } else { f64::INFINITY }
+    }
+
+    fn round(&self, stream: u64, resolution: f64, limit: f64) -> Round {
+        Round::new(stream, resolution, limit, Design { cut: PILOT_CUT, ..self.design })
+    }
+
+    /// The limit of a pilot that has this many steps for each cell from bottom to top.
+    fn limit(&self, resolution: f64, depth: f64) -> f64 {
+        if self.design.is_guided {
+            return GUIDED_LIMIT;
+        }
+        (depth * resolution * zoom(self.brief.measurand)).min(DEEPEST_ZOOM.max(depth * resolution))
+    }
+
+    /// `None` if it was stopped. Its iterations include those of the pilot `before` it.
+    fn try_out(&self, round: Round, before: Option<&Pilot>) -> Result<Option<Pilot<'a>>> {
+        let Brief { seed, measurand, .. } = self.brief;
+        let plan = Brief { goal: Goal::Time(Duration::ZERO), ..self.brief }.plan(round);
+        let is_long = round.resolution() >= LEAST_STORED * measurand.facts().size as f64;
+        let out = self.kept.clone().filter(|_| is_long);
         let is_same =
             |it: &Plan| (it.seed.value, it.first, it.measurand()) == (seed.value, round, measurand);
-        if out.is_some() && !stopped.as_ref().is_some_and(is_same) {
-            discard();
+        if out.is_some() && !self.stopped.as_ref().is_some_and(is_same) {
+            self.discard();
         }
-        let mut outcome =
-            execute::run(plan, &Session { out, ..session.after(start.elapsed()).aside() })?;
+        let session = Session { out, ..self.session.after(self.start.elapsed()).aside() };
+        let mut outcome = execute::run(plan, &session)?;
         let row = outcome.result.rows.pop().filter(|_| outcome.status == Status::Complete);
-        Ok(row.map(|row| Pilot { measurand, round, row }))
-    };
-    let resolution = |pilot: &Pilot| match goal {
-        Goal::Error(error) => pilot.resolution_for_error(error),
-        Goal::Time(time) => {
-            pilot.resolution_for_time(shards * time.saturating_sub(start.elapsed()).as_secs_f64())
-        }
-    };
+        let earlier = before.map_or(0, |pilot| pilot.row.iterations);
+        let row = row.map(|row| Row { iterations: earlier + row.iterations, ..row });
+        Ok(row.map(|row| Pilot { design: self.design, round, row }))
+    }
 
-    let Some(mut pilot) =
-        try_out(STREAMS[0], (COARSEST * size / zoom(measurand)).max(LEAST_RESOLUTION), 16.0)?
-    else {
-        return Ok(None);
-    };
-    let next = |pilot: &Pilot, is_first: bool| match goal {
-        Goal::Error(_) => is_first.then(|| (resolution(pilot) / RATIO).min(FINEST * size)),
-        Goal::Time(_) => (is_first || pilot.row.seconds < TRUSTED_SECONDS).then(|| {
-            let finest = (FINEST * size).max(RATIO * pilot.round.resolution());
-            (1.5 * resolution(pilot) / RATIO / shards.sqrt()).min(finest)
-        }),
-    };
-    let (mut is_first, longest) = (true, if session.is_dry { DRY_SECONDS } else { f64::INFINITY });
-    while let Some(finer) = next(&pilot, is_first)
-        .map(|finer| finer.min(pilot.resolution_for_time(longest)))
-        .filter(|&finer| finer > 1.5 * pilot.round.resolution())
-    {
-        if std::mem::take(&mut is_first) {
-            session.note("running a pilot");
+    /// The coarsest pilot, and whether many of its orbits linger.
+    fn first(&self) -> Result<Option<(Pilot<'a>, bool)>> {
+        let Brief { measurand, goal, .. } = self.brief;
+        let (is_chaotic, mut probe) = (measurand.facts().is_chaotic(), None);
+        // With an error to reach, orbits that are not chaotic are given all the steps that they need.
+        if !measurand.is_whole() && (is_chaotic || matches!(goal, Goal::Time(_))) {
+            probe = self.probe()?;
+            if probe.as_ref().is_none_or(|it| self.lingers(it)) {
+                return Ok(probe.map(|it| (it, true)));
+            }
         }
-        let Some(second) = try_out(STREAMS[1], finer, 64.0)? else {
-            return Ok(None);
+        let resolution = COARSEST * measurand.facts().size as f64 / zoom(measurand);
+        let resolution = resolution.max(LEAST_RESOLUTION);
+        let round = self.round(STREAMS[0], resolution, self.limit(resolution, 16.0));
+        Ok(self.try_out(round, probe.as_ref())?.map(|it| (it, is_chaotic)))
+    }
+
+    fn lingers(&self, pilot: &Pilot) -> bool {
+        self.brief.measurand.facts().is_chaotic() || pilot.open_share() > LINGERING_SHARE
+    }
+
+    /// A few points of a region, under ever higher limits while too much of it stays open.
+    fn probe(&self) -> Result<Option<Pilot<'a>>> {
+        let round = |limit: u64| self.round(STREAMS[0], COARSEST_IN_REGION, limit as f64);
+        let mut probe = self.try_out(round(LEAST_LIMIT), None)?;
+        while let Some(last) = probe.as_ref().filter(|it| it.round.limit < DEEPEST_PROBE) {
+            let deeper = round(16 * last.round.limit);
+            let is_needed = match self.brief.goal {
+                Goal::Error(error) => !Lingering(last).can_reach(error),
+                Goal::Time(_) => self.lingers(last) && last.row.undecided_area > 0.0,
+            };
+            let time = self.longest().min(PROBE_SHARE * self.seconds_left());
+            if !is_needed || Lingering(last).seconds_for(&deeper) > time {
+                break;
+            }
+            probe = self.try_out(deeper, Some(last))?;
+        }
+        Ok(probe)
+    }
+
+    fn aim(&self, pilot: &Pilot, lingers: bool) -> Aim {
+        let goal = match self.brief.goal {
+            Goal::Time(_) => {
+                let time = Duration::try_from_secs_f64(self.shards() * self.seconds_left());
+                Goal::Time(time.unwrap_or(Duration::MAX))
+            }
+            error => error,
         };
-        let iterations = pilot.row.iterations + second.row.iterations;
-        pilot = Pilot { row: Row { iterations, ..second.row }, ..second };
+        if lingers { Lingering(pilot).aim(goal, self.seconds_left()) } else { pilot.aim(goal) }
     }
 
-    discard();
-
-    let resolution = resolution(&pilot).clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
-    let error = pilot.error_at(resolution);
-    let limit = pilot.limit_for(match goal {
-        // The coarsest round may be far finer than the goal, and a limit to match it would cost dearly here.
-        Goal::Error(aim) if measurand.facts().is_chaotic() => error.max(aim / 3.0),
-        _ => error,
-    });
-    let round = match goal {
-        Goal::Time(time) if shards > 1.0 => {
-            let nominal = (shards * time.as_secs_f64() * NOMINAL_POINTS_PER_SECOND / 4.0).sqrt();
-            Round::elastic(nominal.max(LEAST_RESOLUTION), resolution, limit, versions.cut())
+    /// Takes finer pilots, until one is fine enough or has lasted long enough.
+    fn refined(&self, mut pilot: Pilot<'a>, lingers: bool) -> Result<Option<Pilot<'a>>> {
+        let Brief { measurand, goal, .. } = self.brief;
+        let finest = FINEST * measurand.facts().size as f64;
+        let next = |pilot: &Pilot, is_first: bool| {
+            let coarser = self.aim(pilot, lingers).resolution / RATIO;
+            match goal {
+                Goal::Error(_) => is_first.then(|| coarser.min(finest)),
+                Goal::Time(_) => (is_first || pilot.row.seconds < TRUSTED_SECONDS).then(|| {
+                    let finest = finest.max(RATIO * pilot.round.resolution());
+                    (1.5 * coarser / self.shards().sqrt()).min(finest)
+                }),
+            }
+        };
+        let mut is_first = true;
+        while let Some(finer) = next(&pilot, is_first)
+            .map(|finer| finer.min(pilot.resolution_for_time(self.longest())))
+            .filter(|&finer| finer > 1.5 * pilot.round.resolution())
+        {
+            if std::mem::take(&mut is_first) {
+                self.session.note("running a pilot");
+            }
+            let is_probed = lingers && !measurand.is_whole();
+            let limit = if is_probed { pilot.round.limit as f64 } else { self.limit(finer, 64.0) };
+            match self.try_out(self.round(STREAMS[1], finer, limit), Some(&pilot))? {
+                Some(second) => pilot = second,
+                None => return Ok(None),
+            }
         }
-        _ => Round::new(0, resolution, limit, versions.cut()),
+        Ok(Some(pilot))
     }
-    .of(measurand);
-    let work = round.points() / pilot.round.points() * pilot.slowdown(round.limit as f64);
-    let seconds = pilot.row.seconds * work / shards;
-    let error =
-        error * if measurand.facts().is_chaotic() { 1.0 + tail_share(measurand) } else { 1.0 };
-    let time = humantime::format_duration(in_round_units(seconds));
-    session.note(format!(
-        "plan: {:.1e} points, limit 2^{}, thinning from 2^{}; expect ± {error:.1e} in about {time}",
-        round.points(),
-        round.limit.ilog2(),
-        round.thin_from.ilog2(),
-    ));
-    let row = Row { from_pilot: true, seconds: start.elapsed().as_secs_f64(), ..pilot.row };
-    let mut plan = Brief { seed, ..*brief }.plan(round);
-    plan.pilot = Some(PilotResult(row));
-    Ok(Some(plan))
+
+    fn plan(&self, pilot: Pilot, lingers: bool) -> Plan {
+        let (aim, shards) = (self.aim(&pilot, lingers), self.shards());
+        let round = match self.brief.goal {
+            Goal::Time(time) if shards > 1.0 => {
+                let speed = NOMINAL_POINTS_PER_SECOND[usize::from(self.design.is_guided)];
+                let nominal = (shards * time.as_secs_f64() * speed / 4.0).sqrt();
+                Round::elastic(
+                    nominal.max(LEAST_RESOLUTION),
+                    aim.resolution,
+                    aim.limit,
+                    self.design,
+                )
+            }
+            _ => Round::new(0, aim.resolution, aim.limit, self.design),
+        };
+        let seconds =
+            if lingers { Lingering(&pilot).seconds_for(&round) } else { pilot.seconds_for(&round) };
+        let time = humantime::format_duration(in_round_units(seconds / shards));
+        // A dry run goes on to time the work, and gives its own forecast.
+        let forecast = match self.session.is_dry {
+            true => String::new(),
+            false => format!("; expect ± {:.1e} in about {time}", aim.error()),
+        };
+        self.session.note(format!(
+            "plan: {:.1e} points, limit 2^{}, thinning from 2^{}{forecast}",
+            round.points(),
+            round.limit.ilog2(),
+            round.thin_from.ilog2(),
+        ));
+        if aim.is_at_floor {
+            self.session.note(format!(
+                "an area of {:.1e} stays open at that limit, and any of it may escape later. More points \
+                 would buy nothing, so the run stops short of its goal",
+                pilot.row.undecided_area
+            ));
+        }
+        let row =
+            Row { from_pilot: true, seconds: self.start.elapsed().as_secs_f64(), ..pilot.row };
+        let mut plan = self.brief.plan(round);
+        plan.pilot = Some(PilotResult(row));
+        (plan.floor, plan.ends_early) = (aim.open_error, aim.is_at_floor);
+        plan
+    }
 }
 
 /// Refuses an error whose tail would need more than the highest limit.
 fn check_reach(goal: Goal, measurand: Measurand) -> Result<()> {
-    // A region has less area, and so less tail.
-    let least = 1e-4 / zoom(measurand).powi(2);
+    let least = 1e-4;
     match goal {
-        Goal::Error(error) if measurand.facts().is_chaotic() && error < least => {
+        Goal::Error(error)
+            if measurand.facts().is_chaotic() && measurand.is_whole() && error < least =>
+        {
             Err(Error::Invalid(format!(
                 "{} {error:e} is out of reach for {}, whose tail falls slowly; the least is {least:.0e}",
                 Setting("error"),

@@ -1,22 +1,22 @@
 //! One round: strata that cover the set or some regions, each sampled twice.
 
+use super::design::{Design, GUIDED_RULES, can_be_guided, has_present_account, most_side, order};
 use super::domain::{self, MAX_REGIONS, Patch};
 use super::row::PilotResult;
+use super::sums::{Strata, Sums};
 use crate::engines::pixels::census::Census;
+use crate::engines::pixels::guided::{Chances, Guided, PIPELINE_LIMIT};
 use crate::engines::pixels::{Counted, cost};
 use crate::methods::regions::Measurand;
 use crate::methods::rounds;
 use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
-use crate::store::counters;
 use gpu_kernels::maps::has_distance_bounds;
-use gpu_kernels::pixels::block::{Block, MAX_SIDE, Pattern};
+use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::counts::LEVELS;
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
 use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
 
-/// With this many rows of strata, the variance is estimated with some hundreds of degrees of freedom.
-const ROWS: u64 = 128;
 /// No round has a lower iteration limit, since one would save next to no time.
 pub(super) const LEAST_LIMIT: u64 = 1 << 16;
 /// No orbit is dropped before this count. Many members are still open until then, and their weights
@@ -25,26 +25,14 @@ const LEAST_THINNED: u64 = 16384;
 /// Where orbits are chaotic, the escapes are weighted instead, and those are few from this count on. It is
 /// a checkpoint of the rules without tiles, and so is each fourfold of it.
 const THINNED_IF_CHAOTIC: u64 = 8192;
+/// Guided thinning starts here, when three doublings have shown where escapes lie.
+const GUIDED_FROM: u64 = 65536;
 const MAX_ROWS: u64 = 1 << 20;
 const PARTS: u64 = 4096;
+/// Those of a guided round, whose records are long.
+const GUIDED_PARTS: u64 = 256;
 /// The upkeep of a stratum, in iterations.
 const STRATUM: f64 = 2e4;
-
-counters! {
-    /// Sums over strata, whose two samples have the weighted counts a and b.
-    pub(crate) struct Strata {
-        /// Σ (a + b). Where orbits are chaotic, only the confirmed members are in it.
-        pub hits: u128,
-        /// Σ (a − b)²
-        pub squares: u128,
-        /// Σ (a − b)⁴
-        pub fourth_powers: u128,
-        pub census: Census,
-    }
-}
-
-/// By patch.
-pub(super) type Sums = [Strata; MAX_REGIONS];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Round {
@@ -61,33 +49,25 @@ pub(crate) struct Round {
     /// `rows`, but may have chosen another `side`, `limit` and `thin_from` for their own speed.
     #[serde(default)]
     pub is_elastic: bool,
+    /// Whether an orbit's chance to be followed depends on the escapes around it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_guided: bool,
 }
 
 impl Round {
-    /// A round with at least `resolution` cells from bottom to top, in the strata of this cut.
-    pub fn new(stream: u64, resolution: f64, limit: f64, cut: CutVersion) -> Self {
-        Self::with_rows(stream, Self::rows_for(resolution, cut), resolution, limit)
+    /// A round with at least `resolution` cells from bottom to top.
+    pub(super) fn new(stream: u64, resolution: f64, limit: f64, design: Design) -> Self {
+        Self::with_rows(stream, design.rows_for(resolution), resolution, limit).of(design)
     }
 
     /// A round for one of several timed shards. Its rows follow from the `nominal` resolution, on which
     /// all shards agree, and only the cells in each stratum from its own.
-    pub fn elastic(nominal: f64, resolution: f64, limit: f64, cut: CutVersion) -> Self {
+    pub(super) fn elastic(nominal: f64, resolution: f64, limit: f64, design: Design) -> Self {
         // A node full of GPUs may be a thousand times as fast as the nominal machine, and needs enough
         // rows for its strata to stay within the largest side.
-        let rows = Self::rows_for(nominal, cut).max((nominal / 64.0) as u64).min(MAX_ROWS);
-        let resolution = resolution.min((rows * u64::from(MAX_SIDE)) as f64);
-        Self { is_elastic: true, ..Self::with_rows(0, rows, resolution, limit) }
-    }
-
-    fn rows_for(resolution: f64, cut: CutVersion) -> u64 {
-        let resolution = resolution.ceil() as u64;
-        let least = ROWS.min(resolution.div_ceil(4));
-        match cut {
-            CutVersion::Coarse => resolution.div_ceil(MAX_SIDE.into()).max(least),
-            // Shards balance only if thousands of strata lie on the boundary. But each stratum has a
-            // fixed cost, which shows on a CPU below 48² cells, and on a GPU far sooner.
-            _ => resolution.div_ceil(1024).max((resolution / 48).min(512)).max(least),
-        }
+        let rows = design.rows_for(nominal).max((nominal / 64.0) as u64).min(MAX_ROWS);
+        let resolution = resolution.min((rows * most_side(design.is_guided)) as f64);
+        Self { is_elastic: true, ..Self::with_rows(0, rows, resolution, limit) }.of(design)
     }
 
     fn with_rows(stream: u64, rows: u64, resolution: f64, limit: f64) -> Self {
@@ -101,18 +81,20 @@ impl Round {
             // crosses, so weighting them adds little to the variance.
             thin_from: (resolution / 2).next_power_of_two().max(LEAST_THINNED),
             is_elastic: false,
+            is_guided: false,
         }
     }
 
     /// The round with the thinning that suits this map, and the cells of these regions.
-    pub fn of(self, measurand: Measurand) -> Self {
+    fn of(self, Design { measurand, is_guided, .. }: Design) -> Self {
         let finer = (domain::zoom(measurand) * self.resolution() / 2.0) as u64;
         let thin_from = match measurand.regions {
+            _ if is_guided => GUIDED_FROM,
             _ if measurand.facts().is_chaotic() => THINNED_IF_CHAOTIC,
             [] => self.thin_from,
             _ => finer.next_power_of_two().max(LEAST_THINNED),
         };
-        Self { thin_from, ..self }
+        Self { thin_from, is_guided, ..self }
     }
 
     pub fn strata(&self) -> u64 {
@@ -132,6 +114,11 @@ impl Round {
         domain::patches(measurand, self.rows, self.side)
     }
 
+    /// The most that one hit of weight 1 adds to the area.
+    pub(super) fn worth(&self, measurand: Measurand) -> f64 {
+        self.patches(measurand).iter().map(|patch| patch.worth).fold(0.0, f64::max)
+    }
+
     pub fn rules(&self, seed: Seed, measurand: Measurand) -> Rules {
         let resolution = (self.resolution() / domain::height(measurand)).max(1.0) as u64;
         Rules { thin_key: seed.key(&[self.stream]), ..self.thinning() }
@@ -140,6 +127,29 @@ impl Round {
 
     pub fn thinning(&self) -> Rules {
         Rules { thin_from: self.thin_from, ..Rules::plain(self.limit) }
+    }
+
+    fn chances(&self) -> Chances {
+        Chances::new(self.thin_from, self.rows * u64::from(self.side))
+    }
+
+    pub fn guided(&self, seed: Seed) -> Option<Guided> {
+        let (Self { thin_from, limit, .. }, key) = (*self, seed.key(&[self.stream]));
+        self.is_guided.then(|| Guided { chances: self.chances(), thin_from, limit, key })
+    }
+
+    /// The steps that an orbit which never settles takes on average.
+    pub(super) fn steps_if_open(&self) -> f64 {
+        match self.is_guided {
+            // The share of such orbits that lie beside escapes is measured.
+            true => {
+                PIPELINE_LIMIT as f64
+                    + self
+                        .chances()
+                        .mean_steps(self.limit, (4.0 / self.resolution().powf(0.8)).min(1.0))
+            }
+            false => cost::of_chaotic_orbit(&self.thinning()),
+        }
     }
 
     /// How many pixels an orbit that got as far as count n stands for.
@@ -179,15 +189,11 @@ impl Round {
             true => (unescaped(&samples[0]) - unescaped(&samples[1])).abs() as u128,
             false => a.abs_diff(b),
         };
-        let square = difference.pow(2);
-        let census = Census::of_blocks(samples);
-        let strata =
-            Strata { hits: a + b, squares: square, fourth_powers: square * square, census };
-        Tally::at(patch, &strata)
+        Tally::at(patch, &Strata::of_one(a + b, difference, samples))
     }
 
     pub fn iterations(total: &Total) -> u128 {
-        total.tally.read::<Sums>().iter().map(|strata| strata.census.iterations).sum()
+        total.tally.read::<Sums>().patches.iter().map(|strata| strata.census.iterations).sum()
     }
 
     /// The points of all its strata that are not left over.
@@ -199,7 +205,7 @@ impl Round {
 
 impl rounds::Round for Round {
     const NAME: &'static str = "refine";
-    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const NEWEST: Versions = Versions::new(GUIDED_RULES, CutVersion::Balanced);
     const KEYS: [&'static str; 2] = ["plan", "top_ups"];
     const MAX_REGIONS: usize = MAX_REGIONS;
     const HAS_MAPS: bool = true;
@@ -210,36 +216,54 @@ impl rounds::Round for Round {
         self.stream
     }
 
+    /// Whole sets that are not chaotic are counted as under the rules before, so such runs still merge.
+    fn newest(measurand: Measurand) -> Versions {
+        let before = Versions { rules: Schedule::NEWEST, ..Self::NEWEST };
+        if has_present_account(measurand, before) { before } else { Self::NEWEST }
+    }
+
+    fn serves(&self, measurand: Measurand) -> bool {
+        !self.is_guided || can_be_guided(measurand)
+    }
+
     fn is_valid(&self) -> bool {
         (1..=MAX_ROWS).contains(&self.rows)
-            && (1..=MAX_SIDE).contains(&self.side)
+            && (1..=most_side(self.is_guided)).contains(&self.side.into())
             && (1..=MAX_LIMIT).contains(&self.limit)
             && self.thin_from.is_power_of_two()
+            && (!self.is_guided
+                || (self.limit.is_power_of_two()
+                    && self.limit.min(self.thin_from) > PIPELINE_LIMIT))
     }
 
     fn can_replace(&self, other: &Self) -> bool {
         self.is_elastic
             && other.is_elastic
-            && (self.stream, self.rows) == (other.stream, other.rows)
+            && (self.stream, self.rows, self.is_guided)
+                == (other.stream, other.rows, other.is_guided)
     }
 
     fn could_give(&self, sums: &Sums) -> bool {
-        sums.iter().all(|Strata { hits, squares, fourth_powers, census }| {
-            [hits, squares, fourth_powers].iter().all(|&&sum| sum < 1 << 120)
-                && census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
-        })
+        sums.weights.fit()
+            && sums.patches.iter().all(|Strata { hits, squares, fourth_powers, census }| {
+                [hits, squares, fourth_powers].iter().all(|&&sum| sum < 1 << 120)
+                    && census.fits(4 * u128::from(self.rows * u64::from(self.side)).pow(2))
+            })
     }
 
     /// The name holds all that the counts depend on, so that no record passes for another round's.
     fn group(&self, versions: Versions, map: Map) -> Group {
         let Self { stream, rows, side, limit, thin_from, .. } = self;
         let name = match versions.cut() {
+            _ if self.is_guided => {
+                format!("round {stream}: {rows}/{side}/{limit}/{thin_from}, guided")
+            }
             CutVersion::Coarse => format!("round {stream}"),
             _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
         };
         let (thinned, limit) = (*thin_from as f64, *limit as f64);
         let (steps, longest) = if Facts::of(map).is_chaotic() {
-            (cost::of_chaotic_orbit(&self.thinning()), limit)
+            (self.steps_if_open(), limit)
         } else {
             // Thinning halves the open orbits at each fourfold, so it ends their work as a limit would.
             let open = cost::open_constant(map) * self.points();
@@ -248,13 +272,13 @@ impl rounds::Round for Round {
         let size = has_distance_bounds(map).then(|| 2.0 * self.resolution());
         let cost =
             self.points() * cost::of_point(map, size, steps) + STRATUM * self.strata() as f64;
-        Group::new(name, self.strata(), PARTS, cost)
+        Group::new(name, self.strata(), if self.is_guided { GUIDED_PARTS } else { PARTS }, cost)
             .dealt_by(versions.cut())
             .waiting(cost::wait(longest))
     }
 
     fn weight(&self, _: Versions, map: Map) -> f64 {
-        self.resolution().powf(2.0 * Facts::of(map).order)
+        self.resolution().powf(2.0 * order(map, self.is_guided))
     }
 
     fn of_weight(
@@ -265,7 +289,7 @@ impl rounds::Round for Round {
         versions: Versions,
     ) -> Self {
         let limit = others.iter().map(|round| round.limit).fold(0, u64::max);
-        Self::new(stream, weight.powf(0.5 / measurand.facts().order), limit as f64, versions.cut())
-            .of(measurand)
+        let design = Design::new(measurand, versions);
+        Self::new(stream, weight.powf(0.5 / design.order()), limit as f64, design)
     }
 }

@@ -1,6 +1,9 @@
 //! The result, and the copy of it that a run keeps of its pilot.
 
 use crate::Map;
+use crate::methods::regions::Measurand;
+use crate::methods::rounds::Interval;
+use crate::methods::tail::{Account, Noisy, Seen};
 use crate::schedule::maps;
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +26,9 @@ pub struct Refinement {
     pub regions: Vec<[f64; 4]>,
     /// One row, or none if the pilot was stopped.
     pub rows: Vec<Row>,
+    /// The interval by which the run decides whether it needs more work.
+    #[serde(skip)]
+    pub(crate) steering: Option<Interval>,
 }
 
 /// The area and its error budget.
@@ -37,9 +43,10 @@ pub struct Row {
     pub sampling_error: f64,
     /// The uncertainty of `tail`.
     pub tail_error: f64,
-    /// For undecided pixels that the tail does not explain.
+    /// For undecided pixels that the tail does not explain. In a region it equals `tail`.
     pub undecided_error: f64,
-    /// The area that escapes beyond the limit, extrapolated from the last doublings.
+    /// The area that escapes beyond the limit, extrapolated from the last doublings. In a region it is half
+    /// of what may escape.
     pub tail: f64,
     /// The area that was still open at the limit.
     pub undecided_area: f64,
@@ -64,6 +71,22 @@ pub struct Row {
 /// The pilot's figures, as a run stores them. They stand in for the result until a round is finished.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PilotResult(#[serde(with = "StoredRow")] pub Row);
+
+impl PilotResult {
+    /// The row, with a region's account made anew: an earlier release may have stored another.
+    pub(super) fn within(&self, measurand: Measurand) -> Row {
+        let row = self.0.clone();
+        if measurand.is_whole() {
+            return row;
+        }
+        let undecided = Noisy { area: row.undecided_area, noise: row.tail_error / 2.0 };
+        let seen = Seen { limit: row.max_iter, undecided, late: Noisy::default(), level: 0 };
+        let account = Account::new(measurand, &[(1.0, seen)]);
+        let Account { tail, tail_error, undecided_error } = account;
+        let (area, ci95) = (row.area + row.tail - tail, account.ci95(row.sampling_error));
+        Row { area: area.max(0.0), ci95, tail, tail_error, undecided_error, ..row }
+    }
+}
 
 /// The stored form of a [`Row`]. The public type is free to change, and this one is not.
 #[derive(Serialize, Deserialize)]

@@ -1,94 +1,105 @@
 //! How the error, the tail and the time of a pilot scale to those of a finer round.
 
-use super::round::{LEAST_LIMIT, Round};
+use super::design::Design;
+use super::round::Round;
 use super::row::Row;
-use crate::engines::pixels::cost;
-use crate::methods::regions::Measurand;
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
+use crate::methods::rounds::{self, Goal};
 
 /// The last pilot is this much coarser than the run, so it costs under 2 % of it.
 pub(super) const RATIO: f64 = 8.0;
+/// A coarser round would have too few strata to estimate its variance from.
+pub(super) const LEAST_RESOLUTION: f64 = 128.0;
+/// The resolution of the least error, with room to spare.
+pub(super) const MAX_RESOLUTION: f64 = (1u64 << 29) as f64;
 /// The iteration limit is set so that the area escaping after it is at most this share of the error.
-const TAIL_SHARE: f64 = 0.03;
-/// Where orbits are chaotic, half the tail costs over twice the work, and half the sampling error four times.
-/// The work is then least at this share.
-const CHAOTIC_TAIL_SHARE: f64 = 0.6;
+pub(super) const TAIL_SHARE: f64 = 0.03;
 
 /// A finished pilot.
 pub(super) struct Pilot<'a> {
-    pub measurand: Measurand<'a>,
+    pub design: Design<'a>,
     pub round: Round,
     pub row: Row,
 }
 
-/// The tail that is planned for, over the sampling error. It may add as much to the interval.
-pub(super) fn tail_share(measurand: Measurand) -> f64 {
-    if measurand.facts().is_chaotic() { CHAOTIC_TAIL_SHARE } else { TAIL_SHARE }
+/// A round to come, and what to expect of it.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    pub resolution: f64,
+    pub limit: f64,
+    pub sampling_error: f64,
+    /// For what is open at the limit.
+    pub open_error: f64,
+    /// Whether it stops short of its goal, since more points would buy nothing.
+    pub is_at_floor: bool,
 }
 
-/// The sampling error at one limit over that at another. Where escapes are weighted, each further thinning
-/// adds the same variance.
-pub(super) fn thinning_noise(measurand: Measurand, limit: u64, other: u64) -> f64 {
-    let variance = |limit: u64| f64::from(limit.max(LEAST_LIMIT).ilog2()) - 12.0;
-    if measurand.facts().is_chaotic() { (variance(limit) / variance(other)).sqrt() } else { 1.0 }
+impl Aim {
+    pub fn error(&self) -> f64 {
+        self.sampling_error + self.open_error
+    }
 }
 
 impl Pilot<'_> {
-    /// The sampling error to expect.
-    pub fn error_at(&self, resolution: f64) -> f64 {
-        let order = self.measurand.facts().order;
-        let error = self.row.sampling_error * (self.round.resolution() / resolution).powf(order);
-        error * self.thinning_noise_for(error)
+    /// For orbits that settle or escape as the law of the tail has it. A time is that of all shards together.
+    pub fn aim(&self, goal: Goal) -> Aim {
+        let resolution = match goal {
+            Goal::Error(error) => self.resolution_for_error(error),
+            Goal::Time(time) => self.resolution_for_time(time.as_secs_f64()),
+        };
+        let resolution = resolution.clamp(LEAST_RESOLUTION, MAX_RESOLUTION);
+        let sampling_error = self.error_at(resolution);
+        let (limit, open_error) = (self.limit_for(sampling_error), TAIL_SHARE * sampling_error);
+        Aim { resolution, limit, sampling_error, open_error, is_at_floor: false }
     }
 
-    fn thinning_noise_for(&self, error: f64) -> f64 {
-        thinning_noise(self.measurand, self.limit_for(error) as u64, self.round.limit)
+    /// The sampling error to expect, were the thinning the same.
+    pub fn error_at(&self, resolution: f64) -> f64 {
+        let order = self.design.order();
+        self.row.sampling_error * (self.round.resolution() / resolution).powf(order)
+    }
+
+    /// The share of its points that were open at its limit.
+    pub fn open_share(&self) -> f64 {
+        self.row.undecided_area / (self.round.worth(self.design.measurand) * self.row.points as f64)
     }
 
     /// The limit that suits this sampling error.
-    pub fn limit_for(&self, error: f64) -> f64 {
-        let (Measurand { regions, .. }, facts) = (self.measurand, self.measurand.facts());
-        let has_law = regions.is_empty() || facts.is_chaotic();
-        let unexplained = if has_law { 0.0 } else { self.row.undecided_error };
-        let constant =
-            (self.row.tail + unexplained) * (self.round.limit as f64).powf(facts.tail.order);
-        (constant / (tail_share(self.measurand) * error)).powf(1.0 / facts.tail.order)
-    }
-
-    /// How much longer a point takes under this limit than it took here.
-    pub fn slowdown(&self, limit: f64) -> f64 {
-        let (own, limit) = (self.round.thinning(), (limit as u64).clamp(LEAST_LIMIT, MAX_LIMIT));
-        match self.measurand.facts().is_chaotic() {
-            true => cost::of_chaotic_orbit(&Rules { limit, ..own }) / cost::of_chaotic_orbit(&own),
-            false => 1.0,
-        }
+    fn limit_for(&self, error: f64) -> f64 {
+        let (measurand, order) = (self.design.measurand, self.design.measurand.facts().tail.order);
+        let Row { tail, tail_error, undecided_area, .. } = self.row;
+        // A coarse pilot may leave no point of a region open, and so is taken to have left one more.
+        let open = match measurand.is_whole() {
+            true => tail,
+            false => undecided_area + tail_error + self.round.worth(measurand),
+        };
+        (open * (self.round.limit as f64).powf(order) / (TAIL_SHARE * error)).powf(1.0 / order)
     }
 
     /// The resolution at which the interval will very likely be within `error`. The margin allows for
     /// the tail, for three standard deviations of the pilot's and the run's estimates of the variance,
     /// and for the order of convergence being a little off over each doubling of the resolution.
-    pub fn resolution_for_error(&self, error: f64) -> f64 {
-        let reach =
-            |aim: f64| (self.row.sampling_error / aim).powf(1.0 / self.measurand.facts().order);
+    fn resolution_for_error(&self, error: f64) -> f64 {
+        let order = self.design.measurand.facts().order;
+        let reach = |aim: f64| (self.row.sampling_error / aim).powf(1.0 / order);
         let gain = reach(error);
         let noise = ((1.0 + 1.0 / gain.min(RATIO)) / (2.0 * self.row.degrees_of_freedom)).sqrt();
         let doublings = gain.log2().max(0.0);
         // A coarse pilot is hardly thinned, and so does not show the variance that thinning adds.
-        let unthinned = self.round.thin_from as f64 > self.round.resolution()
-            && !self.measurand.facts().is_chaotic();
+        let unthinned = self.round.thin_from as f64 > self.round.resolution();
         let thinning = if unthinned { 0.04 * doublings.min(2.0) } else { 0.0 };
-        let margin = 1.0 + tail_share(self.measurand) + 3.0 * noise + 0.005 * doublings + thinning;
-        self.round.resolution() * reach(error / margin / self.thinning_noise_for(error / margin))
+        let margin = 1.0 + TAIL_SHARE + 3.0 * noise + 0.005 * doublings + thinning;
+        self.round.resolution() * reach(error / margin)
     }
 
     pub fn resolution_for_time(&self, seconds: f64) -> f64 {
-        let at_own_limit = self.round.resolution() * (0.95 * seconds / self.row.seconds).sqrt();
-        // A finer round has a higher limit, which slows chaotic orbits. Each turn halves the misfit.
-        let slowed = |resolution: f64, _| {
-            // Rounding the limit up to a power of two raises it by this much on average.
-            let limit = std::f64::consts::SQRT_2 * self.limit_for(self.error_at(resolution));
-            at_own_limit / self.slowdown(limit).sqrt()
-        };
-        (0..8).fold(at_own_limit, slowed)
+        self.round.resolution() * (0.95 * seconds / self.row.seconds).sqrt()
+    }
+
+    /// The time of a round on this machine, by the costs that a dry run scales too.
+    pub fn seconds_for(&self, round: &Round) -> f64 {
+        let (map, versions) = (self.design.measurand.map, <Round as rounds::Round>::NEWEST);
+        let [own, other] = [&self.round, round].map(|it| rounds::Round::group(it, versions, map));
+        (self.row.seconds - own.wait).max(self.row.seconds / 2.0) * other.cost / own.cost
+            + other.wait
     }
 }

@@ -43,7 +43,7 @@ pub enum Goal {
 
 /// What a method's rounds are. A round is stored as a struct of numbers, with its stream first.
 pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
-    /// The command's name, and the versions that new runs take.
+    /// The command's name, and the highest versions that a run may have.
     const NAME: &'static str;
     const NEWEST: Versions;
     /// The keys under which a run stores its first round and its later ones.
@@ -74,6 +74,16 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
         measurand: Measurand,
         versions: Versions,
     ) -> Self;
+
+    /// The versions that a new run takes.
+    fn newest(_: Measurand) -> Versions {
+        Self::NEWEST
+    }
+
+    /// Whether it can measure this.
+    fn serves(&self, _: Measurand) -> bool {
+        true
+    }
 
     /// The sampling error that rounds of this weight usually have, if a law tells it.
     fn usual_error(_weight: f64, _versions: Versions) -> Option<f64> {
@@ -132,6 +142,7 @@ impl Brief<'_> {
 }
 
 /// The half-width of a 95 % interval, and the part of it that more rounds would shrink.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Interval {
     pub ci95: f64,
     pub sampling: f64,
@@ -158,16 +169,19 @@ where
     let start = Instant::now();
     let plan = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
     let pilot = if plan.pilot.is_some() { start.elapsed().as_secs_f64() } else { 0.0 };
+    let (fills_time, floor) = (!plan.ends_early, plan.floor);
     let mut preview = execute::preview(plan, &session.after(start.elapsed()))?;
     let is_new = !session.out.as_deref().is_some_and(holds_run);
     for row in &mut preview.rows {
         // The run itself has a pilot too. With a time goal that is a longer one, which fills the time.
         row.expected_seconds += pilot;
-        if let (Goal::Time(time), true) = (asked.goal, is_new) {
+        if let (Goal::Time(time), true) = (asked.goal, is_new && fills_time) {
             let planned = row.expected_seconds;
             row.expected_seconds = time.as_secs_f64().max(planned.min(SHORTEST_RUN));
             let gain = (planned / row.expected_seconds).powf(ERROR_ORDER);
-            row.expected_ci95 = row.expected_ci95.map(|ci95| ci95 * gain);
+            // More time shrinks only the sampling error.
+            row.expected_ci95 =
+                row.expected_ci95.map(|ci95| floor + (ci95 - floor).max(0.0) * gain);
         }
         preview.expected_seconds = row.expected_seconds;
     }

@@ -45,6 +45,12 @@ pub(crate) struct Plan<R: Round> {
     /// Present if the plan was made in this process, and has yet to meet the stored one.
     #[serde(skip)]
     pub(super) proposal: Option<Standing<R>>,
+    /// Of a plan that was made in this process: the part of its error that no sampling removes, and whether
+    /// it leaves some of its time unused because of that.
+    #[serde(skip)]
+    pub floor: f64,
+    #[serde(skip)]
+    pub ends_early: bool,
     #[serde(skip)]
     pub versions: Versions,
 }
@@ -86,6 +92,8 @@ impl<R: Round> Plan<R> {
             requests: vec![Request { error, time, named: time.is_some().into() }],
             pilot: None,
             proposal: Some(Standing { holds_every_shard: false, finished: None }),
+            floor: 0.0,
+            ends_early: false,
             versions,
         }
     }

@@ -38,10 +38,10 @@ pub(crate) fn propose<R: Estimator>(asked: Asked, session: &Session) -> Result<O
     session.validate()?;
     let (seed, out) = (Seed::given_or_drawn(seed), session.out.as_deref());
     if !named.is_empty() {
-        return Plan::named(seed, goal, named).map(|plan| Some(plan.of(measurand)));
+        return Plan::named(seed, goal, named, measurand).map(Some);
     }
     let Some((stored, dir)) = schedule::stored::<Plan<R>>(out)?.zip(out) else {
-        return R::plan(&Brief { goal, seed, measurand, versions: R::NEWEST }, session);
+        return R::plan(&Brief { goal, seed, measurand, versions: R::newest(measurand) }, session);
     };
     let (seed, versions) = (seed.or_stored(stored.seed), stored.versions);
     let brief = Brief { goal, seed, measurand, versions };

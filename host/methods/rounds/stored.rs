@@ -49,10 +49,15 @@ fn spell(round: &impl Round) -> String {
 
 impl<R: Round> Plan<R> {
     /// The plan of a new run that starts with these rounds, of which there must be one.
-    pub(super) fn named(seed: Seed, goal: Goal, named: &[String]) -> Result<Self> {
+    pub(super) fn named(
+        seed: Seed,
+        goal: Goal,
+        named: &[String],
+        measurand: Measurand,
+    ) -> Result<Self> {
         let read = |(stream, text): (usize, &String)| {
             let round = serde_json::from_str(&format!("[{stream},{}]", text.replace('/', ",")));
-            round.ok().filter(R::is_valid).ok_or_else(|| {
+            round.ok().filter(|it: &R| it.is_valid() && it.serves(measurand)).ok_or_else(|| {
                 Error::Invalid(format!(
                     "{} {text:?} is not a round of `{}`; copy it from the commands of a run",
                     Setting("round"),
@@ -61,7 +66,7 @@ impl<R: Round> Plan<R> {
             })
         };
         let mut later = named.iter().enumerate().map(read).collect::<Result<Vec<R>>>()?;
-        let plan = Self::new(seed, goal, later.remove(0), R::NEWEST);
+        let plan = Self::new(seed, goal, later.remove(0), R::newest(measurand)).of(measurand);
         let plan = Self { later, ..plan };
         Ok(Self { requests: vec![plan.naming_all()], ..plan })
     }
@@ -125,9 +130,13 @@ impl<R: Round> Settings for Plan<R> {
         self.map
     }
 
+    fn newest(&self) -> Versions {
+        R::newest(self.measurand())
+    }
+
     fn validate(&self) -> Result<()> {
         check_measurand::<R>(self.measurand())?;
-        match self.rounds().all(R::is_valid)
+        match self.rounds().all(|round| round.is_valid() && round.serves(self.measurand()))
             && self.alternatives.iter().all(|other| other.can_replace(&self.first))
             && self.counted().is_sorted_by(|a, b| a.stream() < b.stream())
         {

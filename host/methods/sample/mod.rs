@@ -69,10 +69,13 @@ pub struct Config {
     pub repeats: u64,
     /// Single or double.
     pub precision: Precision,
-    /// Boxes `[re_min, re_max, im_min, im_max]` that do not overlap, sampled at equal density.
+    /// Boxes `[re_min, re_max, im_min, im_max]` that do not overlap, sampled at equal density. The default
+    /// one grows if the limit is so low that it would not hold all that is left.
     pub regions: Vec<[f64; 4]>,
     /// By default the stored seed, or else a drawn one.
     pub seed: Option<u64>,
+    /// Whether the regions were named, even if they are the default ones.
+    pub(crate) names_regions: bool,
 }
 
 impl Default for Config {
@@ -100,6 +103,7 @@ impl Config {
             precision: Precision::F64,
             regions: vec![Facts::of(map).bounds],
             seed: None,
+            names_regions: false,
         }
     }
 }
@@ -121,6 +125,7 @@ impl Previewed for Plan {
             precision: self.precision,
             regions: self.region.clone(),
             seed: Some(0),
+            names_regions: true,
         };
         Self::new(&config).ok()
     }

@@ -5,7 +5,7 @@ use super::{Config, Design, Precision};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels, cost};
 use crate::error::{Result, Setting, check_range};
-use crate::methods::regions::{area_of, check_regions};
+use crate::methods::regions::{ALL_ORBITS, area_of, check_regions};
 use crate::schedule::maps::{self, check_map};
 use crate::schedule::{
     CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, fields, same_settings,
@@ -13,7 +13,7 @@ use crate::schedule::{
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::design::{self, Sampler};
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
-use gpu_kernels::{Complex, Map};
+use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
@@ -44,6 +44,9 @@ pub(crate) struct Plan {
     more_points: Vec<u64>,
     #[serde(default)]
     more_repeats: u64,
+    /// Whether the region is the default one of a very low limit. A stored run may have the usual one there.
+    #[serde(skip)]
+    is_widened: bool,
     /// Whether it is a command's own, and has yet to meet the stored plan.
     #[serde(skip)]
     is_proposal: bool,
@@ -72,6 +75,10 @@ impl Plan {
         }
         let mut counts =
             BTreeSet::from_iter(config.more_points.iter().copied().chain([config.points]));
+        let facts = Facts::of(config.map);
+        let is_widened = !config.names_regions
+            && config.regions == [facts.bounds]
+            && config.max_iter < facts.boxed_from;
         let plan = Self {
             map: config.map,
             seed: Seed::given_or_drawn(config.seed),
@@ -80,7 +87,8 @@ impl Plan {
             max_iter: config.max_iter,
             repeats: config.repeats,
             precision: config.precision,
-            region: config.regions.clone(),
+            region: if is_widened { vec![ALL_ORBITS] } else { config.regions.clone() },
+            is_widened,
             more_points: Vec::from_iter(counts),
             more_repeats: 0,
             is_proposal: true,
@@ -242,6 +250,9 @@ impl Settings for Plan {
         let (counts, repeats) = (self.counts(), self.repeats());
         if self.is_proposal {
             (self.points, self.repeats) = (stored.points, stored.repeats);
+        }
+        if self.is_widened && stored.region == [Facts::of(self.map).bounds] {
+            self.region.clone_from(&stored.region);
         }
         same_settings(&self, stored)?;
         if !stored.counts().iter().all(|count| counts.contains(count)) {

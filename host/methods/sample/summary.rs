@@ -3,9 +3,10 @@
 use super::plan::{Plan, Set};
 use super::{Design, Precision};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
-use crate::methods::regions::area_of;
+use crate::methods::regions::{Measurand, area_of};
+use crate::methods::repeats::{Count, extrapolate};
 use crate::methods::statistics::{Events, Mean, narrow};
-use crate::methods::tail::{AtLimit, tail};
+use crate::methods::tail::AtLimit;
 use crate::schedule::Total;
 use crate::schedule::maps;
 use gpu_kernels::Map;
@@ -61,9 +62,9 @@ pub struct Row {
     pub f32_bias_ci95: Option<f64>,
     /// Albillo's correction: the area at limit 1024 over that at limit 256.
     pub albillo_factor: Option<f64>,
-    /// The area at an infinite limit. It needs a limit of 64 or more.
+    /// The area of the set within the regions: that at an infinite limit. It needs a limit of 64 or more.
     pub extrapolated: Option<f64>,
-    /// Its 95 % interval, widened by the share of what was subtracted that the law may be off by.
+    /// The half-width of its 95 % interval. For a part of the set it spans all that is undecided.
     pub extrapolated_ci95: Option<f64>,
     /// Evaluations of the map.
     pub iterations: u64,
@@ -82,21 +83,13 @@ pub struct Row {
 /// One repeat: for each region, the area of one point and the counts.
 struct Repeat(Vec<(f64, Census)>);
 
+/// The number of a repeat, and its counts in the run's precision and in doubles.
+type Pair = (usize, Repeat, Repeat);
+
 impl Repeat {
     fn area(&self, count: impl Fn(&Census) -> u128) -> f64 {
         self.0.iter().map(|(cell, census)| cell * count(census) as f64).sum()
     }
-
-    /// The area less the tail, as the escapes of the last doubling suggest it.
-    fn extrapolated(&self, map: Map, limit: u64) -> f64 {
-        let level = last_doubling(limit);
-        self.area(Census::hits)
-            - tail(map, self.area(|census| census.escapes_after(level)), level, limit).area
-    }
-}
-
-fn last_doubling(limit: u64) -> usize {
-    limit.ilog2() as usize - 1
 }
 
 impl Comparison {
@@ -137,7 +130,7 @@ impl Row {
         };
         let pairs = (0..plan.repeats())
             .filter_map(|k| Some((k, repeat(plan.precision, k)?, repeat(Precision::F64, k)?)));
-        let pairs: Vec<(usize, Repeat, Repeat)> = pairs.collect();
+        let pairs: Vec<Pair> = pairs.collect();
         pairs.first()?;
         let mean =
             |value: &dyn Fn(&Repeat) -> f64| Mean::of(pairs.iter().map(|pair| value(&pair.1)));
@@ -145,16 +138,15 @@ impl Row {
         let repeats = pairs.len() as f64;
         let worth = pairs[0].1.0.iter().map(|&(cell, _)| cell).fold(0.0, f64::max) / repeats;
         // A region that is nearly all in the set has few misses, which is no better than few hits.
-        let events = |hits: &dyn Fn(&Census) -> u128| {
+        let events = |hits: Count, of: fn(&Pair) -> &Repeat| {
             let rarer = |region: usize| {
-                let hits: f64 = pairs.iter().map(|pair| hits(&pair.1.0[region].1) as f64).sum();
+                let hits: f64 = pairs.iter().map(|pair| hits(&of(pair).0[region].1) as f64).sum();
                 hits.min(counts[region] as f64 * repeats - hits)
             };
             Events { count: regions.clone().map(rarer).sum(), worth }
         };
-        let area_of_hits = |hits: &dyn Fn(&Census) -> u128| {
-            mean(&|repeat| repeat.area(hits)).of_counts(events(hits))
-        };
+        let area_of_hits =
+            |hits: Count| mean(&|repeat| repeat.area(hits)).of_counts(events(hits, |pair| &pair.1));
 
         let area = area_of_hits(&Census::hits);
         let binomial = |region: usize| {
@@ -163,9 +155,8 @@ impl Row {
             whole * whole * share * (1.0 - share) / n
         };
         let binomial_std_dev = regions.clone().map(binomial).sum::<f64>().sqrt();
-        let difference = |(_, own, double): &(usize, Repeat, Repeat)| {
-            own.area(Census::hits) - double.area(Census::hits)
-        };
+        let difference =
+            |(_, own, double): &Pair| own.area(Census::hits) - double.area(Census::hits);
         let bias = (plan.precision == Precision::F32).then(|| {
             // Only the net number of points that the two precisions judge otherwise is known.
             let net: f64 = pairs.iter().map(|pair| difference(pair).abs()).sum();
@@ -182,9 +173,15 @@ impl Row {
             (FIRST_LEVEL..).take_while(|level| 1 << level < limit).map(at_level).collect();
         limits.push(AtLimit { max_iter: limit, area: area.mean, ci95: area.ci95 });
         let at = |limit| limits.iter().find(|at| at.max_iter == limit).map(|at| at.area);
-        let extrapolated = (limit >= 4 << FIRST_LEVEL).then(|| {
-            mean(&|repeat| repeat.extrapolated(plan.map, limit)).of_counts(events(&Census::hits))
-        });
+        let measurand = Measurand { map: plan.map, regions: &plan.region };
+        let beyond = |of: fn(&Pair) -> &Repeat| {
+            let censuses = || pairs.iter().flat_map(|pair| &of(pair).0).map(|part| &part.1);
+            let mean = |count: Count| {
+                Mean::of(pairs.iter().map(|pair| of(pair).area(count))).of_counts(events(count, of))
+            };
+            extrapolate(measurand, limit, |count| censuses().map(count).sum(), mean)
+        };
+        let (extrapolated, in_doubles) = (beyond(|pair| &pair.1), beyond(|pair| &pair.2));
 
         let sets = pairs
             .iter()
@@ -210,11 +207,11 @@ impl Row {
                 .zip(at(256))
                 .map(|(high, low)| high / low)
                 .filter(|v| v.is_finite()),
-            extrapolated: extrapolated.map(|beyond| beyond.mean),
-            extrapolated_ci95: extrapolated.and_then(|beyond| {
-                let unit = tail(plan.map, 1.0, last_doubling(limit), limit);
-                Some(beyond.ci95? + unit.drift / unit.area * (area.mean - beyond.mean))
-            }),
+            extrapolated: extrapolated.map(|it| it.area),
+            // Single precision measures another set, so its interval must hold that of the doubles.
+            extrapolated_ci95: extrapolated
+                .zip(in_doubles)
+                .and_then(|(own, double)| Some((own.area - double.area).abs() + double.ci95?)),
             iterations: narrow(sets.iter().map(|set| set.tally.read::<Census>().iterations).sum()),
             limits,
             points_requested: plan.counts()[count],

@@ -1,6 +1,7 @@
 //! The plots that put the runs of several methods side by side.
 
 use super::chart::{Interval, Series, curves, intervals};
+use super::choice::most_precise;
 use super::findings::{Bounds, ByPeriod, Estimate};
 use super::fit::{Measured, fitted};
 use super::published::ESTIMATES;
@@ -16,8 +17,8 @@ pub(super) fn best(run: &Run) -> Option<&Estimate> {
     if run.findings.part.is_some() {
         return None;
     }
-    let error = |one: &Estimate| one.ci95.unwrap_or(f64::INFINITY);
-    run.findings.estimates.iter().rev().min_by(|a, b| error(a).total_cmp(&error(b)))
+    let estimates = run.findings.estimates.iter().map(|one| ((), one));
+    most_precise(estimates, |one| one.ci95).map(|it| it.1)
 }
 
 /// Those of the runs whose best estimate is not that of an earlier one, which had the same seed.

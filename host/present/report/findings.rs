@@ -21,10 +21,17 @@ pub(crate) struct Estimate {
     pub family: String,
     /// The limit, if it is so low that the area at that limit is another thing than the area of the set.
     pub low_limit: Option<u64>,
+    /// The area of the set and its half-width, where that limit is low.
+    pub extrapolated: Option<(f64, f64)>,
     pub limits: Vec<AtLimit>,
 }
 
 impl Estimate {
+    /// The area of the set, and the half-width of its interval.
+    pub fn of_set(&self) -> Option<(f64, f64)> {
+        if self.low_limit.is_some() { self.extrapolated } else { Some((self.area, self.ci95?)) }
+    }
+
     /// The label, with a low limit named, so that its area is not taken for that of the set.
     pub fn label_with_limit(&self) -> String {
         match self.low_limit {
@@ -62,6 +69,8 @@ pub(crate) struct Findings {
     pub designs: Option<sample::Comparison>,
     pub bounds: Vec<Bounds>,
     pub enclosure: Option<enclose::Row>,
+    /// The width that was asked of it.
+    pub width: f64,
     pub by_period: Option<ByPeriod>,
     /// The rows of a benchmark, which finds no area.
     pub timings: Option<Vec<bench::Row>>,
@@ -108,6 +117,7 @@ impl Reported for estimate::Estimate {
             degrees_of_freedom: row.rasters.len() as f64 - 1.0,
             family: raster_family(row, self) + &unless_twenty(row.rasters.len() as u64),
             low_limit: row.is_biased().then_some(row.max_iter),
+            extrapolated: row.extrapolated.zip(row.extrapolated_ci95),
             limits: row.limits.clone(),
         };
         // No limit is high enough for a chaotic set, so its result is the extrapolated area.
@@ -145,6 +155,7 @@ impl Reported for refine::Refinement {
             degrees_of_freedom: row.degrees_of_freedom,
             family: "refine".into(),
             low_limit: None,
+            extrapolated: None,
             limits: Vec::new(),
         };
         Findings {
@@ -165,6 +176,7 @@ impl Reported for components::ComponentSum {
             degrees_of_freedom: row.degrees_of_freedom,
             family: "components".into(),
             low_limit: None,
+            extrapolated: None,
             limits: Vec::new(),
         };
         Findings {
@@ -216,6 +228,7 @@ impl Reported for sample::Comparison {
                 unless_twenty(row.repeats)
             ),
             low_limit: Some(row.max_iter),
+            extrapolated: row.extrapolated.zip(row.extrapolated_ci95),
             limits: row.limits.clone(),
         };
         Findings {
@@ -272,6 +285,7 @@ impl Reported for enclose::Report {
         Findings {
             seed: Some(self.seed),
             enclosure: self.rows.first().cloned(),
+            width: self.width,
             ..Findings::default()
         }
     }

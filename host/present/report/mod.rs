@@ -1,6 +1,7 @@
 //! The HTML report: one page that needs no network and no script.
 
 mod chart;
+mod choice;
 mod figures;
 mod findings;
 mod fit;

@@ -30,3 +30,10 @@ pub(super) const RASTERS: [(u64, f64, f64); 8] = [
 ];
 /// The power of the pixels by which that paper finds the error to fall.
 pub(super) const RASTER_EXPONENT: f64 = -0.68;
+
+pub(super) const MULTIBROT_SOURCE: &str = "Cross, 2005";
+/// His areas for the degrees from 3 to 16.
+pub(super) const MULTIBROT_AREAS: [f64; 14] = [
+    1.7939, 1.9808, 2.1139, 2.2152, 2.2947, 2.3608, 2.4153, 2.4625, 2.5028, 2.5365, 2.5667, 2.5947,
+    2.6182, 2.6415,
+];

@@ -1,11 +1,11 @@
 //! The few lines at the top of the report.
 
-use super::figures::best;
-use super::findings::{Bounds, Estimate};
-use super::published::ESTIMATES;
-use super::{Run, is_published};
-use crate::BoundKind;
+use super::choice::{Chosen, most_precise, narrowest_enclosure};
+use super::findings::Bounds;
+use super::published::{ESTIMATES, MULTIBROT_AREAS, MULTIBROT_SOURCE};
+use super::{Run, is_published, map_of};
 use crate::present::text::{grouped, plus_minus, scaled};
+use crate::{BoundKind, Map};
 
 /// Bounds rounded outward, so that they stay bounds.
 pub(super) fn between(lower: Option<f64>, upper: Option<f64>) -> String {
@@ -14,34 +14,36 @@ pub(super) fn between(lower: Option<f64>, upper: Option<f64>) -> String {
     format!("{}area{}", lower.unwrap_or_default(), upper.unwrap_or_default())
 }
 
-/// The most precise estimate over the whole set. One at a low limit serves only if there is no other.
+/// The most precise estimate of the whole set. What is left at a very low limit serves only if there is none.
 fn area(runs: &[Run]) -> Option<String> {
-    let candidates = runs.iter().filter_map(|run| {
-        let one = best(run)?;
-        Some((run, one, one.ci95?))
-    });
-    let rank = |it: &(&Run, &Estimate, f64)| (it.1.low_limit.is_some(), it.2.to_bits());
-    let (run, one, ci95) = candidates.min_by_key(rank)?;
+    let whole = runs.iter().filter(|run| run.findings.part.is_none());
+    let all =
+        || whole.clone().flat_map(|run| run.findings.estimates.iter().map(move |one| (run, one)));
+    let of_set =
+        most_precise(all(), |one| Some(one.of_set()?.1)).filter(|it| it.1.of_set().is_some());
+    let (run, one) = of_set.or_else(|| most_precise(all(), |one| one.ci95))?;
+    let (area, ci95) = one.of_set().or(Some(one.area).zip(one.ci95))?;
     let (source, published, error) = ESTIMATES[0];
-    let remark = match one.low_limit {
+    let remark = match one.low_limit.filter(|_| of_set.is_none()) {
         Some(limit) => {
             format!("This is the area that is left at the low limit {}.", grouped(limit))
         }
-        None if !is_published(runs) => "We know of no published figure to compare it with.".into(),
-        None if (one.area - published).abs() <= ci95.hypot(error) => {
+        None if !is_published(runs) => match map_of(runs) {
+            Map::Multibrot { degree } => format!(
+                "{MULTIBROT_SOURCE} has {}, from a coarse count.",
+                MULTIBROT_AREAS[degree as usize - 3]
+            ),
+            _ => "We know of no published figure to compare it with.".into(),
+        },
+        None if (area - published).abs() <= ci95.hypot(error) => {
             format!("That agrees with {source}.")
         }
         None => format!(
             "That is {:.1} times the joint error away from {source}.",
-            (one.area - published).abs() / ci95.hypot(error)
+            (area - published).abs() / ci95.hypot(error)
         ),
     };
-    Some(format!(
-        "{} at 95 %, by {} in {}. {remark}",
-        plus_minus(one.area, ci95),
-        run.method,
-        run.name
-    ))
+    Some(format!("{} at 95 %, by {} in {}. {remark}", plus_minus(area, ci95), run.method, run.name))
 }
 
 fn proven(runs: &[Run]) -> Option<String> {
@@ -51,20 +53,30 @@ fn proven(runs: &[Run]) -> Option<String> {
     Some(between(Some(lower), rows().filter_map(|row| row.upper).reduce(f64::min)))
 }
 
-/// The narrowest enclosure alone. Its overlap with another would carry the risks of both.
 fn probable(runs: &[Run]) -> Option<String> {
-    let rows = runs.iter().filter_map(|run| run.findings.enclosure.as_ref());
-    let row = rows.min_by(|a, b| (a.upper - a.lower).total_cmp(&(b.upper - b.lower)))?;
-    Some(format!("{}, but for a risk of {:e}", between(Some(row.lower), Some(row.upper)), row.risk))
+    let Chosen { row, risk, among } = narrowest_enclosure(runs)?;
+    let bounds = between(Some(row.lower), Some(row.upper));
+    // Twelve digits hide the rounding of the sum.
+    let risk: f64 = format!("{risk:.11e}").parse().unwrap_or(risk);
+    Some(match among {
+        1 => format!("{bounds}, but for a risk of {risk:e}"),
+        _ => format!(
+            "{bounds}, but for a risk of {risk:e}. It is the narrowest of {among}, so their risks add."
+        ),
+    })
 }
 
 fn pixel_rate(runs: &[Run]) -> Option<String> {
     let rows =
         runs.iter().flat_map(|run| run.findings.rasters.iter().map(move |(_, row)| (run, row)));
-    let (run, row) = rows.max_by_key(|(_, row)| (row.size, row.rate() as u64))?;
+    let (run, row) = rows.clone().max_by_key(|(_, row)| (row.size, row.rate() as u64))?;
+    let among = match rows.filter(|(_, other)| other.size == row.size).count() {
+        1 => String::new(),
+        count => format!(", the fastest of {count}"),
+    };
     let whose = if row.elapsed_seconds.is_some() { "" } else { " for each shard" };
     Some(format!(
-        "{} a second{whose} at size {}, in {}",
+        "{} a second{whose} at size {}, in {}{among}",
         scaled(row.rate()),
         grouped(row.size),
         run.name

@@ -3,6 +3,8 @@
 
 mod add;
 mod cycles;
+#[cfg(kernels = "burning_ship")]
+mod follow;
 mod lane_counts;
 mod shift;
 mod tables;

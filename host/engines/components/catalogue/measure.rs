@@ -1,22 +1,17 @@
 //! The areas of listed components and of their molecules.
 
-use super::super::crown::NO_SAMPLING;
 use super::super::lists::{LabelledSum, Lists};
 use super::super::rules;
+use super::precise::Precise;
 use super::{Listed, PreciseArea, Stage, newton_failed, work_off};
 use crate::error::Result;
 use crate::execute::session::Session;
-use gpu_kernels::components::Job;
+use gpu_kernels::Complex;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Component;
-use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::sums::Mass;
 
-/// Below this |a₁|², rounding c to a double would reach the tenth digit of the area.
-const LEAST_IN_DOUBLES: f64 = 1.5e-11;
-/// The outlines' tolerance, for an error estimate that is itself generous.
-const AREA_TOLERANCE: f64 = 3e-11;
 /// A satellite is measured if its forecast may be off by about this share of the whole molecule.
 const MOLECULE_SCATTER: f64 = 8e-6;
 /// One that cannot be placed keeps its forecast, if the failure concerns less than this share of the area. That
@@ -31,6 +26,8 @@ const LEAST_WITH_SATELLITES: f64 = 1e-22;
 #[derive(Clone, Debug)]
 pub(crate) struct Measured {
     pub listed: Listed,
+    /// What the doubles of its nucleus lack.
+    pub rest: Complex<f64>,
     pub area: f64,
     pub molecule_area: f64,
 }
@@ -53,7 +50,8 @@ pub(crate) fn measure(mut listed: Vec<Listed>, stage: Stage) -> Result<Vec<Measu
         let drawn = Drawn::main_cardioid(0);
         let mut main = areas(&[Listed { drawn, ..copies[0].listed.clone() }], stage.session)?;
         add_molecules(&mut main, stage.session)?;
-        copies.iter_mut().for_each(|it| it.molecule_area *= main[0].molecule_area / main[0].area);
+        let ratio = main.first().map_or(1.0, |main| main.molecule_area / main.area);
+        copies.iter_mut().for_each(|it| it.molecule_area *= ratio);
     }
     let octaves = measured.chunk_by(|a, b| octave(&a.listed) == octave(&b.listed));
     let batches = Vec::from_iter(octaves.flat_map(|alike| alike.chunks(1024)));
@@ -76,25 +74,16 @@ fn labelled(drawn: Drawn, place: usize) -> Drawn {
     Drawn { draw: Draw { group: place as u32, ..Draw::root(0) }, ..drawn }
 }
 
+/// In doubles an area would be off by enough to round its tenth digit the wrong way now and then.
 fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
-    let by_label = batch.iter().map(|it| LabelledSum::about(it.drawn.rough_area())).collect();
-    let mut lists = Lists { by_label, ..Lists::default() };
-    let mut measured = Vec::new();
-    for (place, mut listed) in batch.iter().cloned().enumerate() {
-        let (drawn, mut area) = (labelled(listed.drawn, place), listed.drawn.rough_area());
-        if drawn.component.a1.norm() >= LEAST_IN_DOUBLES {
-            lists.jobs.push(Job::Outline(Outline::new(drawn, AREA_TOLERANCE)));
-        } else if !session.is_stopped() {
-            let precise = session.simd().run(PreciseArea(drawn.component));
-            (listed.drawn.component, area) = precise.ok_or_else(newton_failed)?;
-        }
-        measured.push(Measured { listed, area, molecule_area: area });
-    }
-    work_off(&mut lists, NO_SAMPLING, session)?;
-    for (measured, correction) in measured.iter_mut().zip(lists.by_label) {
-        measured.area += correction.area() / measured.listed.drawn.copies;
-    }
-    Ok(measured)
+    let measure = |listed: &Listed| {
+        let mut listed = listed.clone();
+        let precise = session.simd().run(PreciseArea(listed.drawn.component));
+        let Precise { component, rest, area } = precise.ok_or_else(newton_failed)?;
+        listed.drawn.component = component;
+        Ok(Measured { listed, rest, area, molecule_area: area })
+    };
+    batch.iter().take_while(|_| !session.is_stopped()).map(measure).collect()
 }
 
 /// Sums each molecule as the area's sum would, but leaves out all that would be sampled.

@@ -1,4 +1,4 @@
-//! The area of a component that is too small to outline in doubles.
+//! The area of a component to more digits than an outline in doubles gives.
 //!
 //! The formula is that of [`gpu_kernels::components::outline`], in numbers of twice the length, or longer.
 //! Each lane walks from the nucleus to its own point of the outline.
@@ -13,8 +13,8 @@ use gpu_kernels::components::path::{BLUR, CyclePoint, Stride};
 use gpu_kernels::{Complex, Lanes};
 use std::f64::consts::PI;
 
-/// The square of the error to accept in a multiplier.
-const MISS: f64 = 1e-23;
+/// The square of the error to accept in a multiplier, before a last step squares that error again.
+const MISS: f64 = 1e-16;
 /// The share by which the rule on every other point may differ. The rule itself is far better.
 const COARSE_ERROR: f64 = 1e-8;
 /// Below this |a₁|², even a pair of doubles holds too few digits of c.
@@ -23,11 +23,17 @@ const LEAST_IN_PAIRS: f64 = 1e-36;
 const LEAST_IN_DOUBLES: f64 = 1e-24;
 const MOST_UPDATES: u32 = 64;
 
-/// Gives the component with all the digits that doubles hold, and its area.
+pub(in super::super) struct Precise {
+    /// With all the digits that doubles hold, and what its nucleus then lacks.
+    pub component: Component,
+    pub rest: Complex<f64>,
+    pub area: f64,
+}
+
 pub(in super::super) struct PreciseArea(pub Component);
 
 impl Task for PreciseArea {
-    type Output = Option<(Component, f64)>;
+    type Output = Option<Precise>;
     paths!();
 
     #[inline(always)]
@@ -35,9 +41,9 @@ impl Task for PreciseArea {
         let nucleus = polished(&self.0)?;
         let [c, a1, a2] = [nucleus.c, nucleus.a1, nucleus.a2].map(DoubleDouble::narrow);
         let in_pairs = if a1.norm() < LEAST_IN_PAIRS { None } else { area::<V>(&nucleus) };
-        let terms = [c, Complex::new(nucleus.c.re.low, nucleus.c.im.low)];
-        let area = in_pairs.or_else(|| area_about(terms, self.0.period, a1.norm().sqrt()))?;
-        Some((Component { c, a1, a2, ..self.0 }, area))
+        let rest = Complex::new(nucleus.c.re.low, nucleus.c.im.low);
+        let area = in_pairs.or_else(|| area_about([c, rest], self.0.period, a1.norm().sqrt()))?;
+        Some(Precise { component: Component { c, a1, a2, ..self.0 }, rest, area })
     }
 }
 
@@ -95,13 +101,15 @@ fn terms<V: Vector>(nucleus: &Component<DoubleDouble<f64>>, first: u32, points: 
         at = CyclePoint { z: DoubleDouble::widen(to.z), c: DoubleDouble::widen(to.c) };
     }
     let target = DoubleDouble::widen(target);
-    let Stride { to, slope, .. } = walk(
+    let near = walk(
         at,
         target,
         MISS,
         #[inline(always)]
         |at| in_pairs(at, period),
     )?;
+    // A stride's slope is that of where it began, so one more is needed for the slope at the target.
+    let Stride { to, slope, .. } = near.to.toward(target, &in_pairs(near.to, period));
     Some((to.c - centre).dot(target * slope).high)
 }
 

@@ -139,7 +139,7 @@ fn over_walks<const N: usize>(
 fn bias(entered: &[Drawn], estimate: impl Fn(&Drawn) -> f64) -> f64 {
     let (mut excess, mut all) = (0.0, 0.0);
     for drawn in entered {
-        let (_, exact) = Simd::best().run(PreciseArea(drawn.component)).unwrap();
+        let exact = Simd::best().run(PreciseArea(drawn.component)).unwrap().area;
         excess += drawn.draw.weight * drawn.copies * (estimate(drawn) - exact);
         all += drawn.draw.weight * drawn.copies * exact;
     }

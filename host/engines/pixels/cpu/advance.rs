@@ -132,7 +132,7 @@ impl<F: Formula, const N: usize> Pass<'_, F, N> {
 }
 
 /// How many orbits the path runs side by side.
-pub(super) fn group_size(simd: Simd) -> usize {
+pub(crate) fn group_size(simd: Simd) -> usize {
     struct GroupSize;
     impl Task for GroupSize {
         type Output = usize;

@@ -9,6 +9,8 @@ mod orbits;
 mod start;
 mod tiles;
 
+pub(super) use advance::group_size;
+
 use super::cost;
 use super::stages::{Capacity, Settled, StageTimes, Stages};
 use crate::error::Result;
@@ -72,7 +74,7 @@ impl CpuStages {
 
     /// How many orbits it takes to keep the core busy.
     pub fn lanes(&self) -> usize {
-        advance::group_size(self.simd)
+        group_size(self.simd)
     }
 
     /// Post-iteration: works on other pipelines' survivors for a moment, and returns those still

@@ -2,6 +2,8 @@
 
 use super::lists::Lists;
 use super::slots::{Slots, miscount};
+use crate::engines::pixels::Counted;
+use crate::engines::pixels::count::include;
 use crate::engines::pixels::stages::{Settled, StageTimes};
 use crate::error::Result;
 use crate::hardware::cuda::{Gpu, Pace};
@@ -123,6 +125,20 @@ impl<'a> Pipeline<'a> {
         }
         self.lists.gather(self.slots.end())?;
         self.collect()
+    }
+
+    /// Takes blocks through an empty pipeline, with no help from the CPU. `None` once `go_on` has answered false.
+    pub fn count(
+        &mut self,
+        blocks: &[Block],
+        mut go_on: impl FnMut() -> bool,
+    ) -> Result<Option<Vec<Counted>>> {
+        let mut counted = Vec::from_iter(blocks.iter().copied().map(Counted::empty));
+        self.accept(0, blocks.to_vec());
+        while !self.is_empty() && go_on() {
+            include(&mut counted, &self.advance(HandOverRoom::default())?.0);
+        }
+        Ok(self.is_empty().then_some(counted))
     }
 
     fn queue_with_new_pixels(&mut self, room: HandOverRoom) -> Result<()> {
