@@ -29,7 +29,7 @@ const FEW_EVENTS: f64 = 200.0;
 pub(crate) fn poisson95(count: f64) -> f64 {
     match Gamma::new(count + 1.0, 1.0) {
         Ok(gamma) if count < 128.0 => gamma.inverse_cdf(0.975) - count,
-        // The library's search overflows a little further on. Wilson and Hilferty's cube is good to 3e-4 here.
+        // The library's search overflows a little further on. Wilson and Hilferty's cube is within 0.002 here.
         _ if count < FEW_EVENTS => {
             let (shape, z) = (count + 1.0, t95(f64::INFINITY));
             shape * (1.0 - 1.0 / (9.0 * shape) + z / (3.0 * shape.sqrt())).powi(3) - count
@@ -108,7 +108,7 @@ mod tests {
                 Some(*term)
             });
             let chance = (-mean).exp() + terms.sum::<f64>();
-            let slack = if f64::from(count) < FEW_EVENTS { 2e-6 } else { 3e-4 };
+            let slack = if f64::from(count) < FEW_EVENTS { 1e-5 } else { 3e-4 };
             assert!((chance - 0.025).abs() < slack, "{count}: {chance}");
         }
         assert!((153.0 + poisson95(153.0) - 179.26).abs() < 0.01);

@@ -101,6 +101,17 @@ impl Fixture {
         copy_of(self.era, self.name)
     }
 
+    /// The keys that say what is open at the limit, where its release gave an interval that does not hold. The area
+    /// that is left, from which they start, is compared in their place.
+    fn corrected_keys(&self) -> &[&str] {
+        match self.name {
+            "refine-region" | "refine-ship" => {
+                &["area", "ci95", "sampling_error", "tail", "tail_error", "undecided_error"]
+            }
+            _ => &["extrapolated", "extrapolated_ci95"],
+        }
+    }
+
     /// Requires every figure that its own release printed when it finished the same directory.
     pub fn assert_finished_as_then(&self, rows: &[Value]) {
         let then = fs::read(fixtures_of(self.era).join("finished.json")).unwrap();
@@ -109,7 +120,13 @@ impl Fixture {
         assert_eq!(rows.len(), then.len(), "{self:?}");
         for (row, then) in rows.iter().zip(then) {
             for (key, value) in then.as_object().unwrap() {
-                assert_eq!(&row[key], value, "{self:?}: {key}");
+                if !self.corrected_keys().contains(&key.as_str()) {
+                    assert_eq!(&row[key], value, "{self:?}: {key}");
+                }
+            }
+            if then.get("tail").is_some() {
+                let left = |row| number(row, "area") + number(row, "tail");
+                assert!((left(row) / left(then) - 1.0).abs() < 1e-15, "{self:?}");
             }
         }
     }

@@ -63,7 +63,8 @@ pub(super) fn rasters(config: &Config, size: u64, skip: bool) -> Result<estimate
 fn paper(config: &Config, size: u64, session: &Session) -> Result<Option<Measured>> {
     let plan = rasters(config, size, false)?;
     let (start, iterations) = (Instant::now(), AtomicU64::new(0));
-    let (lattice, limit) = (plan.lattice(size, 0), plan.limit(size));
+    let limit = plan.limit(size);
+    let lattice = plan.lattice(size, 0, limit);
     for_each(session, 0..size as u32, |row| {
         iterations.fetch_add(count_row(lattice, size, row, limit, &session.stop), Relaxed);
     })?;

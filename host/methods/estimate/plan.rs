@@ -23,7 +23,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
 /// Each part of each leg is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
-/// These rules differ from those before only in that a raster covers all of |c| ≤ 2.
+/// These rules differ from those before only in that a raster covers all of |c| ≤ 2 at a very low limit.
 const WIDE_RULES: u32 = 4;
 /// The layouts that have been asked for, by size and version of the cut.
 type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
@@ -121,9 +121,10 @@ impl Plan {
         self.legs.get_or_init(|| {
             let mut legs = Vec::new();
             for (size, Batch { rasters, limits }) in self.batches().0 {
-                for (number, limit) in limits.into_iter().enumerate() {
+                for (number, &limit) in limits.iter().enumerate() {
+                    let goes_on = number > 0 && self.is_wide(limits[number - 1]) == self.is_wide(limit);
                     for raster in 0..rasters {
-                        let follows = (number > 0).then(|| legs.len() - rasters as usize);
+                        let follows = goes_on.then(|| legs.len() - rasters as usize);
                         legs.push(Leg { size, raster, limit, follows });
                     }
                 }
@@ -153,10 +154,14 @@ impl Plan {
     }
 
     /// The lower left corner and the side of the square that a raster covers, before its random stretch.
-    fn square(&self) -> ([f64; 2], f64) {
+    fn square(&self, limit: u64) -> ([f64; 2], f64) {
         let facts = Facts::of(self.map);
-        let bounds = if self.versions.rules == WIDE_RULES { ALL_ORBITS } else { facts.bounds };
+        let bounds = if self.is_wide(limit) { ALL_ORBITS } else { facts.bounds };
         Facts { bounds, ..facts }.raster_square()
+    }
+
+    fn is_wide(&self, limit: u64) -> bool {
+        self.versions.rules == WIDE_RULES && self.needs_wide_square(Some(limit))
     }
 
     fn needs_wide_square(&self, limit: Option<u64>) -> bool {
@@ -170,9 +175,9 @@ impl Plan {
 
     /// A uniform shift makes the count unbiased. The random stretch keeps the lattice from
     /// beating against the set's own spacings.
-    pub fn lattice(&self, size: u64, raster: u64) -> Lattice {
+    pub fn lattice(&self, size: u64, raster: u64, limit: u64) -> Lattice {
         let [r1, r2, r3] = self.seed.uniform(&[size, raster]);
-        let ([re, im], side) = self.square();
+        let ([re, im], side) = self.square(limit);
         let spacing = side * (1.01 + 0.01 * r3) / size as f64;
         Lattice { origin: [re + spacing * r1, im + spacing * r2], spacing }
     }
@@ -184,7 +189,7 @@ impl Plan {
 
     /// Those of a first leg.
     pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
-        let (_, side) = self.square();
+        let (_, side) = self.square(limit);
         let resolution = if self.no_skip { 0 } else { (size as f64 / side) as u64 };
         Rules { list_undecided: true, ..Rules::plain(limit) }
             .of(self.map, resolution)
@@ -268,6 +273,7 @@ impl Settings for Plan {
             let (Leg { size, raster, limit, follows }, rasters) =
                 (*leg, batches.0[&leg.size].rasters);
             let name = match follows {
+                None if self.is_wide(limit) => format!("{size}/{raster} wide"),
                 None => format!("{size}/{raster}"),
                 Some(_) => format!("{size}/{raster} to {limit}"),
             };

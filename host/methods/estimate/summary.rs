@@ -143,7 +143,7 @@ impl Row {
                 && let Some((census, legs)) = after_leg(plan, totals, place)
             {
                 let (lattice, notes) =
-                    (plan.lattice(size, leg.raster), totals[place].tally.notes());
+                    (plan.lattice(size, leg.raster, max_iter), totals[place].tally.notes());
                 counted.push((Raster::new(leg.raster, lattice, &census, notes), census));
                 for total in legs {
                     seconds += total.seconds;
