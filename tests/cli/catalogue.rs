@@ -210,8 +210,10 @@ fn periods_1_and_2_have_their_closed_forms() {
     let [cardioid, disc] = &list("--max-period 2")[..] else { panic!("there are two") };
     assert_eq!((cardioid.re, cardioid.im, cardioid.parent_period), (0.0, 0.0, None));
     assert_eq!((disc.re, disc.im, disc.parent_period), (-1.0, 0.0, Some(1)));
-    assert!((cardioid.area / (3.0 * PI / 8.0) - 1.0).abs() < 2e-11);
-    assert!((disc.area / (PI / 16.0) - 1.0).abs() < 2e-11);
+    assert!((cardioid.area / (3.0 * PI / 8.0) - 1.0).abs() < 1e-14);
+    assert!((disc.area / (PI / 16.0) - 1.0).abs() < 1e-14);
+    let table = run("catalogue --max-period 2").stdout;
+    assert!(table.contains("1.963495408e-1") && table.contains("1.178097245e0"), "{table}");
 }
 
 #[test]

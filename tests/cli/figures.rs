@@ -43,7 +43,7 @@ fn merged(name: &str) -> Value {
     let merged = Ran::of(merge.current_dir(in_project("results/runs")).arg(name)).json();
     let stored: Value = serde_json::from_str(&page(&format!("results/{name}.json"))).unwrap();
     assert_eq!(merged["status"], "complete");
-    assert_eq!([&merged["rows"], &merged["levels"]], [&stored["rows"], &stored["levels"]]);
+    assert!([&merged["rows"], &merged["levels"]] == [&stored["rows"], &stored["levels"]], "{name}");
     merged
 }
 

@@ -18,6 +18,7 @@ mod maps;
 mod maps_gpu;
 mod maps_stored;
 mod old_runs;
+mod open_at_limit;
 mod pictures;
 mod planning;
 mod point;

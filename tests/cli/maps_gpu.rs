@@ -33,3 +33,24 @@ fn every_degree_and_single_precision_give_the_counts_of_the_cpu() {
         "--pipelines 1",
     );
 }
+
+const GUIDED: &str =
+    "refine --map burning-ship --time 1s --seed 1 --round 2/8/131072/65536/false/true";
+
+#[test]
+fn a_guided_round_gives_the_counts_of_the_cpu() {
+    let machine = Machine::new("CUDA_SIM_MULTIPROCESSORS=1");
+    machine.agrees(GUIDED, "--pipelines 1");
+    assert!(machine.work().iter().any(|launch| launch.0["kernel"] == "follow"));
+}
+
+#[test]
+#[ignore = "it takes the stand-in half a minute"]
+fn a_gpu_that_goes_wrong_in_a_guided_round_spoils_no_count() {
+    for fault in ["CUDA_SIM_LIE=0@+3", "CUDA_SIM_DIE=0@+3"] {
+        let machine =
+            Machine::new(&format!("CUDA_SIM_DEVICES=2 CUDA_SIM_MULTIPROCESSORS=1 {fault}"));
+        let stderr = machine.matches_cpu(GUIDED, "--pipelines 1");
+        assert!(stderr.contains("warning: GPU 0"), "{stderr}");
+    }
+}

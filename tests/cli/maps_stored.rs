@@ -3,10 +3,11 @@
 use crate::support::{Folder, number};
 use std::fs;
 
-const RUNS: [(&str, &str); 5] = [
+const RUNS: [(&str, &str); 6] = [
     ("estimate --size 200 --rasters 4 --seed 1 --degree 3", "Multibrot set of degree 3"),
     ("estimate --size 100 --rasters 4 --max-iter 3000 --seed 1 --map burning-ship", "Burning Ship"),
     ("refine --error 1e-3 --seed 1 --map mandelbar", "tricorn"),
+    ("refine --error 2e-2 --seed 1 --map burning-ship", "Burning Ship"),
     ("sample --points 2000 --repeats 3 --seed 1 --map tricorn", "tricorn"),
     ("cell-map --level 8 --degree 4", "Multibrot set of degree 4"),
 ];
@@ -112,4 +113,21 @@ fn a_report_keeps_the_sets_apart_and_the_published_figures_with_their_own() {
     assert_eq!(sections.len(), 3);
     let plot = fs::read_to_string(folder.path("plots/tricorn-error-against-pixels.svg")).unwrap();
     assert!(plot.contains("the tricorn") && plot.matches("fitted exponent").count() == 1);
+}
+
+#[test]
+fn a_guided_run_is_resumed_and_its_timed_shards_merge() {
+    let (folder, ship) = (Folder::new(), "refine --map burning-ship --seed 1");
+    let mut limit = 100;
+    while folder.run(&format!("{ship} --error 6e-3 --out run --time-limit {limit}ms")).code
+        == Some(75)
+    {
+        limit += limit / 2;
+    }
+    assert_eq!(folder.rows("merge run"), folder.rows(&format!("{ship} --error 6e-3")));
+    for shard in 0..2 {
+        folder.json(&format!("{ship} --time 1s --shard {shard}/2 --out {shard}"));
+    }
+    let row = &folder.rows("merge 0 1")[0];
+    assert!((number(row, "area") - 1.6319).abs() < 2.0 * number(row, "ci95"), "{row}");
 }

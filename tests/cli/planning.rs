@@ -105,3 +105,18 @@ fn watch_follows_a_run_to_its_end() {
     assert!(ran.stderr.contains("% done, running"), "{}", ran.stderr);
     assert_eq!(states(&ran.json()), ["stopped"]);
 }
+
+#[test]
+fn time_that_would_buy_nothing_is_not_spent() {
+    let ran = Folder::new().run("components --time 700d --dry-run --format json");
+    let expected = ran.json();
+    assert!(number(&expected["rows"][0], "expected_ci95") > 5e-12, "{expected}");
+    assert!(number(&expected, "expected_seconds") < 100.0 * 86400.0, "{expected}");
+    assert!(ran.stderr.contains("before its time is up"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_dry_run_of_refine_makes_one_forecast() {
+    let ran = Folder::new().run("refine --degree 16 --error 1e-5 --seed 1 --dry-run");
+    assert!(ran.stdout.contains("would take") && !ran.stderr.contains("expect"), "{}", ran.stderr);
+}

@@ -107,3 +107,17 @@ fn rasters_are_drawn_beside_the_paper_and_a_series_is_listed_without_being_chang
     assert!(read(&folder, "plots/error-against-pixels.svg").contains("Table II: exponent -0.68"));
     assert!(read(&folder, "plots/rate-against-size.svg").contains("Förstemann, 2016"));
 }
+
+#[test]
+fn the_narrowest_of_several_enclosures_has_the_risk_of_all() {
+    let folder = Folder::new();
+    for seed in 1..=4 {
+        folder.json(&format!("enclose --width 1e-2 --risk 0.2 --seed {seed} --out {seed}"));
+    }
+    for (runs, risk) in
+        [("1 2 3 4", "a risk of 8e-1. It is the narrowest of 4"), ("2", "a risk of 2e-1<")]
+    {
+        assert_eq!(folder.run(&format!("report {runs}")).code, Some(0));
+        assert!(read(&folder, "report.html").contains(risk), "{runs}");
+    }
+}

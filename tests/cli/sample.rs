@@ -153,6 +153,8 @@ fn the_table_shows_the_digits_of_a_tiny_area() {
     let words: Vec<&str> = table.lines().nth(1).unwrap().split_whitespace().collect();
     let [area, ci95] = [words[2], words[4]].map(|word| word.parse::<f64>().unwrap());
     assert!((ci95 / number(row, "extrapolated_ci95") - 1.0).abs() < 0.05, "{table}");
-    assert!((area - number(row, "extrapolated")).abs() < 0.05 * ci95 && (area - 2.87e-16).abs() < 5e-18);
+    assert!(
+        (area - number(row, "extrapolated")).abs() < 0.05 * ci95 && (area - 2.87e-16).abs() < 5e-18
+    );
     assert!(!table.contains("0.0000"), "{table}");
 }

@@ -1,7 +1,7 @@
 //! What a stop, a kill or a limit of the system may cost.
 
 use crate::gpu::Machine;
-use crate::support::{Folder, Running, number, wait_until};
+use crate::support::{Folder, Running, Running, number, wait_until};
 use std::fs;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -120,4 +120,17 @@ fn a_catalogue_that_cannot_fit_is_refused_before_its_search() {
             .run_limited(&limits, &format!("catalogue {list} --threads 4"))
             .fails(1, "MB of memory");
     }
+}
+
+#[test]
+fn a_search_for_a_component_that_is_stopped_does_not_say_that_there_is_none() {
+    let folder = Folder::new();
+    // Its period is 50,000, and its outline takes seconds.
+    let mut point = folder.command("point -0.48185942865028684 0.53158649755106083 --component");
+    point.stdout(fs::File::create(folder.path("answer")).unwrap());
+    let mut running = Running(point.spawn().unwrap());
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    assert_eq!(running.stop("INT"), Some(75));
+    let answer = fs::read_to_string(folder.path("answer")).unwrap();
+    assert!(answer.contains("the search was stopped") && !answer.contains("none"), "{answer}");
 }

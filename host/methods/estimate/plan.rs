@@ -122,7 +122,8 @@ impl Plan {
             let mut legs = Vec::new();
             for (size, Batch { rasters, limits }) in self.batches().0 {
                 for (number, &limit) in limits.iter().enumerate() {
-                    let goes_on = number > 0 && self.is_wide(limits[number - 1]) == self.is_wide(limit);
+                    let goes_on =
+                        number > 0 && self.is_wide(limits[number - 1]) == self.is_wide(limit);
                     for raster in 0..rasters {
                         let follows = goes_on.then(|| legs.len() - rasters as usize);
                         legs.push(Leg { size, raster, limit, follows });
