@@ -110,11 +110,14 @@ impl Account {
         let tail = mean(&|it| it.by_law(map).area);
         // Open points that the tail does not explain might escape too if it broke its law, which is allowed
         // for up to twice it. Chaotic orbits are no sign of a broken law.
-        let may_break =
-            !measurand.facts().is_chaotic() && counts.iter().any(|it| it.1.limit >= CHECKED_UP_TO);
+        let is_chaotic = measurand.facts().is_chaotic();
+        let may_break = !is_chaotic && counts.iter().any(|it| it.1.limit >= CHECKED_UP_TO);
+        // The counts are independent, but only a chaotic set's tail is so noisy that adding in quadrature matters.
+        let noises = counts.iter().map(|(weight, it)| weight * it.by_law(map).noise);
+        let noise = if is_chaotic { noises.fold(0.0, f64::hypot) } else { noises.sum() };
         Self {
             tail,
-            tail_error: mean(&|it| it.by_law(map).drift) + 2.0 * mean(&|it| it.by_law(map).noise),
+            tail_error: mean(&|it| it.by_law(map).drift) + 2.0 * noise,
             undecided_error: if may_break { (undecided - tail).clamp(0.0, tail) } else { 0.0 },
         }
     }

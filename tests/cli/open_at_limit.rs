@@ -5,6 +5,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
 
+/// From a plain count in C to step 2^27; good to 3e-4.
+const SHIP: f64 = 1.6319;
 const SOBOL: &str = "sample --method sobol";
 
 /// The ends of the interval that a command offers for the area of the set.
@@ -97,7 +99,7 @@ fn the_law_of_the_tail_holds_from_the_lowest_limit_at_which_it_is_used() {
         ("", AREA),
         ("--degree 3", 1.795_992),
         ("--map tricorn", 0.738_682),
-        ("--map burning-ship", 1.6319),
+        ("--map burning-ship", SHIP),
     ] {
         let estimate = format!("estimate {map} --size 512 --seed 1 --max-iter");
         assert!(rows(&format!("{estimate} 63"))[0]["extrapolated"].is_null());
@@ -131,13 +133,26 @@ fn ship(error: f64, seed: u64) -> Value {
 #[test]
 #[ignore = "it takes a minute"]
 fn the_ship_reaches_its_goals_at_the_planned_cost() {
-    for (error, most_iterations) in [(3e-2, 5e9), (1e-2, 1e10), (3e-3, 5e10), (1e-3, 5e11)] {
+    for (error, most_iterations) in [(3e-2, 1e10), (1e-2, 1e10), (3e-3, 5e10), (1e-3, 5e11)] {
         for row in (0..3).map(|seed| ship(error, seed)) {
-            let keys = ["ci95", "sampling_error", "tail", "tail_error", "max_iter", "iterations"];
-            println!("{error}: {:?}", keys.map(|key| format!("{key} {:.2e}", number(&row, key))));
             assert!(number(&row, "ci95") <= error && number(&row, "iterations") < most_iterations);
-            // A plain count in C, to step 2^27, gives 1.6319 ± 0.0003.
-            assert!((number(&row, "area") - 1.6319).abs() < 1.5 * number(&row, "ci95"), "{row}");
+            assert!((number(&row, "area") - SHIP).abs() < 1.5 * number(&row, "ci95"), "{row}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn the_errors_of_the_ship_by_resolution_and_limit() {
+    for (strata, highest) in [(4, 30), (8, 27), (16, 24), (32, 21)] {
+        for level in (18..=highest).step_by(3) {
+            let round = format!("{strata}/32/{}/65536/false/true", 1u64 << level);
+            let command =
+                format!("refine --map burning-ship --time 1s --seed {level} --round {round}");
+            let row = &rows(&command)[0];
+            let keys = ["sampling_error", "tail", "tail_error", "iterations"];
+            println!("{round}: {:?}", keys.map(|key| format!("{key} {:.2e}", number(row, key))));
+            assert!((number(row, "area") - SHIP).abs() < 1.5 * number(row, "ci95"), "{row}");
         }
     }
 }

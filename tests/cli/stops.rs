@@ -1,7 +1,7 @@
 //! What a stop, a kill or a limit of the system may cost.
 
 use crate::gpu::Machine;
-use crate::support::{Folder, Running, Running, number, wait_until};
+use crate::support::{Folder, Running, number, wait_until};
 use std::fs;
 use std::process::Stdio;
 use std::time::{Duration, Instant};

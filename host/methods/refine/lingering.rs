@@ -1,8 +1,8 @@
 //! Plans for where many orbits linger: for a chaotic set, and for a region that is largely open at the limit.
 //!
 //! There the limit sets both the cost and much of the error. So each limit is tried with the resolution that
-//! goes with it, and the best pair is taken. The test `the_ship_reaches_its_goals_at_the_planned_cost` prints
-//! what the constants here were fitted to.
+//! goes with it, and the best pair is taken. The test `the_errors_of_the_ship_by_resolution_and_limit`
+//! prints what the constants here were fitted to.
 
 use super::round::{LEAST_LIMIT, Round};
 use super::row::Row;
@@ -28,11 +28,12 @@ const MARGIN: f64 = 1.12;
 /// The cost of a point that settles early, in iterations.
 const POINT: f64 = 200.0;
 
-/// In proportion to the variance of a chaotic set's round under a limit.
-fn thinning_noise(is_guided: bool, limit: u64) -> f64 {
-    let level = f64::from(limit.max(LEAST_LIMIT).ilog2());
-    // Each further thinning adds about the same variance.
-    if is_guided { 1.0 + 0.2 * (level - 21.0).max(0.0) } else { level - 12.0 }
+/// Guided thinning adds this variance for each unit of a cell's area: a factor, times a power of the limit.
+const GUIDED_VARIANCE: [f64; 2] = [1.1e-8, 0.7];
+
+/// In proportion to the variance of an evenly thinned round, to which each further thinning adds about the same.
+fn thinning_noise(limit: u64) -> f64 {
+    f64::from(limit.max(LEAST_LIMIT).ilog2()) - 12.0
 }
 
 pub(super) struct Lingering<'a>(pub &'a Pilot<'a>);
@@ -83,8 +84,15 @@ impl Lingering<'_> {
         let (Pilot { design, round: own, row }, round) = (self.0, self.round(resolution, limit));
         let Row { tail, tail_error, undecided_area, .. } = *row;
         let (facts, worth) = (design.measurand.facts(), round.worth(design.measurand));
-        let noise = |limit| thinning_noise(design.is_guided, limit);
-        let thinning = if facts.is_chaotic() { noise(limit) / noise(own.limit) } else { 1.0 };
+        let of_grid = self.0.error_at(resolution);
+        let sampling_error = if design.is_guided {
+            let [factor, power] = GUIDED_VARIANCE;
+            of_grid.hypot(2.0 * (worth * factor * (limit as f64).powf(power)).sqrt())
+        } else if facts.is_chaotic() {
+            of_grid * (thinning_noise(limit) / thinning_noise(own.limit)).sqrt()
+        } else {
+            of_grid
+        };
         let heaviest = if design.is_guided { 1.0 } else { round.weight_at(limit) as f64 };
         let (unseen, open_error) = if self.is_whole() {
             let tail = tail * (own.limit as f64 / limit as f64).powf(facts.tail.order);
@@ -96,7 +104,7 @@ impl Lingering<'_> {
         Aim {
             resolution,
             limit: limit as f64,
-            sampling_error: (self.0.error_at(resolution) * thinning.sqrt()).max(unseen),
+            sampling_error: sampling_error.max(unseen),
             open_error,
             is_at_floor: false,
         }
@@ -106,10 +114,9 @@ impl Lingering<'_> {
         self.0.design.measurand.is_whole()
     }
 
-    /// In a region nothing is known of a lower limit than the pilot's.
+    /// Nothing is known of a lower limit than the pilot's.
     fn limits(&self) -> impl Iterator<Item = u64> {
-        let lowest = if self.is_whole() { LEAST_LIMIT } else { self.0.round.limit };
-        (lowest.ilog2()..=HIGHEST_LEVEL).map(|level| 1 << level)
+        (self.0.round.limit.ilog2()..=HIGHEST_LEVEL).map(|level| 1 << level)
     }
 
     fn coarsest(&self) -> f64 {

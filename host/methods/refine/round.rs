@@ -130,7 +130,7 @@ impl Round {
     }
 
     fn chances(&self) -> Chances {
-        Chances::new(self.thin_from, self.rows * u64::from(self.side))
+        Chances::new(self.thin_from)
     }
 
     pub fn guided(&self, seed: Seed) -> Option<Guided> {

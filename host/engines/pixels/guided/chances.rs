@@ -11,6 +11,9 @@ const NEARNESS: [u64; 4] = [16, 8, 2, 1];
 const FINENESS: u64 = 16;
 /// About one in ten of the open orbits with this score escapes in the next doubling.
 const HIGH_SCORE: u64 = 640 * FINENESS;
+/// The lowest score halves a chance so many times. Even on a fine grid some escapes come with no neighbour to
+/// foretell them, and with a lower chance those few would make up nearly all of the variance.
+const MOST_HALVINGS: u32 = 5;
 /// From this level on even the highest scores are thinned, by half at each fourfold of the count.
 const COSTLY_LEVEL: u32 = 25;
 
@@ -19,20 +22,16 @@ const COSTLY_LEVEL: u32 = 25;
 pub(crate) struct Chances {
     /// Every orbit is followed up to step 2^`first_level`.
     first_level: u32,
-    /// The lowest score halves a chance so many times.
-    most_halvings: u32,
 }
 
 impl Chances {
-    /// On a finer grid fewer escapes come with no neighbour to foretell them, so the low scores are followed less.
-    pub fn new(thin_from: u64, resolution: u64) -> Self {
-        let most_halvings = 5 + resolution.ilog2().saturating_sub(7) / 2;
-        Self { first_level: thin_from.ilog2(), most_halvings }
+    pub fn new(thin_from: u64) -> Self {
+        Self { first_level: thin_from.ilog2() }
     }
 
     /// The inverse of the chance of an orbit to be followed up to step 2^level. It is a power of two.
     pub fn weight(self, score: u64, level: u32) -> u64 {
-        let halvings = shortfall(score).min(self.most_halvings);
+        let halvings = shortfall(score).min(MOST_HALVINGS);
         let halvings = (2 * halvings + level).saturating_sub(COSTLY_LEVEL) / 2;
         1 << halvings.min(level.saturating_sub(self.first_level))
     }

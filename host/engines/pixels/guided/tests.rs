@@ -18,7 +18,7 @@ fn at_the_edge() -> Vec<Block> {
 }
 
 fn guided(thin_from: u64, limit: u64, key: u64) -> Guided {
-    Guided { chances: Chances::new(thin_from, 128), thin_from, limit, key }
+    Guided { chances: Chances::new(thin_from), thin_from, limit, key }
 }
 
 fn followed(simd: Simd, strata: impl IntoIterator<Item = (Guided, Vec<Block>)>) -> Vec<Followed> {
@@ -87,7 +87,7 @@ fn a_stratum_has_the_same_counts_on_every_path_and_in_any_company() {
 
 #[test]
 fn no_chance_is_zero_or_falls_with_the_score() {
-    let chances = Chances::new(1 << 16, 1 << 29);
+    let chances = Chances::new(1 << 16);
     for level in 14..=40 {
         let weights = [0, 1, 100, 10_000, 1 << 40].map(|score| chances.weight(score, level));
         assert!(weights.is_sorted_by(|a, b| a >= b) && weights[0] < 1 << 24, "{weights:?}");
