@@ -1,7 +1,7 @@
 //! `bench`
 
 use crate::gpu::Machine;
-use crate::support::{Folder, number};
+use crate::support::{Folder, number, run};
 use serde_json::{Value, json};
 use std::fs;
 
@@ -91,4 +91,10 @@ fn a_stored_benchmark_is_resumed_and_never_overwritten() {
     folder.run(&format!("{SMALL} --out run")).fails(2, "other results");
     folder.run("report run/results.json").fails(1, "its command is \"estimate\"");
     assert_eq!(folder.json(&format!("{bench} --out b")), resumed);
+}
+
+#[test]
+fn a_guided_round_has_no_shares_of_stages() {
+    let table = run("bench --case refine --map burning-ship").stdout;
+    assert!(table.contains("cpu refine") && !table.contains("NaN"), "{table}");
 }

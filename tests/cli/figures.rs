@@ -196,3 +196,12 @@ fn the_record_is_compared_rightly_with_the_published_figures() {
     let outside = area[0] - number(row, "area") + margin;
     assert_results_say(&format!("at most {:.1e}", (outside * 1e12).ceil() / 1e12));
 }
+
+#[test]
+fn the_ship_has_the_command_and_the_parts_of_its_run() {
+    let run = merged("burning-ship");
+    let (error, seed, row) = (number(&run, "requested_error"), &run["seed"], &run["rows"][0]);
+    assert_results_say(&format!("--error {error:e} --seed {seed} --out results/runs/burning-ship"));
+    let [confirmed, undecided] = ["confirmed_area", "undecided_area"].map(|key| number(row, key));
+    assert_results_say(&format!("{confirmed:.4} is confirmed and {undecided:.4} was undecided"));
+}

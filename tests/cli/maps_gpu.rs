@@ -45,11 +45,9 @@ fn a_guided_round_gives_the_counts_of_the_cpu() {
 }
 
 #[test]
-#[ignore = "it takes the stand-in half a minute"]
 fn a_gpu_that_goes_wrong_in_a_guided_round_spoils_no_count() {
-    for fault in ["CUDA_SIM_LIE=0@+3", "CUDA_SIM_DIE=0@+3"] {
-        let machine =
-            Machine::new(&format!("CUDA_SIM_DEVICES=2 CUDA_SIM_MULTIPROCESSORS=1 {fault}"));
+    for fault in ["CUDA_SIM_LIE=0@+0", "CUDA_SIM_DIE=0@+3"] {
+        let machine = Machine::new(&format!("CUDA_SIM_MULTIPROCESSORS=1 {fault}"));
         let stderr = machine.matches_cpu(GUIDED, "--pipelines 1");
         assert!(stderr.contains("warning: GPU 0"), "{stderr}");
     }

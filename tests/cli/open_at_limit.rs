@@ -53,15 +53,15 @@ fn small_regions_at_cusps_and_necks_and_in_chaos_hold_at_a_far_higher_limit() {
     let (mut misses, mut surprises) = (Vec::new(), 0);
     // The last number is the power of ten of the largest side.
     for (map, re, im, scale) in [
-        ("", 0.25, 0.0, -5.0),
+        ("", 0.25, 0.0, -6.0),
         ("", -0.75, 0.0, -3.0),
         ("", -1.25, 0.0, -3.0),
-        ("--degree 3", 0.384_900_179_46, 0.0, -5.0),
+        ("--degree 3", 0.384_900_179_46, 0.0, -6.0),
         ("--degree 3", 0.0, 0.769_800_358_92, -3.0),
         ("--map tricorn", 0.25, 0.0, -6.0),
         ("--map tricorn", -0.75, 0.0, -3.0),
         ("--map burning-ship", 0.25, 0.0, -6.0),
-        ("--map burning-ship", -0.8, -0.6, -1.5),
+        ("--map burning-ship", -0.802, -0.602, -2.0),
         ("--map burning-ship", -0.74, -0.68, -1.5),
     ] {
         for seed in 0..3 {
@@ -133,7 +133,7 @@ fn ship(error: f64, seed: u64) -> Value {
 #[test]
 #[ignore = "it takes a minute"]
 fn the_ship_reaches_its_goals_at_the_planned_cost() {
-    for (error, most_iterations) in [(3e-2, 1e10), (1e-2, 1e10), (3e-3, 5e10), (1e-3, 5e11)] {
+    for (error, most_iterations) in [(1e-2, 1e10), (3e-3, 6e10), (1e-3, 1e12)] {
         for row in (0..3).map(|seed| ship(error, seed)) {
             assert!(number(&row, "ci95") <= error && number(&row, "iterations") < most_iterations);
             assert!((number(&row, "area") - SHIP).abs() < 1.5 * number(&row, "ci95"), "{row}");

@@ -57,6 +57,8 @@ impl Row {
     ) -> Self {
         let pixels_per_second = run.pixels.map(|pixels| pixels / run.seconds);
         let stages = run.times.map(|t| [t.tile, t.add, t.cycle, t.shift, t.post]);
+        // A guided round has no such stages.
+        let stages = stages.filter(|stages| stages.iter().any(|time| !time.is_zero()));
         let share = |k: usize| stages.map(|stages| stages[k].div_duration_f64(stages.iter().sum()));
         Self {
             backend: if devices.is_empty() { "cpu" } else { "cuda" }.into(),

@@ -84,7 +84,9 @@ impl Round {
                 weighted(1, first) * (mean_weight - 1.0)
             }
             (false, true) => {
-                let tail = seen.by_law(measurand.map).area / worth;
+                // The run's own tail is low if it has missed heavy escapes, so the most that it may be is taken.
+                let tail = seen.by_law(measurand.map);
+                let tail = (tail.area + tail.drift) / worth;
                 let beyond = |level: usize| {
                     tail * (self.limit as f64 / (1u64 << level) as f64).powf(facts.tail.order)
                 };
