@@ -74,9 +74,9 @@ impl Lingering<'_> {
     }
 
     pub fn seconds_for(&self, round: &Round) -> f64 {
-        let Pilot { round: own, row, .. } = self.0;
-        let [own_wait, wait] = [own, round].map(|it| cost::wait(it.limit as f64));
-        (row.seconds - own_wait).max(row.seconds / 2.0) * self.work(round) / self.work(own) + wait
+        let rounds = [&self.0.round, round];
+        let waits = rounds.map(|it| cost::wait(it.limit as f64));
+        self.0.scaled_seconds(rounds.map(|it| self.work(it)), waits)
     }
 
     /// What to expect of a round.

@@ -99,7 +99,11 @@ impl Pilot<'_> {
     pub fn seconds_for(&self, round: &Round) -> f64 {
         let (map, versions) = (self.design.measurand.map, <Round as rounds::Round>::NEWEST);
         let [own, other] = [&self.round, round].map(|it| rounds::Round::group(it, versions, map));
-        (self.row.seconds - own.wait).max(self.row.seconds / 2.0) * other.cost / own.cost
-            + other.wait
+        self.scaled_seconds([own.cost, other.cost], [own.wait, other.wait])
+    }
+
+    /// The time of another round. Each pair has the pilot's figure, and then that round's.
+    pub fn scaled_seconds(&self, [own_cost, cost]: [f64; 2], [own_wait, wait]: [f64; 2]) -> f64 {
+        (self.row.seconds - own_wait).max(self.row.seconds / 2.0) * cost / own_cost + wait
     }
 }

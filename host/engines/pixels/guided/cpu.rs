@@ -1,6 +1,6 @@
 //! Guided thinning on one core's vector unit.
 
-use super::Processor;
+use super::{Processor, pipeline_rules};
 use crate::engines::pixels::cpu::group_size;
 use crate::engines::pixels::{Counted, count_on_cpu};
 use crate::error::Result;
@@ -9,20 +9,16 @@ use gpu_kernels::Complex;
 use gpu_kernels::maps::BurningShip;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::follow::Leg;
-use gpu_kernels::pixels::rules::Rules;
 
 /// A call takes about so many steps in all, so that a stop is noticed.
 const STEPS: u64 = 1 << 27;
 const LEAST_STEPS: u64 = 4096;
 
-pub(super) struct Core {
-    pub rules: Rules,
-    pub simd: Simd,
-}
+pub(super) struct Core(pub Simd);
 
 impl Processor for Core {
     fn width(&self) -> usize {
-        2 * group_size(self.simd)
+        2 * group_size(self.0)
     }
 
     fn load(&self) -> u64 {
@@ -34,15 +30,15 @@ impl Processor for Core {
         blocks: &[Block],
         go_on: &mut dyn FnMut() -> bool,
     ) -> Result<Option<Vec<Counted>>> {
-        Ok(count_on_cpu(blocks, self.rules, self.simd, go_on))
+        Ok(count_on_cpu(blocks, pipeline_rules(), self.0, go_on))
     }
 
     fn advance(&mut self, legs: &mut [Leg]) -> Result<usize> {
         // A group with idle lanes takes as long as a full one.
-        let lanes = group_size(self.simd);
+        let lanes = group_size(self.0);
         let served = if legs.len() < lanes { legs.len() } else { legs.len() / lanes * lanes };
         let most = (STEPS / served.max(lanes) as u64).max(LEAST_STEPS).next_power_of_two();
-        self.simd.run(Advance { legs: &mut legs[..served], lanes, most });
+        self.0.run(Advance { legs: &mut legs[..served], lanes, most });
         Ok(served)
     }
 }

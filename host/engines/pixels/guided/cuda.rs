@@ -1,7 +1,7 @@
 //! Guided thinning on a GPU. The orbits take their steps there, and the host chooses which go on.
 
-use super::Processor;
 use super::cpu::Core;
+use super::{Processor, pipeline_rules};
 use crate::engines::pixels::Counted;
 use crate::engines::pixels::cuda::Pipeline;
 use crate::error::{Error, Result};
@@ -11,7 +11,6 @@ use gpu_kernels::Complex;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::follow::{Follow, Leg, STRIDE};
 use gpu_kernels::pixels::orbit::is_bounded;
-use gpu_kernels::pixels::rules::Rules;
 
 // SAFETY: it holds only integers and floats.
 unsafe impl AnyBits for Leg {}
@@ -23,8 +22,12 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(gpu: &'a Gpu, rules: Rules) -> Result<Self> {
-        Ok(Self { gpu, pipeline: Pipeline::new(gpu, rules)?, width: gpu.resident::<Follow>()? })
+    pub fn new(gpu: &'a Gpu) -> Result<Self> {
+        Ok(Self {
+            gpu,
+            pipeline: Pipeline::new(gpu, pipeline_rules())?,
+            width: gpu.resident::<Follow>()?,
+        })
     }
 }
 
@@ -57,7 +60,7 @@ fn agree(a: &Leg, b: &Leg) -> bool {
 
 /// The CPU's own way over a leg.
 fn on_cpu(mut leg: Leg) -> Result<Leg> {
-    let mut core = Core { rules: Rules::plain(1), simd: Simd::best() };
+    let mut core = Core(Simd::best());
     while leg.left > 0 {
         core.advance(std::slice::from_mut(&mut leg))?;
     }

@@ -93,17 +93,16 @@ impl<L> InHand<L> {
         place
     }
 
-    /// Starts a stratum's next doubling if none of its legs is away, and gives it up after its last.
-    fn go_on(&mut self, place: usize) -> Option<(L, Followed)> {
+    /// Starts a stratum's next doubling if none of its legs is away, and finishes it after its last.
+    fn go_on(&mut self, place: usize, finish: &mut impl FnMut(L, Followed)) {
         let send = |number, leg| {
             self.legs.push(leg);
             self.owners.push((place, number));
         };
-        if self.strata[place].as_mut()?.1.go_on(send) {
-            return None;
+        if let Some((loan, stratum)) = self.strata[place].take_if(|it| !it.1.go_on(send)) {
+            self.free.push(place);
+            finish(loan, stratum.finish());
         }
-        self.free.push(place);
-        self.strata[place].take().map(|(loan, stratum)| (loan, stratum.finish()))
     }
 
     /// Takes in the legs that have ended among the first `served`. The others of those go to the back.
@@ -111,16 +110,14 @@ impl<L> InHand<L> {
         let legs = Vec::from_iter(self.legs.drain(..served).zip(self.owners.drain(..served)));
         for (leg, (place, number)) in legs {
             let arrive = |it: &mut (L, Stratum)| it.1.arrive(number, leg.z);
-            match if leg.left > 0 {
-                Some(leg)
-            } else {
-                self.strata[place].as_mut().and_then(arrive)
-            } {
+            let next =
+                if leg.left > 0 { Some(leg) } else { self.strata[place].as_mut().and_then(arrive) };
+            match next {
                 Some(leg) => {
                     self.legs.push(leg);
                     self.owners.push((place, number));
                 }
-                None => self.go_on(place).into_iter().for_each(|(loan, it)| finish(loan, it)),
+                None => self.go_on(place, finish),
             }
         }
     }
@@ -151,7 +148,7 @@ fn follow<L>(
             for (loan, guided, samples) in taken {
                 let stratum = Stratum::new(guided, counted.by_ref().take(samples).collect());
                 let place = hand.admit(loan, stratum);
-                hand.go_on(place).into_iter().for_each(|(loan, it)| finish(loan, it));
+                hand.go_on(place, &mut finish);
             }
         } else if hand.legs.is_empty() {
             break;
@@ -169,10 +166,6 @@ pub(super) struct GuidedEngine<'a> {
 }
 
 impl GuidedEngine<'_> {
-    fn core(&self) -> cpu::Core {
-        cpu::Core { rules: pipeline_rules(), simd: self.simd }
-    }
-
     fn work(&self, processor: &mut impl Processor, worker: Worker) -> Result<()> {
         let take = || {
             let lease = worker.take()?;
@@ -194,7 +187,7 @@ impl Engine for GuidedEngine<'_> {
     }
 
     fn on_cpu(&self, worker: Worker) -> Result<()> {
-        self.work(&mut self.core(), worker)
+        self.work(&mut cpu::Core(self.simd), worker)
     }
 }
 
@@ -207,7 +200,7 @@ impl GpuEngine for GuidedEngine<'_> {
     }
 
     fn on_gpu(&self, gpu: &Gpu, worker: Worker) -> Result<()> {
-        self.work(&mut cuda::Stream::new(gpu, pipeline_rules())?, worker)
+        self.work(&mut cuda::Stream::new(gpu)?, worker)
     }
 
     fn self_test(&self, gpu: &Gpu) -> Result<impl FnMut() -> Result<()>> {
@@ -218,7 +211,12 @@ impl GpuEngine for GuidedEngine<'_> {
     fn recount(&self, unit: Unit, go_on: &mut dyn FnMut() -> bool) -> Result<Option<Tally>> {
         let mut own = self.job.guided(unit.group).map(|it| ((), it, self.job.samples(unit)));
         let mut tally = None;
-        follow(&mut self.core(), || own.take(), |(), it| tally = Some(self.job.tally(&it)), go_on)?;
+        follow(
+            &mut cpu::Core(self.simd),
+            || own.take(),
+            |(), it| tally = Some(self.job.tally(&it)),
+            go_on,
+        )?;
         Ok(tally)
     }
 }

@@ -24,7 +24,7 @@ fn guided(thin_from: u64, limit: u64, key: u64) -> Guided {
 fn followed(simd: Simd, strata: impl IntoIterator<Item = (Guided, Vec<Block>)>) -> Vec<Followed> {
     let (mut strata, mut all) = (strata.into_iter().enumerate(), Vec::new());
     let take = || strata.next().map(|(number, (guided, blocks))| (number, guided, blocks));
-    let mut core = cpu::Core { rules: pipeline_rules(), simd };
+    let mut core = cpu::Core(simd);
     follow(&mut core, take, |number, it| all.push((number, it)), &mut || true).unwrap();
     all.sort_by_key(|it| it.0);
     all.into_iter().map(|it| it.1).collect()
@@ -110,8 +110,7 @@ fn the_odds_of_a_score() {
                 |&(i, j): &(u32, u32)| ((i, j), Leg { c: it.block.point(i, j), ..Leg::default() });
             open.extend(it.undecided.iter().map(leg));
         }
-        let (mut scores, mut core) =
-            (Scores::new(32), cpu::Core { rules: pipeline_rules(), simd: Simd::best() });
+        let (mut scores, mut core) = (Scores::new(32), cpu::Core(Simd::best()));
         for level in 14..=23 {
             let left = if level == 14 { 1 << level } else { 1 << (level - 1) };
             for chunk in open.chunks_mut(core.width() / 2) {
