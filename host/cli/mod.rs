@@ -8,7 +8,9 @@ mod options;
 mod output;
 mod parse;
 mod progress;
+mod resuming;
 mod signals;
+mod streams;
 
 use crate::error::{Error, Setting};
 use crate::present::origin::flag;
@@ -51,21 +53,24 @@ fn definition() -> clap::Command {
 pub fn command_line() -> ExitCode {
     Setting::spell_as(flag);
     signals::survive_file_size_limit();
-    let parsed = definition().try_get_matches().inspect(say_how_commas_were_read);
+    let exit = run().unwrap_or_else(|error| {
+        progress::say(&format!("error: {error}"));
+        ExitCode::from(if matches!(error, Error::Invalid(_)) { WRONG_USAGE } else { FAILED })
+    });
+    streams::flush_stderr();
+    exit
+}
+
+fn run() -> Result<ExitCode, Error> {
+    let program = definition();
+    let arguments = resuming::with_stored_settings(std::env::args_os().collect(), &program)?;
+    let parsed = program.try_get_matches_from(arguments).inspect(say_how_commas_were_read);
     let (cli, matches) = match parsed.and_then(|it| Ok((Cli::from_arg_matches(&it)?, it))) {
         Ok(both) => both,
-        Err(error) => return report_usage(&error),
+        Err(error) => return Ok(report_usage(&error)),
     };
-    match maps::check_served(&matches).and_then(|()| cli.command.run(cli.format)) {
-        Ok(exit) => ExitCode::from(exit as u8),
-        Err(error) => {
-            progress::say(&format!("error: {error}"));
-            ExitCode::from(match error {
-                Error::Invalid(_) => WRONG_USAGE,
-                _ => FAILED,
-            })
-        }
-    }
+    maps::check_served(&matches)?;
+    Ok(ExitCode::from(cli.command.run(cli.format)? as u8))
 }
 
 /// In an option that takes several counts, 128,256 is one of them, and may have been meant as two.

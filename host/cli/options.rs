@@ -3,15 +3,18 @@
 use super::cluster::{Environment, ShardChoice, parse_shard};
 use super::output::{self, Format, Present};
 use super::progress::{Reporter, say};
+use super::streams::STOP;
 use super::{Exit, parse, signals};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::execute::session::{Backend, Session};
 use crate::execute::{Outcome, Preview, Status};
 use crate::hardware::simd::Simd;
+use crate::methods::stored;
 use crate::present::origin::quoted;
-use crate::store::{Shard, holds_run, pilot_in};
+use crate::store::{Fields, Shard, holds_run, pilot_in};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// `mpirun` follows SIGTERM with SIGKILL after a second, or as soon as any rank exits. So a stopped
@@ -70,6 +73,8 @@ impl HardwareOptions {
             threads: self.cpu.threads,
             simd: self.cpu.simd,
             observer: Arc::new(move |event| observer.show(event)),
+            stop: Arc::clone(&STOP),
+            held: Some(Arc::default()),
             command: command_line(),
             abandon: Some(signals::abandon),
             ..Session::default()
@@ -101,10 +106,10 @@ fn command_line() -> String {
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Long runs")]
 pub(crate) struct StoreOptions {
-    /// Store the work in this directory as it is done; the same command resumes it
+    /// Store the work in this directory as it is done; the same command resumes it, and so does one with no settings
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// Do share I of N, counted from 0; `auto` asks the launcher, and `auto/N` also gives the size of its job array
+    /// Do share I of N, counted from 0; `auto` asks the launcher, `auto/N` also gives the size of its job array, and `auto/NxR` the ranks of each element too
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<ShardChoice>,
     /// Save and stop after this long, such as 90s, 1h30m, 2d or 01:30:00
@@ -127,14 +132,30 @@ impl StoreOptions {
         if folder_is_made_later { Ok(()) } else { output::check_writable(path) }
     }
 
+    /// The values of a setting that was not given: its `usual` ones, unless the stored run has only ever been asked for others.
+    pub fn usual_or_stored(
+        &self,
+        command: &str,
+        setting: &str,
+        usual: Vec<u64>,
+    ) -> Result<Vec<u64>> {
+        let requests = self.out.as_ref().map(|dir| stored::requests(command, dir)).transpose()?;
+        let values = |request: Fields| serde_json::from_value(request.get(setting)?.clone()).ok();
+        let mut asked: Vec<Vec<u64>> = requests.into_iter().flatten().filter_map(values).collect();
+        Ok(if asked.contains(&usual) { usual } else { asked.pop().unwrap_or(usual) })
+    }
+
     fn shard(&self) -> Result<Shard> {
         match self.shard {
             None => Ok(Shard::WHOLE),
             Some(ShardChoice::Given(shard)) => Ok(shard),
-            Some(ShardChoice::Auto(elements)) => match (environment().shard(elements), elements) {
+            Some(ShardChoice::Auto(extent)) => match (environment().shard(extent), extent.elements)
+            {
                 // A job array is planned before it is submitted.
-                (Err(_), Some(count)) if self.dry_run => Shard::new(0, count),
-                (shard, _) => shard.inspect(|shard| {
+                (Err(_), Some(count)) if self.dry_run => {
+                    Shard::new(0, count.saturating_mul(extent.ranks.unwrap_or(1)))
+                }
+                (shard, elements) => shard.inspect(|shard| {
                     environment().explain(*shard, elements).iter().for_each(|line| say(line))
                 }),
             },
@@ -175,19 +196,28 @@ impl StoreOptions {
         method: impl FnOnce(&Session) -> Result<Outcome<T>>,
     ) -> Result<Exit> {
         let shard = self.shard()?;
-        let outcome = hardware.run(|session| method(&self.session(shard, session)))?;
-        // Printed first, and stored even if printing fails: neither may cost the other.
-        let printed = output::print(format, command, &outcome);
+        let (outcome, session) = hardware.run(|session| {
+            let session = self.session(shard, session);
+            method(&session).map(|outcome| (outcome, session))
+        })?;
+        STOP.fetch_or(outcome.status == Status::Stopped, Relaxed);
+        // Stored first, since printing may stall, and printed even if that fails: neither may cost the other.
         let whole = shard == Shard::WHOLE || outcome.status == Status::Complete;
-        if let Some(dir) = self.out.as_ref().filter(|_| whole && outcome.origin.is_some()) {
-            output::store(dir, command, &outcome)?;
-        }
-        match printed {
+        let stored = match &outcome.unsaved {
+            Some(why) => Err(Error::Store(format!("the result is printed, but not stored: {why}"))),
+            None if whole && outcome.origin.is_some() => session.folder().and_then(|folder| {
+                let result = outcome.stored.as_deref().unwrap_or(&outcome);
+                folder.map_or(Ok(()), |folder| output::store(&folder, command, result))
+            }),
+            None => Ok(()),
+        };
+        match output::print(format, command, &outcome) {
             // After a hang-up there is no terminal to print on, and the run can still be resumed.
             Err(error) if outcome.status == Status::Stopped => say(&format!("warning: {error}")),
             printed => printed?,
         }
-        match (outcome.status, &self.out) {
+        stored?;
+        match (outcome.status, &session.dir()?) {
             (Status::Complete, _) => return Ok(Exit::Done),
             (Status::ShardComplete, _) => {
                 say(&format!("shard {shard} is done; `mandelarea merge` joins the shards"));

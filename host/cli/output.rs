@@ -3,11 +3,14 @@
 pub(crate) use crate::present::format::{Format, Present};
 
 use super::progress::say;
+use super::streams::{Blocking, flush_stderr, unless_stopped};
 use crate::error::{Error, Result};
+use crate::execute::session::Session;
 use crate::present::format::render;
-use crate::store::{self, RESULT_FILES, replace_file};
+use crate::store::{self, Folder, RESULT_FILES};
 use serde::Serialize;
 use std::io::{ErrorKind, Write};
+use std::ops::ControlFlow;
 use std::path::{Component, Path, PathBuf};
 
 /// Prints the result of `command` on standard output.
@@ -19,21 +22,45 @@ pub(crate) fn print(
     print_bytes(render(format, command, result).as_bytes())
 }
 
-/// A closed pipe is no error: the reader has what it wanted.
 pub(crate) fn print_bytes(bytes: &[u8]) -> Result<()> {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        written => written.map_err(Error::io("write to", Path::new("standard output"))),
+    // Both streams may be one terminal, on which the notes come first.
+    flush_stderr();
+    print_part(bytes).map(drop)
+}
+
+/// Breaks at a closed pipe, which is no error: the reader has what it wanted.
+pub(crate) fn print_part(bytes: &[u8]) -> Result<ControlFlow<()>> {
+    let mut out = Blocking(std::io::stdout().lock());
+    match unless_stopped(|| out.write_all(bytes).and_then(|()| out.flush())) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
+        Err(error) => Err(Error::io("write to", Path::new("standard output"))(error)),
+        Ok(()) => Ok(ControlFlow::Continue(())),
     }
 }
 
 /// Writes the result into a run directory.
-pub(crate) fn store(dir: &Path, command: &str, result: &(impl Present + Serialize)) -> Result<()> {
+pub(crate) fn store(
+    folder: &Folder,
+    command: &str,
+    result: &(impl Present + Serialize),
+) -> Result<()> {
     for (name, format) in RESULT_FILES.into_iter().zip([Format::Json, Format::Csv]) {
-        replace_file(&dir.join(name), render(format, command, result).as_bytes())?;
+        folder.replace(name, render(format, command, result).as_bytes())?;
     }
     Ok(())
+}
+
+/// Has a further file written where it is by now. It may be a pipe that stalls.
+pub(crate) fn side_file<T>(
+    path: &Path,
+    session: &Session,
+    write: impl FnOnce(&Path) -> Result<T>,
+) -> Result<T> {
+    let path = session.located(path)?;
+    match path.metadata().is_ok_and(|found| !found.is_file()) {
+        true => unless_stopped(|| write(&path)),
+        false => write(&path),
+    }
 }
 
 /// Refuses a file that a run keeps its work in, by whatever path or link it is named. `out` is the

@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::progress::say;
+use super::streams::flush_stderr;
 use crate::execute::session::Session;
 use signal_hook::consts::*;
 use std::sync::Arc;
@@ -20,6 +21,7 @@ pub(super) fn abandon() -> ! {
     say(
         "stopped, without waiting for work that does not answer; with --out, all finished work is saved",
     );
+    flush_stderr();
     signal_hook::low_level::exit(Exit::Stopped as i32)
 }
 

@@ -3,9 +3,8 @@
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::schedule::{Queue, Settings, Total};
-use crate::store::History;
+use crate::store::{Fields, History};
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
 use std::path::{Path, PathBuf};
 
 pub(crate) trait Method: Settings {
@@ -17,9 +16,14 @@ pub(crate) trait Method: Settings {
     /// The result from each group's total, whether or not all of its units are done.
     fn summarize(&self, totals: &[Total]) -> Self::Output;
 
-    /// Settings with further groups at the end, if the finished work falls short of the aim.
+    /// The plan with further groups at the end, if the finished work falls short of the aim.
     fn top_up(&self, _totals: &[Total]) -> Option<Self> {
         None
+    }
+
+    /// Takes the rows of another plan's result that this one lacks, or has from less work. False if there are none.
+    fn add_rows(_result: &mut Self::Output, _other: Self::Output) -> bool {
+        false
     }
 
     /// Why a job may end with no unit finished, as a sentence.
@@ -61,11 +65,21 @@ pub struct Outcome<T> {
     /// `None` if no single run lies behind the result.
     #[serde(skip)]
     pub(crate) origin: Option<Origin>,
+    /// The result of the whole run directory, where it holds finished work that this one lacks.
+    #[serde(skip)]
+    pub(crate) stored: Option<Box<Self>>,
+    /// Why a finished result could not be saved.
+    #[serde(skip)]
+    pub(crate) unsaved: Option<String>,
 }
 
 impl<T> Outcome<T> {
     pub(crate) fn new(status: Status, result: T) -> Self {
-        Self { status, result, origin: None }
+        Self { status, result, origin: None, stored: None, unsaved: None }
+    }
+
+    pub(crate) fn from(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
     }
 }
 
@@ -73,17 +87,17 @@ impl<T> Outcome<T> {
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
     pub method: &'static str,
-    /// See [`Settings::requests`].
-    pub requests: Vec<Map<String, Value>>,
+    /// See [`Settings::commands`].
+    pub commands: Vec<Fields>,
     pub dir: Option<PathBuf>,
     pub history: History,
 }
 
 impl Origin {
-    pub fn of<S: Settings>(settings: &S, dir: Option<&Path>, history: History) -> Self {
+    pub fn of<S: Settings>(plans: &[&S], dir: Option<&Path>, history: History) -> Self {
         // No request starts a run under the rules or the cut of an earlier release.
-        let is_current = *settings.clone().versions() == settings.newest();
-        let requests = if is_current { settings.requests() } else { Vec::new() };
-        Self { method: S::NAME, requests, dir: dir.map(Path::to_owned), history }
+        let current = plans.iter().filter(|&&plan| *plan.clone().versions() == plan.newest());
+        let commands = current.flat_map(|plan| plan.commands()).collect();
+        Self { method: S::NAME, commands, dir: dir.map(Path::to_owned), history }
     }
 }

@@ -8,6 +8,7 @@ mod method;
 #[cfg(all(test, feature = "cuda"))]
 mod mock;
 mod preview;
+mod result;
 mod run;
 pub(crate) mod session;
 mod supervisor;
@@ -20,8 +21,9 @@ pub(crate) use engine::{Engine, GpuEngine, each_unit};
 pub(crate) use method::{Method, Origin};
 pub use method::{Outcome, Status};
 pub(crate) use preview::{Outline, Preview, PreviewRow, Previewed, preview};
+pub(crate) use result::joined;
 pub(crate) use run::run;
 pub(crate) use supervisor::{Supervisor, on_cpu};
 pub(crate) use threads::{for_each, side_by_side};
-pub(crate) use verify::verify;
+pub(crate) use verify::Sample;
 pub(crate) use watch::within_time_limit;

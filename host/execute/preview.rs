@@ -7,8 +7,8 @@ use super::method::Method;
 use super::session::Session;
 use super::watch::watch;
 use crate::error::{Error, Result};
-use crate::schedule::{Cut, Merged, Progress, Queue};
-use crate::store::{Record, Shard, holds_run};
+use crate::schedule::{Cut, Holdings, Progress, Queue, Request};
+use crate::store::{Record, RunFile, Shard, Store};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
@@ -91,14 +91,25 @@ impl Preview {
     }
 }
 
-pub(crate) fn preview<M: Previewed>(method: M, session: &Session) -> Result<Preview> {
+pub(crate) fn preview<M: Previewed>(
+    request: &impl Request<Plan = M>,
+    session: &Session,
+) -> Result<Preview> {
     session.validate()?;
-    method.validate()?;
-    let (method, records) = with_stored(method, session)?;
+    let (method, records) = with_stored(request, session)?;
     let cut = Cut::new(method.groups());
-    let queue = Queue::new(&cut, session.shard, Vec::new(), &records);
+    forecast(&method, &cut, &Queue::new(&cut, session.shard, Vec::new(), &records), session)
+}
+
+/// What the units in the queue would take.
+pub(super) fn forecast<M: Previewed>(
+    method: &M,
+    cut: &Cut,
+    queue: &Queue,
+    session: &Session,
+) -> Result<Preview> {
     let whole = cut.groups.iter().map(|group| group.cost).sum();
-    let Timed { miniature, result, hardware, pace } = largest_miniature(&method, whole, session)?;
+    let Timed { miniature, result, hardware, pace } = largest_miniature(method, whole, session)?;
 
     let count = u64::from(session.shard.count);
     let own_records: u64 = cut.groups.iter().map(|it| it.parts.div_ceil(count) + 1).sum();
@@ -119,15 +130,21 @@ pub(crate) fn preview<M: Previewed>(method: M, session: &Session) -> Result<Prev
     Ok(Preview { map: method.map(), ..Preview::new(rows, done, hardware, session.shard) })
 }
 
-/// The settings that would continue the session's run, if it has one, and that run's records.
-fn with_stored<M: Method>(mut given: M, session: &Session) -> Result<(M, Vec<Record>)> {
-    let Some(dir) = session.out.clone().filter(|dir| holds_run(dir)) else {
-        return Ok((given, Vec::new()));
-    };
-    let mut stored = Merged::<M>::read(&[dir])?;
-    *given.versions() = *stored.settings.versions();
-    let settings = given.resume(&stored.settings)?;
-    settings.validate().map(|()| (settings, stored.records().cloned().collect()))
+/// The plan that the request would get, and the records that the session's run has for it.
+fn with_stored<M: Method>(
+    request: &impl Request<Plan = M>,
+    session: &Session,
+) -> Result<(M, Vec<Record>)> {
+    let fresh = request.plan(&[]);
+    fresh.validate()?;
+    let Some(dir) = &session.out else { return Ok((fresh, Vec::new())) };
+    Store::check(dir, session.shard)?;
+    if !dir.is_dir() || RunFile::read(dir)?.run.is_none() {
+        return Ok((fresh, Vec::new()));
+    }
+    let holdings = Holdings::in_dir(dir)?;
+    let work = holdings.work_for(request)?;
+    work.totals().map(|_| (work.plan.clone(), work.records().cloned().collect()))
 }
 
 struct Timed<M: Method> {

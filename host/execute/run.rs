@@ -1,23 +1,31 @@
 //! Runs a method from start to end: resumes it, saves it, and adds work if it falls short.
 
 use super::method::{Method, Origin, Outcome, Status};
+use super::result::joined;
 use super::session::Session;
 use super::watch::watch;
 use crate::error::Result;
-use crate::schedule::{Cut, Merged, Progress, Queue, Resumed, Total, declare};
-use crate::store::{Activity, CpuClock, Effort, History, Shard, ShardFile, Store};
+use crate::schedule::{Cut, Holdings, Planned, Progress, Queue, Request, Resumed, Total, fields};
+use crate::store::{Activity, CpuClock, Effort, History, Save, Shard, ShardFile, Store};
 use std::cell::RefCell;
 use std::sync::PoisonError;
 use std::time::Instant;
 
-pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::Output>> {
+pub(crate) fn run<M: Method>(
+    request: &impl Request<Plan = M>,
+    session: &Session,
+) -> Result<Outcome<M::Output>> {
+    let (start, fresh) = (Instant::now(), request.plan(&[]));
     session.validate()?;
-    method.validate()?;
-    let (start, shard, warn) = (Instant::now(), session.shard, |text| session.warn(text));
-    let store = session.out.as_ref().map(|dir| Store::open(dir, shard, warn)).transpose()?;
+    fresh.validate()?;
+    let store = session.store()?;
     let mut state = match &store {
-        Some(store) => Resumed::load(method, store, warn)?,
-        None => Resumed::fresh(method),
+        Some(store) => Resumed::load(request, store, |text| session.warn(text))?,
+        None if session.out.is_none() => Resumed::fresh(fresh),
+        None => {
+            let nothing = Cut::new(fresh.groups()).totals(&fresh, [])?;
+            return Ok(Outcome::new(Status::Stopped, fresh.summarize(&nothing)));
+        }
     };
     let pilots =
         || session.pilots.as_ref().map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
@@ -25,95 +33,152 @@ pub(crate) fn run<M: Method>(method: M, session: &Session) -> Result<Outcome<M::
         state.history.effort = state.history.effort.plus(&pilots);
     }
     let mut has_advanced = false;
-    loop {
+    let Reached { plan, totals, history, status, unsaved } = loop {
         let session = &session.after(start.elapsed());
-        let clock = CpuClock::start();
-        let cut = Cut::new(state.settings.groups()).with_claims(&state.claims, shard.count);
-        let queue = Queue::new(&cut, shard, std::mem::take(&mut state.own), &state.inherited);
-        queue.go_on_with(&state.begun, state.timing.take());
-        state.history = match &store {
-            Some(store) => watch_and_save(&state, &queue, session, clock, store)?,
-            None => {
-                watch(&state.settings, &queue, session, None)?;
-                history(&state, &queue, session, clock)
-            }
+        let mut reached = work(&mut state, store.as_ref(), session, &mut has_advanced)?;
+        let is_sound = reached.status == Status::Complete && reached.unsaved.is_none();
+        let Some(more) = is_sound.then(|| reached.plan.top_up(&reached.totals)).flatten() else {
+            break reached;
         };
-        has_advanced |= queue.has_advanced();
-        let progress = queue.progress();
-        state.timing = Some((progress.hardware.clone(), progress.timing()));
-        state.own = queue.records();
-        let (mut method, mut history) = (state.settings.clone(), state.history.clone());
-        history.effort = history.effort.plus(&state.inherited_effort);
-        let mut totals = cut.totals(&method, state.own.iter().chain(&state.inherited))?;
-        let mut status = if queue.is_finished() { Status::ShardComplete } else { Status::Stopped };
-        if let Some(unfinished) = totals.iter_mut().find(|total| !total.is_complete()) {
-            match (status, &store) {
-                (Status::ShardComplete, Some(store)) => match whole_run(store, session) {
-                    Ok(Some((whole, sums))) => {
-                        (method, history, totals) = (whole.settings, whole.history, sums);
-                    }
-                    // Asking to be started again makes sure that some shard sees the whole run.
-                    Ok(None) if session.is_stopped() => status = Status::Stopped,
-                    Ok(None) => {}
-                    Err(error) => session.warn(format!(
-                        "cannot tell whether the other shards are done: {error}; ask `mandelarea merge`"
-                    )),
-                },
-                _ => unfinished.seconds += queue.unrecorded_seconds(),
-            }
+        if !take_on(more, &reached.plan, &mut state, store.as_ref(), session)? {
+            reached.status = Status::ShardComplete;
+            break reached;
         }
-        if totals.iter().all(Total::is_complete) {
-            status = Status::Complete;
-            if let Some(more) = method.top_up(&totals) {
-                if take_on(&more, &method, &mut state, store.as_ref(), session)? {
-                    continue;
-                }
-                status = Status::ShardComplete;
-            }
-        }
-        match &store {
-            Some(store) if status == Status::Complete => store.sweep(),
-            Some(_) if !has_advanced && !queue.is_finished() => session.warn(format!(
-                "this job has saved nothing new: only finished units of work are stored, and none was \
-                 finished in its {:.1} s. {}; give each job more time",
-                start.elapsed().as_secs_f64(),
-                method.why_units_are_long()
-            )),
-            _ => {}
-        }
-        if let Some(mut pilots) = pilots().filter(|_| session.is_aside) {
-            *pilots = Effort::total([&*pilots, &history.effort]);
-        }
-        let origin = Some(Origin::of(&method, session.out.as_deref(), history));
-        return Ok(Outcome { status, result: method.summarize(&totals), origin });
+    };
+    match &store {
+        Some(store) if status == Status::Complete => store.sweep(true),
+        Some(_) if !has_advanced && status == Status::Stopped => session.warn(format!(
+            "this job has saved nothing new: only finished units of work are stored, and none was \
+             finished in its {:.1} s. {}; give each job more time",
+            start.elapsed().as_secs_f64(),
+            plan.why_units_are_long()
+        )),
+        _ => {}
+    }
+    if let Some(mut pilots) = pilots().filter(|_| session.is_aside) {
+        *pilots = Effort::total([&*pilots, &history.effort]);
+    }
+    let origin = Origin::of(&[&plan], session.out.as_deref(), history);
+    let outcome = Outcome { unsaved, ..Outcome::new(status, plan.summarize(&totals)).from(origin) };
+    let sees_all = session.shard == Shard::WHOLE || status == Status::Complete;
+    match store.filter(|_| sees_all && state.run.plans.len() > 1 && outcome.unsaved.is_none()) {
+        Some(store) => Ok(with_stored(outcome, &plan, &store, session)),
+        None => Ok(outcome),
     }
 }
 
-/// The work of all shards in the directory, with its totals, if this one is the last to finish.
+/// How far the work on a plan has come.
+struct Reached<M> {
+    plan: M,
+    totals: Vec<Total>,
+    history: History,
+    status: Status,
+    unsaved: Option<String>,
+}
+
+/// Does the shard's share of its plan, until that is finished or stopped.
+fn work<M: Method>(
+    state: &mut Resumed<M>,
+    store: Option<&Store>,
+    session: &Session,
+    has_advanced: &mut bool,
+) -> Result<Reached<M>> {
+    let (clock, shard) = (CpuClock::start(), session.shard);
+    let cut = Cut::new(state.plan.groups()).with_claims(&state.claims, shard.count);
+    let queue = Queue::new(&cut, shard, std::mem::take(&mut state.own), &state.inherited);
+    queue.go_on_with(&state.begun, state.timing.take());
+    let watched = match store {
+        Some(store) => watch_and_save(state, &queue, session, clock, store),
+        None => watch(&state.plan, &queue, session, None).map(|()| None),
+    };
+    *has_advanced |= queue.has_advanced();
+    let progress = queue.progress();
+    (state.timing, state.own) =
+        (Some((progress.hardware.clone(), progress.timing())), queue.records());
+    let mut totals = cut.totals(&state.plan, state.own.iter().chain(&state.inherited))?;
+    let (saved, unsaved) = match watched {
+        // A result is worth more than the files that it came from.
+        Err(error)
+            if totals.iter().all(Total::is_complete) && state.plan.top_up(&totals).is_none() =>
+        {
+            session.warn(format!("the result is finished, but not saved: {error}"));
+            (None, Some(error.to_string()))
+        }
+        watched => (watched?, None),
+    };
+    state.history = saved.unwrap_or_else(|| history(state, &queue, session, clock));
+    let (mut plan, mut history) = (state.plan.clone(), state.history.clone());
+    history.effort = history.effort.plus(&state.inherited_effort);
+    let mut status = if queue.is_finished() { Status::ShardComplete } else { Status::Stopped };
+    if let Some(unfinished) = totals.iter_mut().find(|total| !total.is_complete()) {
+        match (status, store) {
+            (Status::ShardComplete, Some(store)) => match whole_run(state, store, session) {
+                Ok(Some(whole)) => (plan, history, totals) = whole,
+                // Asking to be started again makes sure that some shard sees the whole run.
+                Ok(None) if session.is_stopped() => {
+                    (status, *has_advanced) = (Status::Stopped, true)
+                }
+                Ok(None) => {}
+                Err(error) => session.warn(format!(
+                    "cannot tell whether the other shards are done: {error}; ask `mandelarea merge`"
+                )),
+            },
+            _ => unfinished.seconds += queue.unrecorded_seconds(),
+        }
+    }
+    let status = if totals.iter().all(Total::is_complete) { Status::Complete } else { status };
+    Ok(Reached { plan, totals, history, status, unsaved })
+}
+
+/// The plan with the work of all shards in the directory, if this one is the last to finish.
 ///
 /// The search ends at the first shard that has work left, and reads one line of each before it. So
 /// of N shards, each opens about ln N files on average, and only the last reads them all.
 fn whole_run<M: Method>(
+    state: &Resumed<M>,
     store: &Store,
     session: &Session,
-) -> Result<Option<(Merged<M>, Vec<Total>)>> {
-    let Shard { index, count } = store.shard;
+) -> Result<Option<(M, History, Vec<Total>)>> {
+    let (Shard { index, count }, dir) = (store.shard, store.folder.path()?);
     for other in (1..count).map(|offset| Shard { index: (index + offset) % count, count }) {
-        if session.is_stopped() || ShardFile::is_unfinished(&store.dir, other)? {
+        if session.is_stopped() || ShardFile::is_unfinished(&dir, other, &state.run)? {
             return Ok(None);
         }
     }
-    let merged = Merged::<M>::read(std::slice::from_ref(&store.dir))?;
-    let totals = merged.totals()?;
-    Ok(Some((merged, totals)))
+    let holdings = Holdings::in_dir(&dir)?;
+    let work = holdings.work_on(&state.plan);
+    let (history, totals) = (holdings.history(&[&work]), work.totals()?);
+    Ok(Some((work.plan, history, totals)))
 }
 
-/// Makes `more`, a top-up of `finished`, this shard's work. False if another shard has taken it on,
-/// or has extended the run.
+/// The outcome of a plan, with the result of its directory if that is another.
+fn with_stored<M: Method>(
+    outcome: Outcome<M::Output>,
+    plan: &M,
+    store: &Store,
+    session: &Session,
+) -> Outcome<M::Output> {
+    let read = || -> Result<_> {
+        let holdings = Holdings::<M>::in_dir(&store.folder.path()?)?;
+        let finished = holdings.finished()?;
+        let is_own = matches!(&finished[..], [(only, _)] if fields(&only.plan) == fields(plan));
+        Ok(session
+            .out
+            .as_ref()
+            .filter(|_| !is_own)
+            .and_then(|out| joined(&holdings, &finished, out)))
+    };
+    match read() {
+        Ok(stored) => Outcome { stored: stored.map(Box::new), ..outcome },
+        Err(error) => Outcome { unsaved: Some(error.to_string()), ..outcome },
+    }
+}
+
+/// Makes `more`, a top-up of `finished`, this shard's work. False if another shard has taken it on.
 ///
 /// The other shards have ended by now, and their jobs with them, so nobody would do their shares.
 fn take_on<M: Method>(
-    more: &M,
+    more: M,
     finished: &M,
     state: &mut Resumed<M>,
     store: Option<&Store>,
@@ -124,20 +189,18 @@ fn take_on<M: Method>(
         let done = finished.groups();
         for group in more.groups().iter().filter(|new| done.iter().all(|old| old.name != new.name))
         {
-            state.claims = store.claim(&group.name)?;
-            if state.claims.owner(&group.name, store.shard.count) != Some(store.shard) {
+            if !store.claim(&group.name)? {
                 return Ok(false);
             }
         }
         alone = ", which this shard does alone. To share it out, stop this shard and start the run \
                  with another number of shards";
     }
-    if let Some(store) = store {
-        let Some(run) = declare(more, state.run.id, store)? else { return Ok(false) };
-        state.run = run;
-    }
     session.note(format!("the interval is still too wide; adding work{alone}"));
-    (state.settings, state.stored_as_finished) = (more.clone(), false);
+    match store {
+        Some(store) => *state = Resumed::load(&Planned(more), store, |text| session.warn(text))?,
+        None => state.plan = more,
+    }
     Ok(true)
 }
 
@@ -160,31 +223,30 @@ fn watch_and_save<M: Method>(
     session: &Session,
     clock: CpuClock,
     store: &Store,
-) -> Result<History> {
+) -> Result<Option<History>> {
     let Progress { done, all, .. } = queue.progress();
     if done > 0.0 {
         session.note(format!("resuming: {:.1} % is done", 100.0 * done / all));
     }
     if queue.is_finished() && state.stored_as_finished {
-        return Ok(state.history.clone());
+        return Ok(Some(state.history.clone()));
     }
-    let saved = RefCell::<History>::default();
+    let saved = RefCell::new(None);
     let save = |goes_on: bool| {
-        saved.replace(history(state, queue, session, clock));
-        let next_save = goes_on.then_some(session.save_every);
-        store.save(
-            &state.run,
-            saved.borrow().clone(),
-            queue.is_finished(),
-            &queue.records(),
-            queue.begun(),
-            Some(Activity::now(next_save, queue.progress().timing())),
-        )
+        let (history, next_save) =
+            (history(state, queue, session, clock), goes_on.then_some(session.save_every));
+        saved.replace(Some(history.clone()));
+        // Asked after the records, it might say so of some that are not among them.
+        let finished = queue.is_finished();
+        let (mut records, begun) = (queue.records(), queue.begun());
+        records.extend_from_slice(&state.spare);
+        let activity = Some(Activity::now(next_save, queue.progress().timing()));
+        store.save(&state.run, Save { history, finished, records, begun, activity })
     };
     // Saving first finds a directory that cannot be written before any work is at stake.
     save(!queue.is_finished())?;
     if !queue.is_finished() {
-        watch(&state.settings, queue, session, Some(&save))?;
+        watch(&state.plan, queue, session, Some(&save))?;
     }
     Ok(saved.take())
 }

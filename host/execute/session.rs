@@ -2,11 +2,11 @@
 
 use crate::error::{Error, Result, Setting, check_range};
 use crate::hardware::simd::Simd;
-use crate::store::{Effort, Provenance, Shard};
-use std::path::PathBuf;
+use crate::store::{Effort, Folder, Provenance, Shard, Store};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 const MAX_THREADS: usize = 4096;
 const MAX_PIPELINES: usize = 64;
@@ -68,8 +68,10 @@ pub struct Session {
     pub save_every: Duration,
     /// Set this from any thread to stop the run and save it.
     pub stop: Arc<AtomicBool>,
-    /// Called with each event, from any thread.
+    /// Called with each event, from any thread. The work and its saves wait for it to return.
     pub observer: Arc<dyn Fn(Event) + Send + Sync>,
+    /// The run directory once it is open, for work of several steps that must all write into the same.
+    pub(crate) held: Option<Arc<OnceLock<Folder>>>,
     /// This task's rank among those on its node, and their number: they share out the GPUs.
     pub(crate) on_node: Option<Shard>,
     /// The command line, for the run directory's records.
@@ -98,6 +100,7 @@ impl Default for Session {
             save_every: Duration::from_secs(10),
             stop: Arc::default(),
             observer: Arc::new(|_| {}),
+            held: None,
             on_node: None,
             command: String::new(),
             is_aside: false,
@@ -149,6 +152,7 @@ impl Session {
         let observer = Arc::clone(&self.observer);
         Self {
             out: None,
+            held: None,
             shard: Shard::WHOLE,
             is_aside: true,
             observer: Arc::new(move |event| {
@@ -158,6 +162,41 @@ impl Session {
             }),
             ..self.clone()
         }
+    }
+
+    /// The session, keeping to the run directory that it first opens.
+    pub(crate) fn holding(&self) -> Self {
+        Self { held: Some(self.held.clone().unwrap_or_default()), ..self.clone() }
+    }
+
+    /// Opens the run directory, if there is to be one.
+    pub(crate) fn folder(&self) -> Result<Option<Folder>> {
+        let Some(out) = &self.out else { return Ok(None) };
+        let held = self.held.clone().unwrap_or_default();
+        let folder = held.get().cloned().map_or_else(|| Folder::create(out), Ok)?;
+        Ok(Some(held.get_or_init(|| folder).clone()))
+    }
+
+    /// Where the run directory is now.
+    pub(crate) fn dir(&self) -> Result<Option<PathBuf>> {
+        let held = self.held.as_ref().and_then(|held| held.get());
+        held.map_or_else(|| Ok(self.out.clone()), |folder| folder.path().map(Some))
+    }
+
+    /// Where a file is now, if it was named as one in the run directory.
+    pub(crate) fn located(&self, file: &Path) -> Result<PathBuf> {
+        match self.out.as_ref().and_then(|out| file.strip_prefix(out).ok()) {
+            Some(name) => Ok(self.dir()?.unwrap_or_default().join(name)),
+            None => Ok(file.to_owned()),
+        }
+    }
+
+    /// Takes the session's shard of its run directory. `Ok(None)` without one, or if a stop came first.
+    pub(crate) fn store(&self) -> Result<Option<Store>> {
+        let Some(folder) = self.folder()? else { return Ok(None) };
+        let (start, limit) = (Instant::now(), self.time_limit.unwrap_or(Duration::MAX));
+        let go_on = || !self.is_stopped() && start.elapsed() < limit;
+        Store::open(folder, self.shard, go_on, |text| self.warn(text))
     }
 
     pub(crate) fn is_stopped(&self) -> bool {

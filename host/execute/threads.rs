@@ -4,6 +4,19 @@ use super::session::Session;
 use crate::error::{Error, Result, Setting};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
+use std::thread::{Scope, ScopedJoinHandle};
+
+pub(super) fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Result<ScopedJoinHandle<'scope, T>> {
+    std::thread::Builder::new().spawn_scoped(scope, work).map_err(|error| {
+        Error::Check(format!(
+            "cannot start a thread ({error}); raise the limit on processes or memory, or lower {}",
+            Setting("threads")
+        ))
+    })
+}
 
 /// Runs `work` on `count` threads, each with its number, and gives their results in that order.
 pub(crate) fn side_by_side<T: Send>(
@@ -26,16 +39,9 @@ pub(super) fn cooperating<T: Send>(
         result.inspect_err(|_| on_failure())
     };
     std::thread::scope(|scope| {
-        let spawn =
-            |number| std::thread::Builder::new().spawn_scoped(scope, move || guarded(number));
-        let threads = (0..count).map(spawn).collect::<std::io::Result<Vec<_>>>();
-        let threads = threads.map_err(|error| {
-            on_failure();
-            Error::Check(format!(
-                "cannot start {count} threads ({error}); lower {}",
-                Setting("threads")
-            ))
-        })?;
+        let start = |number| spawn(scope, move || guarded(number));
+        let threads =
+            (0..count).map(start).collect::<Result<Vec<_>>>().inspect_err(|_| on_failure())?;
         threads.into_iter().map(|thread| thread.join().unwrap_or_else(broken)).collect()
     })
 }

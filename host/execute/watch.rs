@@ -2,6 +2,7 @@
 
 use super::method::Method;
 use super::session::{Event, Session};
+use super::threads::spawn;
 use crate::error::{Error, Result, Setting};
 use crate::schedule::Queue;
 use std::sync::atomic::Ordering::Relaxed;
@@ -18,17 +19,20 @@ const LONG_COST: f64 = 2e12;
 const LONG_TIME: Duration = Duration::from_secs(120);
 
 /// For work of several runs: sets the session's stop flag once its time limit has passed.
-pub(crate) fn within_time_limit<T>(session: &Session, work: impl FnOnce(&Session) -> T) -> T {
+pub(crate) fn within_time_limit<T>(
+    session: &Session,
+    work: impl FnOnce(&Session) -> Result<T>,
+) -> Result<T> {
     let (working, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
+        let _working = working;
         if let Some(limit) = session.time_limit {
-            scope.spawn(move || {
+            spawn(scope, move || {
                 if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
                     session.stop.store(true, Relaxed);
                 }
-            });
+            })?;
         }
-        let _working = working;
         work(&Session { time_limit: None, ..session.clone() })
     })
 }
@@ -63,7 +67,7 @@ pub(super) fn watch<M: Method>(
         let (sender, receiver) = mpsc::channel();
         // With the queue's flag, a time limit or a failed save stops the work as a signal does.
         let inner = Session { stop: queue.stop_flag(), ..session.clone() };
-        scope.spawn(move || sender.send(method.compute(queue, &inner)));
+        spawn(scope, move || sender.send(method.compute(queue, &inner)))?;
         let (mut last_save, mut last_report, mut signalled) = (start, start, None);
         loop {
             let overdue = session.time_limit.is_some_and(|limit| start.elapsed() >= limit);

@@ -17,8 +17,8 @@ pub(crate) fn can_reserve(bytes: u64) -> bool {
     is_granted
 }
 
-/// The least of Linux's free memory with its swap, and the limits of this process's control groups,
-/// which is how containers and Slurm set theirs.
+/// The least of Linux's free memory with its swap, and what is left in each of this process's control
+/// groups, which is how containers and Slurm set their limits. Files in the cache give way, and count as free.
 fn room(root: &Path) -> Option<u64> {
     let read = |path: &Path| std::fs::read_to_string(root.join(path)).unwrap_or_default();
     let info = read(Path::new("proc/meminfo"));
@@ -30,13 +30,26 @@ fn room(root: &Path) -> Option<u64> {
     let mut limits =
         vec![field("MemAvailable:").map(|free| free + field("SwapFree:").unwrap_or(0))];
     for line in read(Path::new("proc/self/cgroup")).lines() {
-        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+        let (mount, [most, used, prefix], group) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
+        {
+            [_, "", group] => ("sys/fs/cgroup", ["memory.max", "memory.current", ""], group),
+            [_, "memory", group] => (
+                "sys/fs/cgroup/memory",
+                ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"],
+                group,
+            ),
             _ => continue,
         };
         for group in Path::new(group.trim_start_matches('/')).ancestors() {
-            limits.push(read(&Path::new(mount).join(group).join(file)).trim().parse().ok());
+            let read = |file| read(&Path::new(mount).join(group).join(file));
+            let ([most, used], stat) =
+                ([most, used].map(|it| read(it).trim().parse::<u64>().ok()), read("memory.stat"));
+            let cached = |line: &str| match line.strip_prefix(prefix)?.split_once(' ')? {
+                ("active_file" | "inactive_file", bytes) => bytes.parse::<u64>().ok(),
+                _ => None,
+            };
+            let held = used.unwrap_or(0).saturating_sub(stat.lines().filter_map(cached).sum());
+            limits.push(most.map(|most| most.saturating_sub(held)));
         }
     }
     limits.into_iter().flatten().min()
@@ -61,6 +74,17 @@ mod tests {
         write("sys/fs/cgroup/job/step/memory.max", "max\n");
         write("sys/fs/cgroup/job/memory.max", "5000\n");
         assert_eq!(room(root.path()), Some(5000));
+        write("sys/fs/cgroup/job/memory.current", "4500\n");
+        write(
+            "sys/fs/cgroup/job/memory.stat",
+            "anon 3000\nfile 1500\nactive_file 400\ninactive_file 600\n",
+        );
+        assert_eq!(room(root.path()), Some(1500));
+        write("proc/self/cgroup", "4:memory:/\n");
+        write("sys/fs/cgroup/memory/memory.limit_in_bytes", "900\n");
+        write("sys/fs/cgroup/memory/memory.usage_in_bytes", "800\n");
+        write("sys/fs/cgroup/memory/memory.stat", "inactive_file 7\ntotal_inactive_file 50\n");
+        assert_eq!(room(root.path()), Some(150));
         assert!(can_have(1 << 10) && !can_have(1 << 62));
     }
 }

@@ -7,7 +7,9 @@ use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
 use crate::schedule::maps::{self, Name, check_map};
-use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions, cost_at, fields};
+use crate::schedule::{
+    CutVersion, Group, Queue, Request, Settings, Total, Versions, cost_at, fields,
+};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
@@ -67,7 +69,7 @@ pub struct Row {
 
 /// Proves a lower bound on the area, on the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    execute::run(Plan::new(config), session)
+    execute::run(config, session)
 }
 
 impl Config {
@@ -87,12 +89,16 @@ pub(crate) struct Plan {
     versions: Versions,
 }
 
-impl Plan {
-    pub fn new(config: &Config) -> Self {
-        let plan = Self { degree: config.degree, level: config.level, versions: Self::NEWEST };
-        Self { versions: plan.newest(), ..plan }
-    }
+impl Request for Config {
+    type Plan = Plan;
 
+    fn plan(&self, _: &[Plan]) -> Plan {
+        let plan = Plan { degree: self.degree, level: self.level, versions: Plan::NEWEST };
+        Plan { versions: plan.newest(), ..plan }
+    }
+}
+
+impl Plan {
     /// A search marks cells of an area of up to π, of the square's 16, at two bits a cell.
     fn bytes(&self, session: &Session) -> u64 {
         (1_u64 << (2 * self.level - 4)) / 20 * session.threads() as u64

@@ -7,7 +7,7 @@ use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
-use crate::schedule::{CutVersion, Group, Queue, Settings, Total, Versions, fields};
+use crate::schedule::{CutVersion, Group, Queue, Request, Settings, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
 /// Which tree to walk.
@@ -78,7 +78,7 @@ pub struct PeriodArea {
 
 /// Walks the tree, on GPUs or the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    execute::run(Plan::new(config), session)
+    execute::run(config, session)
 }
 
 impl Config {
@@ -98,11 +98,16 @@ pub(crate) struct Plan {
     versions: Versions,
 }
 
-impl Plan {
-    pub fn new(&Config { depth, alpha, as_published }: &Config) -> Self {
-        Self { depth, alpha, as_published, versions: Self::NEWEST }
-    }
+impl Request for Config {
+    type Plan = Plan;
 
+    fn plan(&self, _: &[Plan]) -> Plan {
+        let Self { depth, alpha, as_published } = *self;
+        Plan { depth, alpha, as_published, versions: Plan::NEWEST }
+    }
+}
+
+impl Plan {
     fn tree(&self) -> Tree {
         Tree { depth: self.depth, cut: self.versions.cut() }
     }

@@ -39,3 +39,22 @@ pub(super) fn extrapolate(
         tail: account.tail,
     })
 }
+
+/// Adds each of the `others` that has a new key, or more `work` than the row with its key. False if none has.
+pub(super) fn add_better<T, K: PartialEq>(
+    rows: &mut Vec<T>,
+    others: Vec<T>,
+    key: impl Fn(&T) -> K,
+    work: impl Fn(&T) -> f64,
+) -> bool {
+    let mut has_added = false;
+    for other in others {
+        match rows.iter_mut().find(|row| key(row) == key(&other)) {
+            Some(row) if work(row) >= work(&other) => continue,
+            Some(row) => *row = other,
+            None => rows.push(other),
+        }
+        has_added = true;
+    }
+    has_added
+}

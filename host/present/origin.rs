@@ -40,7 +40,7 @@ fn text(value: &Value) -> String {
     }
 }
 
-fn arguments((setting, value): (&String, &Value)) -> Vec<String> {
+pub(crate) fn arguments((setting, value): (&String, &Value)) -> Vec<String> {
     match value {
         Value::Null | Value::Bool(false) => Vec::new(),
         Value::Bool(true) => vec![flag(setting)],
@@ -50,7 +50,7 @@ fn arguments((setting, value): (&String, &Value)) -> Vec<String> {
 }
 
 /// The command line that gives these settings.
-pub(super) fn command(name: &str, settings: &Map<String, Value>) -> String {
+pub(crate) fn command(name: &str, settings: &Map<String, Value>) -> String {
     let words = Vec::from_iter(settings.iter().flat_map(arguments).map(|word| quoted(&word)));
     format!("mandelarea {name} {}", words.join(" "))
 }
@@ -67,7 +67,7 @@ impl Origin {
             let words = out.iter().flatten().map(|word| quoted(word));
             words.fold(command(self.method, request), |line, word| line + " " + &word)
         };
-        self.requests.iter().map(with_out).collect()
+        self.commands.iter().map(with_out).collect()
     }
 
     /// One fact about each process that worked on the run. Shards mostly agree, so each is given once.

@@ -73,7 +73,14 @@ impl Present for Progress {
         };
         let headings = ["shard", "done", "time", "left", "rate", "state", "saved"];
         let shards = Table::new(&headings, self.shards.iter().map(cells));
-        format!("{}\n\n{shards}\n{}", self.headline(), self.outcome.table())
+        let result = match self.is_result_finished && self.done < 1.0 {
+            true => format!(
+                "An earlier command has finished with this:\n{}",
+                self.outcome.result.table()
+            ),
+            false => self.outcome.table(),
+        };
+        format!("{}\n\n{shards}\n{result}", self.headline())
     }
 
     fn origin(&self) -> Option<&Origin> {
@@ -89,11 +96,15 @@ impl Present for Verification {
         };
         let table = Table::new(&["group", "part", "units", "result"], self.rows.iter().map(cells));
         let agreeing = self.rows.iter().filter(|row| row.agrees).count();
-        format!(
-            "{table}\n{agreeing} of {} records agree. Seed {}.\n{}",
-            self.rows.len(),
-            self.seed,
-            subject(self.map, &[])
-        )
+        let (checked, sampled) = (self.rows.len(), self.sampled);
+        let verdict = match (checked, sampled - checked) {
+            (0, 0) => "The run has no finished records to check.".into(),
+            (0, _) => format!("Stopped before any of {sampled} records was checked."),
+            (_, 0) => format!("{table}\n{agreeing} of {checked} records agree."),
+            (_, left) => format!(
+                "{table}\n{agreeing} of {checked} records agree; stopped with {left} more unchecked."
+            ),
+        };
+        format!("{verdict} Seed {}.\n{}", self.seed, subject(self.map, &[]))
     }
 }

@@ -1,16 +1,18 @@
-//! A run's groups, and the sums of its records over them.
+//! A plan's groups, and the sums of the records over them.
 
 use super::Settings;
 use super::group::{Dealing, Group};
 use crate::error::{Error, Result};
 use crate::store::{Claims, Elapsed, Overflow, Record, Tally};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-/// A run as it is cut into groups of units.
+/// A plan as it is cut into groups of units.
 #[derive(Clone)]
 pub(crate) struct Cut {
     pub groups: Vec<Group>,
     places: HashMap<String, usize>,
+    /// The alternatives that others follow. Their units are done only with those of the last.
+    bases: HashSet<usize>,
 }
 
 /// Names a part: the place of its group, and its number there. Records can overlap only within one.
@@ -37,12 +39,14 @@ impl Total {
 
 impl Cut {
     pub fn new(groups: Vec<Group>) -> Self {
-        Self { places: groups.iter().map(|group| group.name.clone()).zip(0..).collect(), groups }
+        let places = groups.iter().map(|group| group.name.clone()).zip(0..).collect();
+        let bases = groups.iter().filter(|group| group.dealing == Dealing::Alternative);
+        Self { places, bases: bases.filter_map(|group| group.follows).collect(), groups }
     }
 
     /// The cut with each claimed group dealt to its owner among so many shards.
     pub fn with_claims(mut self, claims: &Claims, shards: u32) -> Self {
-        for group in self.groups.iter_mut().filter(|group| group.dealing != Dealing::Superseded) {
+        for group in self.groups.iter_mut().filter(|group| group.dealing != Dealing::Alternative) {
             if let Some(owner) = claims.owner(&group.name, shards) {
                 group.dealing = Dealing::Claimed(owner);
             }
@@ -60,7 +64,21 @@ impl Cut {
         self.groups[..=place].iter().rposition(is_dealt).unwrap_or(place)
     }
 
-    /// The part that a record lies in. `None` if it is empty, or has positions that the part has not.
+    /// The way to do some units that ends with this group: the groups that it takes, from the last. A dealt
+    /// group stands alone, since the one that it follows is dealt too. `None` if no way ends there.
+    pub(super) fn route(&self, last: usize) -> Option<Vec<usize>> {
+        let before = |&place: &usize| {
+            self.groups[place].follows.filter(|before| self.bases.contains(before))
+        };
+        (!self.bases.contains(&last)).then(|| std::iter::successors(Some(last), before).collect())
+    }
+
+    /// Whether the record's units count as done, and are not only the start of some that do.
+    pub(super) fn ends_route(&self, record: &Record) -> bool {
+        self.place(record).is_some_and(|place| !self.bases.contains(&place))
+    }
+
+    /// The part that a record lies in. `None` if it is of another plan, or has positions that the part has not.
     pub(super) fn part_of(&self, record: &Record) -> Option<Part> {
         let place = self.place(record).filter(|&place| record.part < self.groups[place].parts)?;
         let whole = self.groups[place].positions(record.part);
@@ -92,11 +110,12 @@ impl Cut {
             let seconds = record.nanoseconds as f64 * 1e-9;
             total.seconds += seconds;
             total.elapsed.include(&record.at_work, seconds);
-            *left = left.checked_sub(record.units_done()).ok_or_else(|| impossible(place))?;
+            if self.ends_route(record) {
+                *left = left.checked_sub(record.units_done()).ok_or_else(|| impossible(place))?;
+            }
         }
         for (place, total) in totals.iter_mut().enumerate() {
-            let is_needed = self.groups[place].dealing != Dealing::Superseded;
-            total.units_left = if is_needed { left[self.original(place)] } else { 0 };
+            total.units_left = left[self.original(place)];
             if !settings.is_possible(place, &total.tally.read()) {
                 return Err(impossible(place));
             }

@@ -11,7 +11,7 @@ use std::ops::Range;
 /// Units whose tallies are summed: a raster, a repeat, a tree.
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
-    /// The same in every extension of the run.
+    /// With the run's settings, it decides the tally of each unit.
     pub name: String,
     pub units: u64,
     /// A record holds units of one part only, so a damaged line loses no more than a part.
@@ -38,11 +38,9 @@ pub(super) enum Dealing {
     Stretches(u64),
     /// All to one shard.
     Claimed(Shard),
-    /// None: the group is another way to do the units of the one before it, and each position is
-    /// done in only one of the two.
+    /// None: alone or with those that follow it, the group is another way to do the units of the last
+    /// one before it that is dealt. Each position counts in only one of those ways.
     Alternative,
-    /// None: the run no longer needs the group, and only keeps what was done of it.
-    Superseded,
 }
 
 impl Group {
@@ -92,14 +90,9 @@ impl Group {
         }
     }
 
-    /// Marks the group as another way to do the one before it, which must have the same units.
+    /// Marks the group as another way to do the one before it, which must have the same units and follow none.
     pub fn alternative(self) -> Self {
         Self { dealing: Dealing::Alternative, ..self }
-    }
-
-    /// Marks the group as one that need not be finished.
-    pub fn superseded(self) -> Self {
-        Self { dealing: Dealing::Superseded, ..self }
     }
 
     pub(super) fn positions(&self, part: u64) -> Range<u64> {
@@ -154,7 +147,7 @@ impl Group {
                 whole.chain(std::iter::once(edge(seat)..edge(seat + 1))).collect()
             }
             Dealing::Claimed(owner) if owner == shard => std::iter::once(0..self.units).collect(),
-            Dealing::Claimed(_) | Dealing::Alternative | Dealing::Superseded => Vec::new(),
+            Dealing::Claimed(_) | Dealing::Alternative => Vec::new(),
         }
     }
 }

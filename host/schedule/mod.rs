@@ -7,8 +7,10 @@
 mod cut;
 mod disjoint;
 mod group;
+mod holdings;
 pub(crate) mod maps;
 mod merge;
+mod plans;
 mod progress;
 mod queue;
 mod resume;
@@ -18,15 +20,15 @@ mod settings;
 mod tests;
 mod timesheet;
 
-pub(crate) use crate::store::{CutVersion, Tally, Versions};
+pub(crate) use crate::store::{CutVersion, Fields, Tally, Versions};
 pub(crate) use cut::{Cut, Total};
 pub(crate) use group::{Group, cost_at};
-pub(crate) use merge::{Merged, ShardProgress, same_run};
+pub(crate) use holdings::Holdings;
+pub(crate) use merge::{LastSave, Merged, Share};
+pub(crate) use plans::{Plans, method_in, same_run};
 pub(crate) use progress::Progress;
 pub(crate) use queue::{Queue, Unit};
 pub(crate) use resume::Resumed;
 pub(crate) use seed::Seed;
-pub(crate) use settings::{
-    Mismatch, Settings, declare, fields, holds_every_shard, method_in, same_settings, stored,
-};
+pub(crate) use settings::{Mismatch, Planned, Request, Settings, fields, same_settings};
 pub(crate) use timesheet::Credit;

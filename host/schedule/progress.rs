@@ -1,9 +1,10 @@
 //! How far a queue has come, and how long the rest will take.
 
 use super::Group;
+use crate::hardware::clock::Moment;
 use crate::store::Timing;
 use std::collections::HashMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 #[derive(Clone)]
 pub(crate) struct Progress {
@@ -16,7 +17,7 @@ pub(crate) struct Progress {
     done_before: f64,
     /// The [waits](Group::wait) of the unfinished groups.
     wait: f64,
-    start: Instant,
+    start: Moment,
     /// The cost that has gone into unfinished units, as far as their ages tell.
     pub(super) under_way: f64,
     /// The timing at the moment of a stop, after which nothing is under way.
@@ -27,14 +28,14 @@ pub(crate) struct Progress {
 #[derive(Default)]
 pub(super) struct UnderWay {
     /// By group and position.
-    since: HashMap<(usize, u64), Instant>,
+    since: HashMap<(usize, u64), Moment>,
     /// How many units were finished, and the sum of their times.
     finished: (f64, f64),
 }
 
 impl UnderWay {
     pub fn begin(&mut self, unit: (usize, u64)) {
-        self.since.insert(unit, Instant::now());
+        self.since.insert(unit, Moment::now());
     }
 
     pub fn end(&mut self, unit: (usize, u64), is_finished: bool) {
@@ -46,8 +47,8 @@ impl UnderWay {
 
     /// Each is taken to last as long as the finished ones did on average.
     pub fn cost(&self, groups: &[Group]) -> f64 {
-        let (now, (count, seconds)) = (Instant::now(), self.finished);
-        let cost = |(&(group, _), &since): (&(usize, u64), &Instant)| {
+        let (now, (count, seconds)) = (Moment::now(), self.finished);
+        let cost = |(&(group, _), &since): (&(usize, u64), &Moment)| {
             groups[group].unit_cost() * ((now - since).as_secs_f64() * count / seconds).min(1.0)
         };
         if count > 0.0 { self.since.iter().map(cost).sum() } else { 0.0 }
@@ -69,7 +70,7 @@ impl Progress {
             earlier: None,
             done_before: done,
             wait: unfinished().map(|(group, _)| group.wait).sum(),
-            start: Instant::now(),
+            start: Moment::now(),
             under_way: 0.0,
             at_stop: None,
         }
@@ -82,7 +83,7 @@ impl Progress {
     }
 
     pub(super) fn leave_out(&mut self, time: Duration) {
-        self.start = (self.start + time).min(Instant::now());
+        self.start = self.start.later_by(time);
     }
 
     /// Of this process, and of those before it on the same hardware.

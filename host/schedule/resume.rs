@@ -4,28 +4,28 @@
 //! overlap its own. It never reads those of its siblings, so that a thousand shards can start and
 //! stop at once.
 
-use super::Settings;
 use super::cut::Cut;
 use super::disjoint::{self, Found};
 use super::group::{Dealing, Group};
-use super::settings::{declare, describe, with_extensions};
+use super::plans::Plans;
+use super::settings::{Request, Settings};
 use crate::error::{Error, Result};
 use crate::store::{
     Begun, Claims, Effort, History, Record, Run, Shard, ShardFile, Store, Timing, shards_in,
 };
 use rangemap::RangeSet;
-
-/// An attempt fails only when another process extends the run, which few will do at once.
-const ATTEMPTS: usize = 16;
+use std::collections::HashSet;
+use std::path::Path;
 
 pub(crate) struct Resumed<S> {
-    /// The given settings, continuing the stored ones under their versions.
-    pub settings: S,
-    /// The line that stores them.
+    pub plan: S,
+    /// The line that stores it, with the run's other plans.
     pub run: Run,
     pub claims: Claims,
-    /// This shard's records. None overlaps another, here or in `inherited`.
+    /// This shard's records for the plan. None overlaps another, here or in `inherited`.
     pub own: Vec<Record>,
+    /// Its other records, which it keeps for other plans.
+    pub spare: Vec<Record>,
     /// The work of shards of other counts.
     pub inherited: Vec<Record>,
     /// Units that any of those shards has left unfinished.
@@ -41,10 +41,11 @@ pub(crate) struct Resumed<S> {
 
 impl<S: Settings> Resumed<S> {
     /// A run with nothing stored.
-    pub fn fresh(settings: S) -> Self {
+    pub fn fresh(plan: S) -> Self {
         Self {
-            run: describe(&settings, Shard::WHOLE),
-            settings,
+            run: Plans::of(plan.clone()).line(None, Shard::WHOLE),
+            plan,
+            spare: Vec::new(),
             claims: Claims::default(),
             own: Vec::new(),
             inherited: Vec::new(),
@@ -56,32 +57,25 @@ impl<S: Settings> Resumed<S> {
         }
     }
 
-    /// Stores an extension of the run at once. Damaged files are copied aside and mended.
-    pub fn load(given: S, store: &Store, warn: impl Fn(String)) -> Result<Self> {
-        for _ in 0..ATTEMPTS {
-            if let Some(resumed) = Self::attempt(given.clone(), store, &warn)? {
-                return Ok(resumed);
-            }
-        }
-        let dir = store.dir.display();
-        Err(Error::Store(format!("other processes keep extending {dir}; try again")))
-    }
+    /// Stores the plan for the request at once. Damaged files are copied aside and mended.
+    pub fn load(
+        request: &impl Request<Plan = S>,
+        store: &Store,
+        warn: impl Fn(String),
+    ) -> Result<Self> {
+        let (dir, shard) = (&store.folder.path()?, store.shard);
+        let found = store.join(&Plans::of(request.plan(&[])).line(None, shard), &warn)?;
+        let mut files = read_files(dir, shard, &found, &warn)?;
+        let (run, plans) = store.declare(&found, |stored| {
+            let mut plans = Plans::read(stored, &files, dir)?;
+            plans.ask(request).map(|()| (plans.line(Some(stored.id), shard), plans))
+        })?;
+        let (plan, claims) = (plans.widened(plans.current().clone()), Claims::read(dir)?);
 
-    /// `None` if another process has extended the run meanwhile. Nothing is changed then.
-    fn attempt(mut given: S, store: &Store, warn: impl Fn(String)) -> Result<Option<Self>> {
-        let (dir, shard) = (&store.dir, store.shard);
-        let found = store.join(&describe(&given, shard), &warn)?;
-        let mut files = read_files(store, &found, &warn)?;
-        let stored: S = with_extensions(&found, &files, dir)?;
-        *given.versions() = found.versions;
-        let (settings, claims) = (given.resume(&stored)?, Claims::read(dir)?);
-        settings.validate()?;
-
-        let cut = Cut::new(settings.groups()).with_claims(&claims, shard.count);
-        files.iter_mut().try_for_each(|file| disjoint::sift::<S>(file, &cut))?;
-        let (own, inherited) = choose(&files, &cut, store)?;
-        cut.totals(&settings, own.iter().chain(&inherited))?;
-        let Some(run) = declare(&settings, found.id, store)? else { return Ok(None) };
+        let cut = Cut::new(plan.groups()).with_claims(&claims, shard.count);
+        disjoint::sift::<S::Counters>(&mut files)?;
+        let [own, spare, inherited] = choose(&files, &cut, shard);
+        cut.totals(&plan, own.iter().chain(&inherited))?;
 
         let (mut stored_as_finished, mut history) = (false, History::default());
         let mut inherited_effort = Effort::NONE;
@@ -93,13 +87,12 @@ impl<S: Settings> Resumed<S> {
                 inherited_effort = inherited_effort.plus(&effort);
             } else {
                 history.effort = effort;
-                disjoint::keep_only(file, own.clone());
-                let unfinished = file.header.as_ref().is_none_or(|it| it.finished == Some(false));
-                stored_as_finished = file.damage.is_none() && !unfinished;
+                disjoint::keep_only(file, [&own[..], &spare].concat());
+                stored_as_finished =
+                    file.damage.is_none() && file.header.as_ref().is_some_and(|it| it.finished);
             }
             if let Some(damage) = &file.damage {
-                let copy =
-                    store.mend(file, &Run { id: run.id, ..describe(&stored, file.shard) })?;
+                let copy = store.mend(file, &plans.line(Some(run.id), file.shard))?;
                 let (path, copy) = (file.path.display(), copy.display());
                 warn(format!(
                     "{path}: {damage}; it is set aside as {copy}, and any lost work is done again"
@@ -110,8 +103,9 @@ impl<S: Settings> Resumed<S> {
         let timing = own_file.and_then(|file| file.header.as_ref()?.timing());
         let headers = files.into_iter().filter_map(|file| file.header);
         let begun = headers.flat_map(|header| header.begun).collect();
-        Ok(Some(Self {
-            settings,
+        Ok(Self {
+            plan,
+            spare,
             run,
             claims,
             own,
@@ -121,18 +115,18 @@ impl<S: Settings> Resumed<S> {
             history,
             inherited_effort,
             timing,
-        }))
+        })
     }
 }
 
-fn read_files(store: &Store, run: &Run, warn: impl Fn(String)) -> Result<Vec<ShardFile>> {
+fn read_files(dir: &Path, own: Shard, run: &Run, warn: impl Fn(String)) -> Result<Vec<ShardFile>> {
     let mut files = Vec::new();
-    for shard in shards_in(&store.dir)? {
-        if shard != store.shard && shard.count == store.shard.count {
+    for shard in shards_in(dir)? {
+        if shard != own && shard.count == own.count {
             continue;
         }
-        match ShardFile::read(&store.dir, shard, run) {
-            Err(error @ Error::Io { .. }) if shard != store.shard => {
+        match ShardFile::read(dir, shard, run) {
+            Err(error @ Error::Io { .. }) if shard != own => {
                 warn(format!("{error}; what it holds of this shard's share is done again"));
             }
             file => files.push(file?),
@@ -141,24 +135,31 @@ fn read_files(store: &Store, run: &Run, warn: impl Fn(String)) -> Result<Vec<Sha
     Ok(files)
 }
 
-/// The shard's own records, and the inherited ones.
+/// The shard's own records, its spare ones, and the inherited ones.
 ///
 /// Inherited records win every overlap, because all siblings see them and choose them alike. For
 /// the same reason a shard keeps no record from a sibling's share: the sibling could not see it.
-fn choose(files: &[ShardFile], cut: &Cut, store: &Store) -> Result<(Vec<Record>, Vec<Record>)> {
-    let share = |group: &Group| match group.dealing {
-        Dealing::Superseded => std::iter::once(0..group.units).collect(),
-        _ => group.share(store.shard).into_iter().map(|piece| piece.1).collect(),
-    };
+fn choose(files: &[ShardFile], cut: &Cut, shard: Shard) -> [Vec<Record>; 3] {
+    let share = |group: &Group| group.share(shard).into_iter().map(|piece| piece.1).collect();
     let shares: Vec<RangeSet<u64>> = cut.groups.iter().map(share).collect();
-    let is_inherited = |one: Found| one.file.shard != store.shard;
+    let is_dealt = |place: usize| cut.groups[place].dealing != Dealing::Alternative;
+    let is_inherited = |one: &Found| one.file.shard != shard;
     let (mut own, mut inherited) = (Vec::new(), Vec::new());
-    for ((place, _), mut found) in disjoint::by_part(files, cut)? {
-        let in_share = |range| shares[place].gaps(range).next().is_none();
-        found.retain(|&one| is_inherited(one) || one.record.done.iter().all(in_share));
-        for one in disjoint::greedy(&found, is_inherited) {
-            if is_inherited(one) { &mut inherited } else { &mut own }.push(one.record.clone());
+    for ((place, _), mut found) in disjoint::by_part(files, cut) {
+        found.retain(|one| {
+            is_inherited(one)
+                || !is_dealt(one.place)
+                || disjoint::lies_within(one.record, &shares[place])
+        });
+        for one in disjoint::greedy(&found, &disjoint::routes(&found, cut), is_inherited) {
+            if is_inherited(&one) { &mut inherited } else { &mut own }.push(one.record.clone());
         }
     }
-    Ok((own, inherited))
+    let chosen = HashSet::<_>::from_iter(own.iter().map(|it| (&it.group, &it.done)));
+    let is_spare = |it: &&Record| {
+        !cut.place(it).is_some_and(is_dealt) && !chosen.contains(&(&it.group, &it.done))
+    };
+    let stored = files.iter().filter(|file| file.shard == shard).flat_map(|file| &file.records);
+    let spare = stored.filter(is_spare).cloned().collect();
+    [own, spare, inherited]
 }

@@ -19,6 +19,11 @@ impl Seed {
         Self { value: given.unwrap_or_else(|| rand::random::<u64>() >> 16), drawn: given.is_none() }
     }
 
+    /// The seed that is given, or else that of the run, or else a drawn one.
+    pub fn of(given: Option<u64>, stored: Option<Self>) -> Self {
+        Self::given_or_drawn(given.or(stored.map(|stored| stored.value)))
+    }
+
     /// A drawn seed gives way to the stored one.
     pub fn or_stored(self, stored: Self) -> Self {
         if self.drawn { stored } else { self }

@@ -1,25 +1,43 @@
-//! A run's settings, as its directory stores them, and when two of them are the same run.
+//! What a request needs: its plan, with the settings that it shares with the other plans of its run.
 
 use super::Group;
 use crate::error::{Error, Result, Setting};
-use crate::store::{
-    Counters, FORMAT_VERSION, Run, RunFile, Shard, ShardFile, Store, Versions, shards_in,
-};
+use crate::store::{Counters, Fields, Versions};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
-use std::path::Path;
+use serde_json::Value;
 
-/// All that decides a run's counts. The type must be private, so that the library's interface and
-/// the stored runs can change apart. Name each field as the `Config` does: a mismatch is reported by
+/// What a command asks for.
+pub(crate) trait Request {
+    type Plan: Settings;
+
+    /// The plan that meets it in a run that has these, of which the last was asked for last. A new run has
+    /// none. The plan may need any groups, whatever the others do.
+    fn plan(&self, stored: &[Self::Plan]) -> Self::Plan;
+}
+
+/// The request for just this plan.
+pub(crate) struct Planned<S>(pub S);
+
+impl<S: Settings> Request for Planned<S> {
+    type Plan = S;
+
+    fn plan(&self, _: &[S]) -> S {
+        self.0.clone()
+    }
+}
+
+/// A plan: all that decides the counts of one request. The type must be private, so that the library's interface and
+/// the stored runs can change apart. Name each shared field as the `Config` does: a mismatch is reported by
 /// that name, and the command that repeats the run is made from it.
 pub(crate) trait Settings: Clone + Serialize + DeserializeOwned + Sync {
     /// The command's name.
     const NAME: &'static str;
     /// The versions that new runs take. Every earlier one must keep giving its counts.
     const NEWEST: Versions;
-    /// The fields that [`Settings::resume`] may let differ from the stored ones.
-    const EXTENSIBLE: &'static [&'static str] = &[];
+    /// The fields in which the plans of one run may differ. The names of the groups must say all that
+    /// their counts take from these.
+    const OF_REQUEST: &'static [&'static str] = &[];
     /// What the counters of its tallies mean.
     type Counters: Counters;
 
@@ -45,19 +63,29 @@ pub(crate) trait Settings: Clone + Serialize + DeserializeOwned + Sync {
     /// any arithmetic is done with them, so this must rule out whatever would overflow.
     fn is_possible(&self, group: usize, counters: &Self::Counters) -> bool;
 
-    /// The settings that continue `stored`, or the one that is in the way.
-    fn resume(self, stored: &Self) -> std::result::Result<Self, Mismatch> {
-        same_settings(&self, stored).map(|()| self)
+    /// Whether the other is the same plan, as another process knew it. This one then learns what that knew.
+    fn absorb(&mut self, other: &Self) -> bool {
+        fields(self) == fields(other)
     }
 
-    /// Settings that continue both of two extensions of one run, of which neither continues the other.
-    fn reconcile(self, _other: &Self) -> Option<Self> {
-        None
+    /// The plan with the ways in which the run's other plans have done its units, as alternatives.
+    fn among(self, _stored: &[Self]) -> Self {
+        self
+    }
+
+    /// Of two finished plans, that with more of this gives the run's result.
+    fn merit(&self) -> f64 {
+        self.groups().iter().map(|group| group.cost).sum()
     }
 
     /// What to ask for, in order, to get the same counts in a new directory.
-    fn requests(&self) -> Vec<Map<String, Value>> {
+    fn commands(&self) -> Vec<Fields> {
         vec![fields(self)]
+    }
+
+    /// The one command that asks for this plan again in its own directory.
+    fn command(&self) -> Fields {
+        self.commands().pop().unwrap_or_default()
     }
 }
 
@@ -82,166 +110,44 @@ impl From<Mismatch> for Error {
     }
 }
 
-pub(crate) fn fields(settings: &impl Serialize) -> Map<String, Value> {
+pub(crate) fn fields(settings: &impl Serialize) -> Fields {
     match serde_json::to_value(settings) {
         Ok(Value::Object(fields)) => fields,
         _ => unreachable!("settings are a struct with only string keys"),
     }
 }
 
-/// The fields that no extension changes.
-fn identity<S: Settings>(settings: &S) -> Map<String, Value> {
-    let mut fields = fields(settings);
-    fields.retain(|name, _| !S::EXTENSIBLE.contains(&name.as_str()));
-    fields
+/// The fields that all plans of a run share, and those of this request.
+pub(super) fn split<S: Settings>(settings: &S) -> (Fields, Fields) {
+    fields(settings).into_iter().partition(|(name, _)| !S::OF_REQUEST.contains(&name.as_str()))
 }
 
-fn same_map<S: Settings>(given: &S, stored: &S) -> std::result::Result<(), Mismatch> {
-    let (given, stored) = (given.map(), stored.map());
-    if given == stored {
-        Ok(())
-    } else {
-        Err(Mismatch::new(
-            format!("the set of {} and {}", Setting("map"), Setting("degree")),
-            given,
-            stored,
-        ))
-    }
-}
-
-/// Refuses any difference from `stored` outside the extensible fields.
+/// Refuses two plans that cannot be of one run.
 pub(crate) fn same_settings<S: Settings>(
     given: &S,
     stored: &S,
 ) -> std::result::Result<(), Mismatch> {
-    same_map(given, stored)?;
-    let stored = identity(stored);
+    if given.map() != stored.map() {
+        let setting = format!("the set of {} and {}", Setting("map"), Setting("degree"));
+        return Err(Mismatch::new(setting, given.map(), stored.map()));
+    }
     let show = |value: &Value| match value {
         Value::Null | Value::Bool(false) => "not given".to_owned(),
         Value::Bool(true) => "given".to_owned(),
         other => other.to_string(),
     };
-    let given = identity(given);
-    for name in given.keys().chain(stored.keys()) {
-        let [value, before] = [&given, &stored].map(|it| it.get(name).unwrap_or(&Value::Null));
+    let [shared, before] = [given, stored].map(|it| split(it).0);
+    for name in shared.keys().chain(before.keys()) {
+        let [value, before] = [&shared, &before].map(|it| it.get(name).unwrap_or(&Value::Null));
         if before != value {
             return Err(Mismatch::new(Setting(name), show(value), show(before)));
         }
     }
-    Ok(())
-}
-
-/// The line that stores these settings in a new run.
-pub(super) fn describe<S: Settings>(settings: &S, shard: Shard) -> Run {
-    let versions = *settings.clone().versions();
-    let Versions { rules, cut } = versions;
-    let identity = format!("{} {rules} {cut} {}", S::NAME, Value::Object(identity(settings)));
-    Run {
-        format: FORMAT_VERSION,
-        method: S::NAME.to_owned(),
-        versions,
-        id: crc32fast::hash(identity.as_bytes()),
-        config: fields(settings).into(),
-        shards: Some(shard.count),
+    let [given, stored] = [given, stored].map(|it| *it.clone().versions());
+    let show = |Versions { rules, cut }| format!("rules {rules}, cut {cut}");
+    if given == stored {
+        Ok(())
+    } else {
+        Err(Mismatch::new("the version", show(given), show(stored)))
     }
-}
-
-/// The settings in a line that was read from `place`.
-pub(super) fn parse<S: Settings>(run: &Run, place: &Path) -> Result<S> {
-    let (place, name) = (place.display(), S::NAME);
-    if run.method != name {
-        return Err(Error::Invalid(format!(
-            "{place} holds a run of `{}`, not of `{name}`; use another directory",
-            run.method
-        )));
-    }
-    let Versions { rules, cut } = run.versions;
-    if !(1..=S::NEWEST.rules).contains(&rules) || !(1..=S::NEWEST.cut).contains(&cut) {
-        return Err(Error::Store(format!(
-            "{place} holds a run of `{name}` with rules {rules} and cut {cut}, which this release \
-             does not know; use a newer mandelarea"
-        )));
-    }
-    let unreadable = |why: String| Error::Store(format!("{place} holds unusable settings: {why}"));
-    let parsed = serde_json::from_value(run.config.clone());
-    let mut settings: S = parsed.map_err(|error| unreadable(error.to_string()))?;
-    *settings.versions() = run.versions;
-    settings.validate().map_err(|error| unreadable(error.to_string()))?;
-    Ok(settings)
-}
-
-/// Whichever of two stored settings extends the other.
-pub(super) fn wider<S: Settings>(mut known: S, mut found: S) -> std::result::Result<S, Mismatch> {
-    same_map(&found, &known)?;
-    if known.versions() != found.versions() {
-        let show = |&mut Versions { rules, cut }: &mut _| format!("rules {rules}, cut {cut}");
-        return Err(Mismatch::new("the version", show(found.versions()), show(known.versions())));
-    }
-    known.clone().resume(&found).or_else(|_| found.resume(&known))
-}
-
-/// The error for settings from `place` that do not go with those from `origin`.
-pub(super) fn different_run(place: &Path, origin: &Path, mismatch: Mismatch) -> Error {
-    let (place, origin) = (place.display(), origin.display());
-    Error::Store(format!("{place} is a different run from {origin}: {mismatch}"))
-}
-
-/// The settings of the run in `dir`, with every extension that the headers of these files name.
-pub(super) fn with_extensions<S: Settings>(
-    run: &Run,
-    files: &[ShardFile],
-    dir: &Path,
-) -> Result<S> {
-    let mut known: S = parse(run, dir)?;
-    for (path, header) in files.iter().filter_map(|it| Some((&it.path, it.header.as_ref()?))) {
-        let found: S = parse(&header.run, path)?;
-        known = wider(known.clone(), found.clone()).or_else(|mismatch| {
-            let is_alike =
-                header.run.versions == run.versions && same_settings(&known, &found).is_ok();
-            let both = known.reconcile(&found).filter(|both| is_alike && both.validate().is_ok());
-            both.ok_or_else(|| different_run(path, dir, mismatch))
-        })?;
-    }
-    Ok(known)
-}
-
-/// Stores these settings as those of the run with this `id`, and gives their line. `None` if another
-/// process has meanwhile extended the run in another way.
-pub(crate) fn declare<S: Settings>(settings: &S, id: u32, store: &Store) -> Result<Option<Run>> {
-    let run = Run { id, ..describe(settings, store.shard) };
-    let covers = |stored: &Run| {
-        parse(stored, &store.dir).is_ok_and(|stored| settings.clone().resume(&stored).is_ok())
-    };
-    Ok(store.declare(&run, covers)?.then_some(run))
-}
-
-/// Whether all the shards of some count have stored their work in `dir`.
-pub(crate) fn holds_every_shard(dir: &Path) -> Result<bool> {
-    let shards = shards_in(dir)?;
-    let of_count = |count| shards.iter().filter(|shard| shard.count == count).count();
-    Ok(shards.iter().any(|shard| shard.index == 0 && of_count(shard.count) == shard.count as usize))
-}
-
-/// The run in a directory that must have one.
-pub(super) fn run_in(dir: &Path) -> Result<(Run, bool)> {
-    let RunFile { run, damaged } = RunFile::read(dir)?;
-    let none = || {
-        let dir = dir.display();
-        Error::Store(format!(
-            "{dir} holds no readable run; give a directory that was written with {}",
-            Setting("out")
-        ))
-    };
-    Ok((run.ok_or_else(none)?, damaged))
-}
-
-/// The name of the method whose run is stored in `dir`.
-pub(crate) fn method_in(dir: &Path) -> Result<String> {
-    Ok(run_in(dir)?.0.method)
-}
-
-/// The settings in a run directory, if there are any yet.
-pub(crate) fn stored<S: Settings>(dir: Option<&Path>) -> Result<Option<S>> {
-    let Some(dir) = dir.filter(|dir| dir.is_dir()) else { return Ok(None) };
-    RunFile::read(dir)?.run.map(|run| parse(&run, dir)).transpose()
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Result;
-use crate::store::{Shard, Store};
+use crate::store::{Folder, Save, Shard, Store};
 use gpu_kernels::hash::hash;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -50,20 +50,17 @@ fn mock(seed: u64) -> Mock {
 
 /// Starts a shard, does up to `most` units, and saves. Gives the units that it did.
 fn work(mock: &Mock, dir: &Path, shard: Shard, most: usize) -> Result<Vec<u64>> {
-    let store = Store::open(dir, shard, drop)?;
-    let Resumed { settings, run, own, inherited, .. } = Resumed::load(mock.clone(), &store, drop)?;
-    let queue = Queue::new(&Cut::new(settings.groups()), shard, own, &inherited);
+    let store = Store::open(Folder::create(dir)?, shard, || true, drop)?.unwrap();
+    let Resumed { plan, run, own, inherited, .. } =
+        Resumed::load(&Planned(mock.clone()), &store, drop)?;
+    let queue = Queue::new(&Cut::new(plan.groups()), shard, own, &inherited);
     let units: Vec<Unit> = std::iter::from_fn(|| queue.take(|_| true)).take(most).collect();
     units
         .iter()
         .for_each(|&unit| queue.finish(unit, &Tally::of(&[1 << unit.index, 1]), Credit::default()));
     store.save(
         &run,
-        Default::default(),
-        queue.is_finished(),
-        &queue.records(),
-        Vec::new(),
-        None,
+        Save { finished: queue.is_finished(), records: queue.records(), ..Save::default() },
     )?;
     Ok(units.iter().map(|unit| unit.index).collect())
 }
@@ -74,7 +71,7 @@ fn shards(count: u32) -> impl Iterator<Item = Shard> {
 
 /// The number of units that merge to. Fails if any is counted twice, or is counted but not there.
 fn merged_units(dirs: &[PathBuf]) -> u64 {
-    let total = Merged::<Mock>::read(dirs).unwrap().totals().unwrap().remove(0);
+    let total = Holdings::<Mock>::read(dirs).unwrap().current().totals().unwrap().remove(0);
     let [bits, units]: [u128; 2] = total.tally.read();
     assert_eq!([bits.count_ones().into(), units], [u128::from(total.units_done); 2]);
     total.units_done
@@ -130,7 +127,7 @@ fn lines_that_are_repeated_moved_or_copied_from_anywhere_never_count_twice() {
             work(&mock, &dirs[0], shard, usize::MAX).unwrap();
         }
         assert_eq!(merged_units(&dirs[..1]), UNITS, "seed {seed}");
-        assert_eq!(Merged::<Mock>::read(&dirs[..1]).unwrap().damage, [""; 0], "seed {seed}");
+        assert_eq!(Holdings::<Mock>::read(&dirs[..1]).unwrap().damage, [""; 0], "seed {seed}");
         if dirs[1].exists() {
             merged_units(&dirs);
         }
@@ -147,7 +144,7 @@ fn a_run_keeps_its_versions_and_is_not_merged_with_another_version() {
     // Of six parts of ten units, the first of four shards has two, and not a quarter.
     assert_eq!(work(&new, &dirs[0], shard, usize::MAX).unwrap().len(), 19);
     assert_eq!(work(&new, &dirs[1], shard, usize::MAX).unwrap().len(), 15);
-    let error = Merged::<Mock>::read(&dirs).err().unwrap().to_string();
+    let error = Holdings::<Mock>::read(&dirs).err().unwrap().to_string();
     assert!(error.contains("cut 2 here"), "{error}");
 }
 

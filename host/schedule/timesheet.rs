@@ -1,7 +1,8 @@
 //! Who has done a queue's units, and when.
 
+use crate::hardware::clock::Moment;
 use crate::store::{Labour, Record};
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
 /// Who has computed a unit, and how many iterations each took, if the engine counts them.
@@ -17,20 +18,20 @@ pub(crate) struct Credit {
 pub(super) struct Timesheet {
     /// One moment on both clocks. Only the first never jumps, and only the second is shared with other machines.
     epoch: (Instant, Duration),
-    last_finish: Instant,
-    /// The places of the records that this process has added to.
-    touched: HashSet<usize>,
+    last_finish: Moment,
+    /// The places of the records that this process has added to, and for how long it had been suspended by then.
+    touched: HashMap<usize, Duration>,
     /// Each GPU by its number, and the CPU, with the moment up to which its time is counted.
-    workers: Vec<(Option<u32>, Labour, Instant)>,
+    workers: Vec<(Option<u32>, Labour, Moment)>,
 }
 
 impl Timesheet {
     pub fn new() -> Self {
-        let (now, since_1970) = (Instant::now(), UNIX_EPOCH.elapsed().unwrap_or_default());
+        let (now, since_1970) = (Moment::now(), UNIX_EPOCH.elapsed().unwrap_or_default());
         Self {
-            epoch: (now, since_1970),
+            epoch: (now.real, since_1970),
             last_finish: now,
-            touched: HashSet::new(),
+            touched: HashMap::new(),
             workers: Vec::new(),
         }
     }
@@ -38,18 +39,19 @@ impl Timesheet {
     /// Notes that a GPU or the CPU begins to work, or goes on after a pause.
     pub fn clock_in(&mut self, gpu: Option<u32>, name: String) {
         match self.workers.iter_mut().find(|worker| worker.0 == gpu) {
-            Some(worker) => worker.2 = Instant::now(),
+            Some(worker) => worker.2 = Moment::now(),
             None => self.workers.push((gpu, Labour::idle(name), self.last_finish)),
         }
     }
 
     /// Books a finished unit of the record at this place. The record gets the time since the unit before.
     pub fn book(&mut self, place: usize, record: &mut Record, credit: Credit) {
-        let now = Instant::now();
+        let now = Moment::now();
         let before = std::mem::replace(&mut self.last_finish, now);
         record.nanoseconds += (now - before).as_nanos() as u64;
-        let span = [before, now].map(|at| (self.epoch.1 + (at - self.epoch.0)).as_nanos() as u64);
-        record.at_work.note(span, !self.touched.insert(place));
+        let span = [now.real - (now - before), now.real]
+            .map(|at| (self.epoch.1 + (at - self.epoch.0)).as_nanos() as u64);
+        record.at_work.note(span, self.touched.insert(place, now.suspended) == Some(now.suspended));
 
         let Credit { gpu, iterations, handed_over } = credit;
         for (own, labour, since) in &mut self.workers {
@@ -67,7 +69,7 @@ impl Timesheet {
     }
 
     pub fn leave_out(&mut self, time: Duration) {
-        self.last_finish = (self.last_finish + time).min(Instant::now());
+        self.last_finish = self.last_finish.later_by(time);
     }
 
     /// The time since the last unit was finished, which no record holds.

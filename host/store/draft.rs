@@ -23,24 +23,23 @@ impl Draft {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let name = target.file_name().unwrap_or_default().to_string_lossy();
         sweep(folder_of(&target), |draft| target_of(draft) == Some(&name));
-        Self::named(path, None)
+        Self::beside(path)
     }
 
-    /// Without a `name` one is drawn, since process numbers repeat across nodes. A given one must be
-    /// kept from other writers by a lock.
-    pub(super) fn named(path: &Path, name: Option<PathBuf>) -> Result<Self> {
+    /// Its name is drawn, since process numbers repeat across nodes, and locks may not reach them.
+    pub(super) fn beside(path: &Path) -> Result<Self> {
         // A link keeps pointing at its file.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file());
         let drawn = || with_suffix(&target, &format!(".{:08x}.draft", rand::random::<u32>()));
         loop {
-            let waiting = (!is_special).then(|| name.clone().unwrap_or_else(drawn));
+            let waiting = (!is_special).then(drawn);
             let place = waiting.as_deref().unwrap_or(path);
             let file = File::create(place).map_err(Error::io("write", path))?;
             // Until it is locked, a new draft looks abandoned, and another process may remove it.
             let is_swept = !is_special
                 && (matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || !place.exists());
-            if !is_swept || name.is_some() {
+            if !is_swept {
                 return Ok(Self { file: BufWriter::new(file), waiting, target });
             }
         }

@@ -1,6 +1,6 @@
 //! What each processor has done for a run.
 
-use crate::hardware::cpu_time::cpu_seconds;
+use crate::hardware::clock::cpu_seconds;
 use serde::{Deserialize, Serialize};
 
 /// The finished work of one GPU, or of the CPU.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub(crate) enum AtWork {
-    /// A span for each process, in nanoseconds since 1970.
+    /// A span for each process and each suspension of it, in nanoseconds since 1970.
     During(Vec<[u64; 2]>),
     /// It is of an unsharded run, beside which nothing ran.
     #[serde(skip)]
@@ -23,11 +23,11 @@ impl AtWork {
         !matches!(self, Self::During(_))
     }
 
-    /// Notes work within this span. The last span is drawn out if it is of the same process.
-    pub fn note(&mut self, [start, end]: [u64; 2], is_same_process: bool) {
+    /// Notes work within this span. The last span is drawn out if the work has gone on without a break.
+    pub fn note(&mut self, [start, end]: [u64; 2], is_unbroken: bool) {
         let Self::During(spans) = self else { return };
         match spans.last_mut() {
-            Some(last) if is_same_process => last[1] = end,
+            Some(last) if is_unbroken => last[1] = end,
             _ => spans.push([start, end]),
         }
     }

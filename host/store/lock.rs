@@ -1,4 +1,4 @@
-//! Keeps two processes from doing the same work, or from extending a run at the same moment.
+//! Keeps two processes from doing the same work, or from changing the run file at the same moment.
 //!
 //! The locks only save effort. Counts stay right without them, because each file is replaced whole
 //! and records that overlap are never added.
@@ -10,9 +10,9 @@ use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::Duration;
 
-/// Locks a shard until the file is closed, however the process ends. `None` where the file system
-/// has no locks.
-pub(super) fn acquire(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result<Option<File>> {
+/// Locks a shard until the file is closed, however the process ends. Where the file system has no locks,
+/// the file is only kept open.
+pub(super) fn acquire(dir: &Path, shard: Shard) -> Result<File> {
     let path = dir.join(shard.file_name("lock"));
     let lock = File::create(&path).map_err(Error::io("create", &path))?;
     // A process that only asks whether the shard is at work holds its lock for a moment.
@@ -24,20 +24,13 @@ pub(super) fn acquire(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result
         }
     }
     match attempt {
-        Ok(()) => refuse_other_counts(dir, shard).map(|()| Some(lock)),
         Err(TryLockError::WouldBlock) => Err(busy(dir, shard)),
-        Err(TryLockError::Error(error)) => {
-            let path = path.display();
-            warn(format!(
-                "cannot lock {path} ({error}); a second process on this shard will not be noticed"
-            ));
-            Ok(None)
-        }
+        _ => refuse_at_work(dir, |other| other.count != shard.count).map(|()| lock),
     }
 }
 
 /// Waits for the right to change the run file, which lasts until this file is closed. Where there are
-/// no locks, two extensions may both be stored, and are reconciled when they are read.
+/// no locks, a plan may be lost from that file, and is found again in its shard's header.
 pub(super) fn wait_for_run_file(dir: &Path) -> Option<File> {
     File::create(dir.join(RUN_LOCK)).ok().filter(|file| file.lock().is_ok())
 }
@@ -53,14 +46,14 @@ pub(crate) fn shards_at_work(dir: &Path) -> Result<Vec<Shard>> {
     Ok(shards_with(dir, "lock")?.into_iter().filter(|&shard| is_at_work(dir, shard)).collect())
 }
 
-/// Shards of another count have shares that overlap this one's, so they must have stopped.
-fn refuse_other_counts(dir: &Path, shard: Shard) -> Result<()> {
-    let is_in_the_way = |other: &Shard| other.count != shard.count && is_at_work(dir, *other);
-    let other = shards_with(dir, "lock")?.into_iter().find(is_in_the_way);
+/// Fails if a shard that is `in_the_way` is at work. Those of another count have shares that overlap.
+pub(super) fn refuse_at_work(dir: &Path, in_the_way: impl Fn(Shard) -> bool) -> Result<()> {
+    let mut others = shards_with(dir, "lock")?.into_iter();
+    let other = others.find(|&other| in_the_way(other) && is_at_work(dir, other));
     other.map_or(Ok(()), |other| Err(busy(dir, other)))
 }
 
-fn busy(dir: &Path, shard: Shard) -> Error {
+pub(super) fn busy(dir: &Path, shard: Shard) -> Error {
     let dir = dir.display();
     Error::Store(format!(
         "another process is working on shard {shard} of {dir}; wait for it or stop it"

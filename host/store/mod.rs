@@ -1,9 +1,10 @@
-//! The run directory. docs/run-format.md describes its files. Nothing here knows a method.
+//! The run directory. docs/run-format.md describes its files. Only `upgrade` knows of methods.
 
 mod activity;
 mod draft;
 mod effort;
 mod elapsed;
+mod folder;
 mod line;
 mod lock;
 pub(crate) mod numbers;
@@ -12,34 +13,38 @@ mod read;
 mod record;
 mod shard;
 mod tally;
+mod tenant;
 #[cfg(test)]
 mod tests;
+mod upgrade;
 mod write;
 
 pub(crate) use activity::{Activity, Timing};
 pub(crate) use draft::{Draft, replace_file};
 pub(crate) use effort::{CpuClock, Effort, Labour};
 pub(crate) use elapsed::{AtWork, Elapsed};
+pub(crate) use folder::Folder;
 pub(crate) use lock::shards_at_work;
 pub(crate) use partial::Partial;
 pub(crate) use read::{Claims, RunFile, ShardFile, shards_in};
 pub(crate) use record::{Begun, Record};
 pub use shard::Shard;
 pub(crate) use tally::{Counters, Overflow, Retired, Tally, counters};
-pub(crate) use write::Store;
+pub(crate) use tenant::Tenant;
+pub(crate) use write::{Save, Store};
 
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// The version of the files' syntax. What their numbers mean is told by [`Versions`].
-pub(crate) const FORMAT_VERSION: u32 = 2;
+pub(crate) const FORMAT_VERSION: u32 = 3;
 const RUN_FILE: &str = "run.conf";
 const RUN_LOCK: &str = "run.lock";
 pub(crate) const RESULT_FILES: [&str; 2] = ["results.json", "results.csv"];
 
 /// Whether a run has been started in `dir`.
 pub(crate) fn holds_run(dir: &Path) -> bool {
-    dir.join(RUN_FILE).exists()
+    dir.join(RUN_FILE).exists() || shards_in(dir).is_ok_and(|shards| !shards.is_empty())
 }
 
 /// The directory in which a shard keeps a long pilot, until that has planned the run in `dir`.
@@ -69,7 +74,6 @@ pub(crate) fn is_reserved(name: &str) -> bool {
 /// Which code gives a run its counts. A run keeps the versions that it began with, so an engine can
 /// improve without spoiling the runs that are under way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
 pub(crate) struct Versions {
     /// Of the engine's rules: what becomes of each point or tile.
     pub rules: u32,
@@ -103,11 +107,12 @@ impl Versions {
 }
 
 impl Default for Versions {
-    /// Those of every run of format 1, which does not name them.
     fn default() -> Self {
         Self { rules: 1, cut: 1 }
     }
 }
+
+pub(crate) type Fields = serde_json::Map<String, serde_json::Value>;
 
 /// What is being computed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -116,10 +121,12 @@ pub(crate) struct Run {
     pub method: String,
     #[serde(flatten)]
     pub versions: Versions,
-    /// A checksum of the versions, and of the settings that no extension changes. It seeds the
+    /// A checksum of the versions, and of the settings that all requests share. It seeds the
     /// records' checksums, so that a record never passes for one of another run.
     pub id: u32,
-    pub config: serde_json::Value,
+    pub config: Fields,
+    /// For each request, the groups of work that it needs. The last is the one that was made last.
+    pub plans: Vec<Fields>,
     /// The number of shards that the run was last started with. Format 1 does not say.
     pub shards: Option<u32>,
 }
@@ -166,8 +173,8 @@ pub(crate) struct Header {
     /// The processes before the last, where their release or hardware was another.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     earlier: Vec<Provenance>,
-    /// Whether the shard had done its share. Format 1 does not say.
-    pub finished: Option<bool>,
+    /// Whether the shard had done its share of the last plan.
+    pub finished: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub begun: Vec<Begun>,
     /// Earlier releases do not say.

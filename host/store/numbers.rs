@@ -3,7 +3,7 @@
 //! It is a list of lists. Each is its length and then its numbers, all in eight bytes with the
 //! least first. The last four bytes are the CRC-32 of all before them.
 
-use super::draft::{Draft, with_suffix};
+use super::draft::Draft;
 use crate::error::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read};
@@ -12,9 +12,9 @@ use std::path::Path;
 /// Numbers that pass through memory at a time.
 const CHUNK: usize = 1 << 13;
 
-/// Replaces the file. The caller must hold the run's lock, since the draft has a fixed name.
+/// Replaces the file.
 pub(crate) fn write<'a>(path: &Path, lists: impl Iterator<Item = &'a [f64]>) -> Result<()> {
-    let mut draft = Draft::named(path, Some(with_suffix(path, ".draft")))?;
+    let mut draft = Draft::new(path)?;
     let mut checksum = crc32fast::Hasher::new();
     let mut put = |bytes: &[u8]| {
         checksum.update(bytes);

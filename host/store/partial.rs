@@ -1,25 +1,29 @@
 //! An output file that takes so long to write that a stop must not lose it.
 
-use super::draft::{Draft, replace_file, with_suffix};
-use super::line;
+use super::draft::{Draft, with_suffix};
+use super::{Folder, line};
 use crate::error::{Error, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fs::{self, File, TryLockError};
 use std::io::{BufRead, BufReader, Seek, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// The start of the file, kept in the run directory. A second file marks how much of it is sound, with
 /// a value that tells its writer where to go on.
 pub(crate) struct Partial {
     file: File,
+    folder: Folder,
+    name: String,
+    /// Where it was opened, for messages.
     path: PathBuf,
 }
 
 impl Partial {
     /// Gives the value of the last mark too, unless it starts afresh. What came after that is dropped.
-    pub fn open<T: DeserializeOwned>(dir: &Path, name: &str) -> Result<(Self, Option<T>)> {
-        let path = dir.join(format!("{name}.partial"));
+    pub fn open<T: DeserializeOwned>(folder: Folder, name: &str) -> Result<(Self, Option<T>)> {
+        let name = format!("{name}.partial");
+        let path = folder.path()?.join(&name);
         let file = File::options().read(true).append(true).create(true).open(&path);
         let file = file.map_err(Error::io("write", &path))?;
         if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
@@ -35,7 +39,7 @@ impl Partial {
             let _ = fs::remove_file(with_suffix(&path, ".mark"));
         }
         file.set_len(mark.as_ref().map_or(0, |mark| mark.0)).map_err(Error::io("write", &path))?;
-        Ok((Self { file, path }, mark.map(|mark| mark.1)))
+        Ok((Self { file, folder, name, path }, mark.map(|mark| mark.1)))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -50,7 +54,7 @@ impl Partial {
             &(synced.map_err(Error::io("write", &self.path))?.len(), value),
             &mut bytes,
         );
-        replace_file(&with_suffix(&self.path, ".mark"), &bytes)
+        self.folder.replace(&format!("{}.mark", self.name), &bytes)
     }
 
     pub fn copy_to(&mut self, draft: &mut Draft) -> Result<()> {
@@ -65,7 +69,8 @@ impl Partial {
     }
 
     pub fn remove(self) {
-        for path in [with_suffix(&self.path, ".mark"), self.path] {
+        let Ok(path) = self.folder.path().map(|dir| dir.join(&self.name)) else { return };
+        for path in [with_suffix(&path, ".mark"), path] {
             let _ = fs::remove_file(path);
         }
     }

@@ -1,8 +1,10 @@
 //! Reading a run directory. Files are replaced whole, so this is safe during a run.
 
-use super::{AtWork, Effort, FORMAT_VERSION, Header, History, RUN_FILE, Record, Run, Shard, line};
+use super::upgrade::{Renaming, claimed_as, upgrade};
+use super::{
+    AtWork, Effort, FORMAT_VERSION, Fields, Header, History, RUN_FILE, Record, Run, Shard, line,
+};
 use crate::error::{Error, Result};
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -24,7 +26,7 @@ impl RunFile {
             Err(error) if is_absent(&error) => None,
             read => Some(read.map_err(Error::io("read", &path))?),
         };
-        let mut run = decode_versioned(bytes.as_deref().unwrap_or_default(), &path)?;
+        let mut run = decode(bytes.as_deref().unwrap_or_default(), &path)?.map(|it| it.0);
         let damaged = bytes.is_some() && run.is_none();
         if run.is_none() {
             for shard in shards_in(dir)? {
@@ -39,14 +41,17 @@ impl RunFile {
 }
 
 impl Header {
-    /// The first line of a shard's file, if it is sound.
-    fn read(dir: &Path, shard: Shard) -> Result<Option<Self>> {
+    /// The first line of a shard's file, if that is there and sound.
+    pub(super) fn read(dir: &Path, shard: Shard) -> Result<Option<Self>> {
         let path = dir.join(shard.file_name("state"));
         let first_line = || {
             let mut text = Vec::new();
             BufReader::new(File::open(&path)?).read_until(b'\n', &mut text).map(|_| text)
         };
-        decode_versioned(&retried(first_line).map_err(Error::io("read", &path))?, &path)
+        match retried(first_line) {
+            Err(error) if is_absent(&error) => Ok(None),
+            text => Ok(decode(&text.map_err(Error::io("read", &path))?, &path)?.map(|it| it.0)),
+        }
     }
 }
 
@@ -67,13 +72,18 @@ impl ShardFile {
         let path = dir.join(shard.file_name("state"));
         let bytes = retried(|| fs::read(&path)).map_err(Error::io("read", &path))?;
         let mut lines = line::split(&bytes);
-        let header: Option<Header> = decode_versioned(lines.next().unwrap_or(&[]), &path)?;
+        let (header, renaming) = decode::<Header>(lines.next().unwrap_or(&[]), &path)?.unzip();
         let id = header.as_ref().map_or(run.id, |header| header.run.id);
         let found: Vec<Option<Record>> = lines.map(|text| line::decode(id, text)).collect();
         let lines = found.len();
         let mut records: Vec<Record> = found.into_iter().flatten().collect();
-        if shard == Shard::WHOLE {
-            records.iter_mut().for_each(|record| record.at_work = AtWork::Alone);
+        for record in &mut records {
+            if let Some(name) = renaming.as_ref().and_then(|rename| rename(&record.group)) {
+                record.group = name;
+            }
+            if shard == Shard::WHOLE {
+                record.at_work = AtWork::Alone;
+            }
         }
         let sound = records.len();
         let damage = match header.as_ref().map(|header| header.records) {
@@ -97,12 +107,12 @@ impl ShardFile {
         History { processes: processes.cloned().collect(), effort: effort.unwrap_or(untold) }
     }
 
-    /// Whether the shard has work left, as far as the first line of its file tells.
-    pub fn is_unfinished(dir: &Path, shard: Shard) -> Result<bool> {
-        match Header::read(dir, shard) {
-            Err(Error::Io { source, .. }) if is_absent(&source) => Ok(true),
-            header => Ok(header?.is_some_and(|header| header.finished == Some(false))),
-        }
+    /// Whether the shard has work left for the last plan of `run`, as far as the first line of its file tells.
+    pub fn is_unfinished(dir: &Path, shard: Shard, run: &Run) -> Result<bool> {
+        Ok(match Header::read(dir, shard)? {
+            Some(header) => !header.finished && header.run.plans.last() == run.plans.last(),
+            None => true,
+        })
     }
 }
 
@@ -128,7 +138,8 @@ impl Claims {
 
     /// The owner of a group among so many shards, if it has one.
     pub fn owner(&self, group: &str, shards: u32) -> Option<Shard> {
-        let index = self.0.get(&Self::file_name(group, shards))?;
+        let claim = |name| self.0.get(&Self::file_name(name, shards));
+        let index = claim(group).or_else(|| claim(claimed_as(group)))?;
         Some(Shard { index: index % shards, count: shards })
     }
 }
@@ -170,18 +181,18 @@ pub(super) fn retried<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<
     read()
 }
 
-/// A sound line from a later release is refused, never taken for damage and set aside.
-fn decode_versioned<T: DeserializeOwned>(text: &[u8], path: &Path) -> Result<Option<T>> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: u32,
-    }
-    match line::decode(0, text) {
-        Some(Versioned { format }) if format > FORMAT_VERSION => Err(Error::Store(format!(
+/// The line of a run or a header, in today's format. A sound one from a later release is refused, never
+/// taken for damage and set aside.
+fn decode<T: DeserializeOwned>(text: &[u8], path: &Path) -> Result<Option<(T, Renaming)>> {
+    let Some(mut line) = line::decode::<Fields>(0, text) else { return Ok(None) };
+    let format = line.get("format").and_then(|format| format.as_u64());
+    if let Some(format) = format.filter(|&format| format > FORMAT_VERSION.into()) {
+        return Err(Error::Store(format!(
             "{} has format version {format}, and this release reads up to {FORMAT_VERSION}; use a \
              newer mandelarea",
             path.display()
-        ))),
-        _ => Ok(line::decode(0, text)),
+        )));
     }
+    let renaming = upgrade(&mut line);
+    Ok(format.and_then(|_| serde_json::from_value(line.into()).ok()).map(|it| (it, renaming)))
 }

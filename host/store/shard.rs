@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// Share number `index` of `count`, counted from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shard {
     pub(crate) index: u32,
     pub(crate) count: u32,

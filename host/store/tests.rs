@@ -4,12 +4,23 @@ use super::*;
 use std::io::ErrorKind;
 
 fn run(id: u32) -> Run {
-    let (versions, config) = (Versions { rules: 3, cut: 4 }, serde_json::json!({ "depth": id }));
-    Run { format: FORMAT_VERSION, method: "mock".into(), versions, id, config, shards: Some(1) }
+    let (versions, config) =
+        (Versions { rules: 3, cut: 4 }, [("depth".into(), id.into())].into_iter().collect());
+    let plans = vec![Fields::new()];
+    Run {
+        format: FORMAT_VERSION,
+        method: "mock".into(),
+        versions,
+        id,
+        config,
+        plans,
+        shards: Some(1),
+    }
 }
 
 fn open(dir: &Path, index: u32, count: u32) -> crate::Result<Store> {
-    Store::open(dir, Shard { index, count }, |warning| panic!("{warning}"))
+    let warn = |warning| panic!("{warning}");
+    Store::open(Folder::create(dir)?, Shard { index, count }, || true, warn).map(Option::unwrap)
 }
 
 fn record() -> Record {
@@ -32,7 +43,7 @@ fn records_come_back_whole_but_never_under_another_runs_header() {
     let dir = tempfile::tempdir().unwrap();
     let (store, path) = (open(dir.path(), 0, 1).unwrap(), dir.path().join("shard-0-of-1.state"));
     let saved = |id| {
-        store.save(&run(id), History::default(), true, &[record()], Vec::new(), None).unwrap();
+        store.save(&run(id), Save { records: vec![record()], ..Save::default() }).unwrap();
         std::fs::read_to_string(&path).unwrap()
     };
     let (other, own) = (saved(1), saved(2));
@@ -55,8 +66,19 @@ fn a_shard_at_work_keeps_out_its_twin_and_every_other_count_but_not_its_siblings
 }
 
 #[test]
-fn writers_without_a_lock_do_not_share_a_draft() {
-    assert_eq!(Store { dir: "run".into(), shard: Shard::WHOLE, lock: None }.draft(), None);
+fn a_save_follows_its_directory_and_spares_one_that_another_run_has_taken() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, moved] = ["first", "moved"].map(|name| folder.path().join(name));
+    let store = open(&first, 0, 1).unwrap();
+    store.join(&run(1), drop).unwrap();
+    std::fs::rename(&first, &moved).unwrap();
+    std::fs::create_dir(&first).unwrap();
+    assert_eq!(store.save(&run(1), Save::default()).is_ok(), cfg!(target_os = "linux"));
+    assert_eq!(shards_in(&first).unwrap(), []);
+
+    let store = open(&first, 0, 2).unwrap();
+    open(&first, 1, 2).unwrap().join(&run(2), drop).unwrap();
+    assert!(store.save(&run(1), Save::default()).unwrap_err().to_string().contains("taken over"));
 }
 
 #[test]
@@ -73,20 +95,20 @@ fn a_new_draft_removes_the_abandoned_ones_of_its_file_and_no_others() {
 }
 
 #[test]
-fn a_run_is_declared_only_over_one_that_it_covers() {
+fn a_change_is_made_to_the_run_that_is_stored_by_now() {
     let dir = tempfile::tempdir().unwrap();
     let store = open(dir.path(), 0, 2).unwrap();
-    store.join(&run(1), drop).unwrap();
-    let extend = |id| store.declare(&run(id), |stored| *stored == run(1)).unwrap();
-    assert_eq!([extend(2), extend(3), extend(2)], [true, false, true]);
-    assert_eq!(store.join(&run(1), drop).unwrap(), run(2));
+    let found = store.join(&run(1), drop).unwrap();
+    let add = |id| store.declare(&found, |stored| Ok((run(stored.id + id), ()))).unwrap().0.id;
+    assert_eq!([add(10), add(100)], [11, 111]);
 }
 
 #[test]
 fn the_first_claim_on_a_group_holds_and_only_for_its_shard_count() {
     let dir = tempfile::tempdir().unwrap();
     for index in [2, 0] {
-        let claims = open(dir.path(), index, 3).unwrap().claim("extra").unwrap();
+        assert_eq!(open(dir.path(), index, 3).unwrap().claim("extra").unwrap(), index == 2);
+        let claims = Claims::read(dir.path()).unwrap();
         assert_eq!(claims.owner("extra", 3), Some(Shard { index: 2, count: 3 }));
         assert_eq!((claims.owner("extra", 4), claims.owner("other", 3)), (None, None));
     }

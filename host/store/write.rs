@@ -1,9 +1,10 @@
 //! Writing a run directory. Each shard has a file of its own, so shards never wait for each other.
 
-use super::draft::{self, Draft, replace_file, set_aside};
-use super::read::{Claims, RunFile, ShardFile, shards_in};
+use super::draft::{self, Draft, set_aside};
+use super::read::{Claims, RunFile, ShardFile};
 use super::{
-    Activity, Begun, Header, History, RESULT_FILES, RUN_FILE, Record, Run, Shard, line, lock,
+    Activity, Begun, Folder, Header, History, RESULT_FILES, RUN_FILE, Record, Run, Shard, Tenant,
+    holds_run, line, lock,
 };
 use crate::error::{Error, Result, Setting};
 use std::fs::{self, File};
@@ -11,47 +12,102 @@ use std::path::{Path, PathBuf};
 
 /// One shard of a run directory, held for writing.
 pub(crate) struct Store {
-    pub dir: PathBuf,
+    pub folder: Folder,
     pub shard: Shard,
-    pub(super) lock: Option<File>,
+    /// When the shard's file had been saved that was there before this process.
+    found: Option<f64>,
+    _lock: File,
+}
+
+/// What a shard's file is to hold.
+#[derive(Default)]
+pub(crate) struct Save {
+    pub history: History,
+    /// Whether the records hold all that was left of the shard's share.
+    pub finished: bool,
+    pub records: Vec<Record>,
+    pub begun: Vec<Begun>,
+    pub activity: Option<Activity>,
+}
+
+fn refuse_other_results(dir: &Path) -> Result<()> {
+    match RESULT_FILES.iter().find(|name| dir.join(name).exists() && !holds_run(dir)) {
+        None => Ok(()),
+        Some(name) => Err(Error::Invalid(format!(
+            "{} is not a run directory, and its {name} would be overwritten; give another {}",
+            dir.display(),
+            Setting("out")
+        ))),
+    }
+}
+
+fn last_activity(dir: &Path, shard: Shard) -> Result<Option<Activity>> {
+    Ok(Header::read(dir, shard)?.and_then(|header| header.activity))
 }
 
 impl Store {
-    pub fn open(dir: &Path, shard: Shard, warn: impl Fn(String)) -> Result<Self> {
-        fs::create_dir_all(dir).map_err(Error::io("create the run directory", dir))?;
-        if let Some(name) = RESULT_FILES.iter().find(|name| dir.join(name).exists())
-            && !super::holds_run(dir)
-            && shards_in(dir)?.is_empty()
-        {
-            return Err(Error::Invalid(format!(
-                "{} is not a run directory, and its {name} would be overwritten; give another {}",
-                dir.display(),
-                Setting("out")
-            )));
-        }
-        let store = Self { dir: dir.to_owned(), shard, lock: lock::acquire(dir, shard, warn)? };
-        if shard == Shard::WHOLE {
-            store.sweep();
-        }
-        Ok(store)
+    /// Fails as [`Self::open`] would at once, and changes nothing.
+    pub fn check(dir: &Path, shard: Shard) -> Result<()> {
+        Folder::check(dir)?;
+        refuse_other_results(dir)?;
+        let in_the_way = |other: Shard| other == shard || other.count != shard.count;
+        if dir.is_dir() { lock::refuse_at_work(dir, in_the_way) } else { Ok(()) }
     }
 
-    /// Removes the drafts that killed processes have left. It opens each draft, so only a process that
-    /// has the run to itself, or has just finished it, should do this.
-    pub fn sweep(&self) {
-        draft::sweep(&self.dir, |name| {
-            name.ends_with(".draft") && super::is_reserved(draft::target_of(name).unwrap_or(name))
+    /// It may wait some seconds to see whether another node is at work on the shard. `None` if `go_on`
+    /// has ended that wait.
+    pub fn open(
+        folder: Folder,
+        shard: Shard,
+        go_on: impl Fn() -> bool,
+        warn: impl Fn(String),
+    ) -> Result<Option<Self>> {
+        let dir = &folder.path()?;
+        refuse_other_results(dir)?;
+        let (_lock, mut last) = (lock::acquire(dir, shard)?, last_activity(dir, shard)?);
+        let tenant = last.and_then(|activity| Tenant::of(dir, shard, activity));
+        match tenant.map(|tenant| (tenant.is_known_to_work(), tenant)) {
+            Some((Some(true), _)) => return Err(lock::busy(dir, shard)),
+            Some((None, tenant)) => {
+                let place = format!("shard {shard} of {}", dir.display());
+                warn(format!(
+                    "another process may be working on {place}; waiting for its next save"
+                ));
+                match tenant.saves_again(&go_on) {
+                    Some(saved) if saved.next_save.is_some() => return Err(lock::busy(dir, shard)),
+                    Some(saved) => last = Some(saved),
+                    None if !go_on() => return Ok(None),
+                    None if tenant.is_slow() => warn(format!(
+                        "taking over {place}; if that process lives, it ends at that save"
+                    )),
+                    None => {}
+                }
+            }
+            _ => {}
+        }
+        let store = Self { folder, shard, found: last.map(|it| it.saved_at), _lock };
+        store.sweep(shard == Shard::WHOLE);
+        Ok(Some(store))
+    }
+
+    /// Removes the drafts that killed processes have left of this shard's file, or of `all` files. It opens
+    /// each draft, so only a process that has the run to itself, or has just finished it, should ask for all.
+    pub fn sweep(&self, all: bool) {
+        let (Ok(dir), own) = (self.folder.path(), self.shard.file_name("state")) else { return };
+        draft::sweep(&dir, |name| {
+            let target = draft::target_of(name).unwrap_or(name);
+            name.ends_with(".draft") && (target == own || all && super::is_reserved(target))
         });
     }
 
     /// The stored run. In a new directory `proposed` becomes the run, unless another shard is there
     /// first.
     pub fn join(&self, proposed: &Run, warn: impl Fn(String)) -> Result<Run> {
-        let path = self.dir.join(RUN_FILE);
-        let mut found = RunFile::read(&self.dir)?;
+        let dir = self.folder.path()?;
+        let (path, mut found) = (dir.join(RUN_FILE), RunFile::read(&dir)?);
         if found.run.is_none() && !found.damaged {
-            Draft::named(&path, None)?.holding(&run_line(proposed))?.finish_if_absent()?;
-            found = RunFile::read(&self.dir)?;
+            Draft::beside(&path)?.holding(&run_line(proposed))?.finish_if_absent()?;
+            found = RunFile::read(&dir)?;
         }
         if found.damaged {
             let copy = set_aside(&path)?;
@@ -60,58 +116,60 @@ impl Store {
         Ok(found.run.unwrap_or_else(|| proposed.clone()))
     }
 
-    /// Makes `run` the stored one, after an extension or damage, if it `covers` what is stored by now.
-    /// False if it does not, because another process has just extended the run in another way.
-    pub fn declare(&self, run: &Run, covers: impl Fn(&Run) -> bool) -> Result<bool> {
-        let (path, bytes) = (self.dir.join(RUN_FILE), run_line(run));
-        let is_stored = || fs::read(&path).is_ok_and(|stored| stored == bytes);
-        if is_stored() {
-            return Ok(true);
-        }
-        let _turn = lock::wait_for_run_file(&self.dir);
-        // Of many shards that start together, the first has now written it for all.
-        if is_stored() {
-            return Ok(true);
-        }
-        let is_covered = RunFile::read(&self.dir)?.run.as_ref().is_none_or(covers);
-        if is_covered { replace_file(&path, &bytes).map(|()| true) } else { Ok(false) }
-    }
-
-    /// `finished` says whether the records hold all that was left of this shard's share.
-    pub fn save(
+    /// Stores what `change` makes of the run that was `found`, or of the one that is there by now.
+    pub fn declare<T>(
         &self,
-        run: &Run,
-        history: History,
-        finished: bool,
-        records: &[Record],
-        begun: Vec<Begun>,
-        activity: Option<Activity>,
-    ) -> Result<()> {
-        let draft = Draft::named(&self.dir.join(self.shard.file_name("state")), self.draft())?;
-        draft.holding(&shard_lines(run, history, finished, records, begun, activity))?.finish()
+        found: &Run,
+        change: impl Fn(&Run) -> Result<(Run, T)>,
+    ) -> Result<(Run, T)> {
+        let (dir, changed) = (self.folder.path()?, change(found)?);
+        let is_stored = |run| fs::read(dir.join(RUN_FILE)).is_ok_and(|it| it == run_line(run));
+        if is_stored(&changed.0) {
+            return Ok(changed);
+        }
+        let _turn = lock::wait_for_run_file(&dir);
+        let changed = change(RunFile::read(&dir)?.run.as_ref().unwrap_or(found))?;
+        // Of many shards that start together, the first has now written it for all.
+        if !is_stored(&changed.0) {
+            self.folder.replace(RUN_FILE, &run_line(&changed.0))?;
+        }
+        Ok(changed)
     }
 
-    /// A fixed name leaves no litter after a kill, but only the lock keeps a second writer off it.
-    pub(super) fn draft(&self) -> Option<PathBuf> {
-        self.lock.as_ref().map(|_| self.dir.join(self.shard.file_name("draft")))
+    /// Fails, and writes nothing, if another process has taken over the shard or the directory.
+    pub fn save(&self, run: &Run, save: Save) -> Result<()> {
+        let (shard, bytes) = (self.shard, shard_lines(run, save));
+        self.folder.write(|dir| {
+            let is_foreign =
+                |it: Activity| !it.is_of_this_process() && Some(it.saved_at) != self.found;
+            if last_activity(dir, shard)?.is_some_and(is_foreign)
+                || RunFile::read(dir)?.run.is_some_and(|stored| stored.id != run.id)
+            {
+                return Err(Error::Store(format!(
+                    "another process has taken over shard {shard} of {}; its file is left as it is",
+                    dir.display()
+                )));
+            }
+            Draft::beside(&dir.join(shard.file_name("state")))?.holding(&bytes)?.finish()
+        })
     }
 
     /// Copies a damaged file aside, and leaves only its sound records in it. Gives the copy's name.
     pub fn mend(&self, file: &ShardFile, run: &Run) -> Result<PathBuf> {
         let copy = set_aside(&file.path)?;
-        replace_file(
-            &file.path,
-            &shard_lines(run, file.history(), false, &file.records, Vec::new(), None),
-        )
-        .map(|()| copy)
+        let save =
+            Save { history: file.history(), records: file.records.clone(), ..Save::default() };
+        self.folder.replace(&file.shard.file_name("state"), &shard_lines(run, save)).map(|()| copy)
     }
 
-    /// Takes on the whole of a group, unless another shard has been first. Gives all the claims.
-    pub fn claim(&self, group: &str) -> Result<Claims> {
-        let path = self.dir.join(Claims::file_name(group, self.shard.count));
-        let index = format!("{}\n", self.shard.index);
-        Draft::named(&path, None)?.holding(index.as_bytes())?.finish_if_absent()?;
-        Claims::read(&self.dir)
+    /// Takes on the whole of a group, unless another shard has been first. Gives whether it is this one's.
+    pub fn claim(&self, group: &str) -> Result<bool> {
+        let Shard { index, count } = self.shard;
+        self.folder.write(|dir| {
+            let draft = Draft::beside(&dir.join(Claims::file_name(group, count)))?;
+            draft.holding(format!("{index}\n").as_bytes())?.finish_if_absent()?;
+            Ok(Claims::read(dir)?.owner(group, count) == Some(self.shard))
+        })
     }
 }
 
@@ -121,15 +179,9 @@ fn run_line(run: &Run) -> Vec<u8> {
     bytes
 }
 
-fn shard_lines(
-    run: &Run,
-    History { processes: mut earlier, effort }: History,
-    finished: bool,
-    records: &[Record],
-    begun: Vec<Begun>,
-    activity: Option<Activity>,
-) -> Vec<u8> {
-    let (run, last, finished) = (run.clone(), earlier.pop().unwrap_or_default(), Some(finished));
+fn shard_lines(run: &Run, Save { history, finished, records, begun, activity }: Save) -> Vec<u8> {
+    let History { processes: mut earlier, effort } = history;
+    let (run, last) = (run.clone(), earlier.pop().unwrap_or_default());
     let effort = Some(effort);
     let header =
         Header { run, last, earlier, finished, begun, activity, effort, records: records.len() };

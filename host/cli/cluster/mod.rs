@@ -7,21 +7,34 @@ use crate::store::Shard;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum ShardChoice {
     Given(Shard),
-    /// With the number of elements of the job array, if the user gave it.
-    Auto(Option<u32>),
+    Auto(Extent),
+}
+
+/// What the user has said of the job's size.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extent {
+    /// Of the job array or, outside one, the ranks.
+    pub elements: Option<u32>,
+    /// Within each element.
+    pub ranks: Option<u32>,
 }
 
 pub(crate) fn parse_shard(text: &str) -> std::result::Result<ShardChoice, String> {
     let is_auto = |text: &str| text.trim().eq_ignore_ascii_case("auto");
+    let shard =
+        |index, count: &str| Shard::new(index, parse::small(count)?).map_err(|it| it.to_string());
     if is_auto(text) {
-        return Ok(ShardChoice::Auto(None));
+        return Ok(ShardChoice::Auto(Extent::default()));
     }
     let (index, count) =
-        text.split_once('/').ok_or("write I/N, such as 0/4, or auto, or auto/N")?;
-    let given = if is_auto(index) { None } else { Some(parse::small(index)?) };
-    let shard =
-        Shard::new(given.unwrap_or(0), parse::small(count)?).map_err(|it| it.to_string())?;
-    Ok(given.map_or(ShardChoice::Auto(Some(shard.count)), |_| ShardChoice::Given(shard)))
+        text.split_once('/').ok_or("write I/N, such as 0/4, or auto, auto/N or auto/NxR")?;
+    if !is_auto(index) {
+        return shard(parse::small(index)?, count).map(ShardChoice::Given);
+    }
+    let (elements, ranks) =
+        count.split_once(['x', 'X']).map_or((count, None), |it| (it.0, Some(it.1)));
+    let ranks = ranks.map(|ranks| shard(0, ranks)).transpose()?.map(|it| it.count);
+    Ok(ShardChoice::Auto(Extent { elements: Some(shard(0, elements)?.count), ranks }))
 }
 
 /// The variables for a rank, the number of ranks, and both again within the node: those of Open MPI, of
@@ -207,19 +220,44 @@ impl<F: Fn(&str) -> Option<String>> Environment<F> {
         lines
     }
 
-    /// Each task of each array element is one shard. `elements` overrides the size of the array.
-    pub fn shard(&self, elements: Option<u32>) -> Result<Shard> {
-        match (self.array_element(elements)?, self.task()?) {
+    /// With PMIx, a launcher such as PALS gives a rank but not the number of ranks.
+    fn bare_rank(&self) -> Result<Option<u32>> {
+        Ok(self.number("PALS_RANKID")?.or(self.number("PMIX_RANK")?))
+    }
+
+    /// This process among those of its element of an array.
+    fn task_of_element(&self, ranks: Option<u32>) -> Result<Option<Shard>> {
+        match (self.task()?, self.bare_rank()?, ranks) {
+            (None, Some(rank), Some(ranks)) => Shard::new(rank, ranks).map(Some),
+            (None, Some(0), None) if self.number("PALS_LOCAL_SIZE")? == Some(1) => Ok(None),
+            (None, Some(_), None) => Err(Error::Invalid(
+                "this launcher does not say how many ranks an element of the array has; give \
+                 --shard auto/NxR, for N elements of R ranks each"
+                    .into(),
+            )),
+            (task, _, Some(ranks)) if task.map_or(1, |task| task.count) != ranks => {
+                Err(Error::Invalid(format!(
+                    "this element of the array has not {ranks} ranks; correct --shard auto/NxR"
+                )))
+            }
+            (task, ..) => Ok(task),
+        }
+    }
+
+    /// Each task of each array element is one shard. The `extent` overrides the size of the array.
+    pub fn shard(&self, Extent { elements, ranks }: Extent) -> Result<Shard> {
+        let element = self.array_element(elements)?;
+        let task = if element.is_some() { self.task_of_element(ranks)? } else { self.task()? };
+        let elements = elements.map(|elements| elements.saturating_mul(ranks.unwrap_or(1)));
+        match (element, task) {
             (Some(element), Some(task)) => Shard::new(
                 element.index * task.count + task.index,
                 element.count.saturating_mul(task.count),
             ),
             (Some(element), None) => Ok(element),
             (None, Some(task)) => Shard::new(task.index, elements.unwrap_or(task.count)),
-            // With PMIx, PALS gives a rank but not the number of ranks.
-            (None, None) if let Some(rank) = self.number("PALS_RANKID")? => {
-                let unknown =
-                    "PALS_RANKID is set, but not the number of ranks; give it as --shard auto/N";
+            (None, None) if let Some(rank) = self.bare_rank()? => {
+                let unknown = "this launcher gives a rank, but not the number of ranks; give it as --shard auto/N";
                 Shard::new(rank, elements.ok_or_else(|| Error::Invalid(unknown.into()))?)
             }
             // A batch script that runs the program itself runs one copy of it.

@@ -13,6 +13,10 @@ fn with(settings: &str) -> Environment<impl Fn(&str) -> Option<String>> {
     })
 }
 
+fn of(elements: Option<u32>) -> Extent {
+    Extent { elements, ranks: None }
+}
+
 #[test]
 fn each_launcher_gives_its_shard() {
     for (settings, shard) in [
@@ -26,16 +30,16 @@ fn each_launcher_gives_its_shard() {
         ("LSB_JOBINDEX=16 LSB_JOBINDEX_END=16 LSB_JOBINDEX_STEP=1", "15/16"),
         ("LSB_JOBINDEX=0 LSB_JOBINDEX_END=0 PMI_RANK=1 PMI_SIZE=2", "1/2"),
     ] {
-        assert_eq!(with(settings).shard(None).unwrap().to_string(), shard, "{settings}");
+        assert_eq!(with(settings).shard(of(None)).unwrap().to_string(), shard, "{settings}");
     }
 }
 
 #[test]
 fn a_batch_script_is_not_taken_for_the_first_of_its_tasks() {
-    assert_eq!(with(BATCH_SCRIPT).shard(None).unwrap(), Shard::WHOLE);
+    assert_eq!(with(BATCH_SCRIPT).shard(of(None)).unwrap(), Shard::WHOLE);
     assert_eq!(with(BATCH_SCRIPT).on_node(), None);
     assert_eq!(
-        with(&format!("{BATCH_SCRIPT} {SLURM_ARRAY}")).shard(None).unwrap().to_string(),
+        with(&format!("{BATCH_SCRIPT} {SLURM_ARRAY}")).shard(of(None)).unwrap().to_string(),
         "2/4"
     );
 }
@@ -50,7 +54,7 @@ fn a_given_size_serves_schedulers_that_tell_none_and_reruns_single_elements() {
         ("SGE_TASK_ID=3 SGE_TASK_FIRST=3 SGE_TASK_LAST=3", "2/8"),
         (HOLES, "1/8"),
     ] {
-        assert_eq!(with(settings).shard(Some(8)).unwrap().to_string(), shard, "{settings}");
+        assert_eq!(with(settings).shard(of(Some(8))).unwrap().to_string(), shard, "{settings}");
     }
 }
 
@@ -74,8 +78,8 @@ fn an_element_has_the_same_shard_in_its_array_and_alone_wherever_the_array_start
         schedulers.into_iter().flat_map(|it| [(it, 1), (it, 11)]).chain([(schedulers[0], 0)])
     {
         let shard = |index| {
-            let shard = with(&scheduler(index, first, first + 7)).shard(None).unwrap();
-            assert_eq!(with(&scheduler(index, index, index)).shard(Some(8)).unwrap(), shard);
+            let shard = with(&scheduler(index, first, first + 7)).shard(of(None)).unwrap();
+            assert_eq!(with(&scheduler(index, index, index)).shard(of(Some(8))).unwrap(), shard);
             shard
         };
         let mut shards = Vec::from_iter((first..first + 8).map(shard));
@@ -88,7 +92,7 @@ fn an_element_has_the_same_shard_in_its_array_and_alone_wherever_the_array_start
 fn an_array_whose_start_is_unknown_gets_a_warning() {
     let warns = |name: &str, elements| {
         let settings = format!("LSB_JOBINDEX=11 LSB_JOBINDEX_END=20 LSB_JOBNAME={name}");
-        let shard = with(&settings).shard(elements).unwrap();
+        let shard = with(&settings).shard(of(elements)).unwrap();
         (shard.to_string(), with(&settings).explain(shard, elements).concat().contains("warning"))
     };
     assert_eq!(warns("a[11]", None), ("10/20".into(), true));
@@ -105,7 +109,7 @@ fn what_cannot_be_told_is_refused_with_the_remedy() {
         ("PALS_RANKID=5", None, "--shard auto/N"),
         ("JOB_COMPLETION_INDEX=9", Some(8), "past an array of 8"),
     ] {
-        let error = with(settings).shard(elements).unwrap_err().to_string();
+        let error = with(settings).shard(of(elements)).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
 }
@@ -150,4 +154,29 @@ fn gpus_that_srun_has_bound_stay_a_tasks_own_under_any_mpi_plugin() {
             assert_eq!(found.map(|place| place.to_string()).as_deref(), place, "{started} {ranks}");
         }
     }
+}
+
+#[test]
+fn the_ranks_of_an_element_never_share_a_shard_where_their_number_is_not_told() {
+    let shard = |settings: &str, choice| {
+        let Ok(ShardChoice::Auto(extent)) = parse_shard(choice) else { panic!("{choice}") };
+        with(settings).shard(extent).map(|it| it.to_string()).map_err(|it| it.to_string())
+    };
+    for array in ["PBS_ARRAY_INDEX", "PBS_ARRAYID", "JOB_COMPLETION_INDEX"] {
+        for variable in ["PALS_RANKID", "PMIX_RANK"] {
+            for (element, rank) in
+                (0..3).flat_map(|element| (0..4).map(move |rank| (element, rank)))
+            {
+                let settings = format!("{array}={element} {variable}={rank}");
+                assert_eq!(shard(&settings, "auto/3x4"), Ok(format!("{}/12", 4 * element + rank)));
+                assert!(shard(&settings, "auto/3").unwrap_err().contains("auto/NxR"));
+            }
+        }
+    }
+    assert_eq!(
+        shard("PBS_ARRAY_INDEX=2 PALS_RANKID=0 PALS_LOCAL_SIZE=1", "auto/3").unwrap(),
+        "2/3"
+    );
+    assert!(shard("PBS_ARRAY_INDEX=2 PALS_RANKID=4", "auto/3x4").is_err());
+    assert!(shard("PBS_ARRAY_INDEX=2 PMI_RANK=0 PMI_SIZE=2", "auto/3x4").is_err());
 }

@@ -59,11 +59,12 @@ impl Arguments {
         let cases = Case::value_variants().iter().copied().filter(wanted).collect();
         let Self { size, rasters, error, scaling, time_limit, out, .. } = self;
         let config = Config { map, cases, size, rasters, error, scaling };
-        let save = |benchmark: &Benchmark| {
-            out.iter().try_for_each(|dir| output::store(dir, NAME, benchmark))
-        };
         let benchmark = self.hardware.run(|session| {
-            bench::run(&config, &Session { time_limit, out: out.clone(), ..session }, &save)
+            let session = Session { time_limit, out, ..session };
+            let save = |benchmark: &Benchmark| {
+                session.folder()?.map_or(Ok(()), |folder| output::store(&folder, NAME, benchmark))
+            };
+            bench::run(&config, &session, &save)
         })?;
         output::print(format, NAME, &benchmark)?;
         Ok(if benchmark.status == Status::Complete { Exit::Done } else { Exit::Stopped })

@@ -7,7 +7,7 @@ use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::preview;
-use crate::methods::cell_map::{self, Config, Plan};
+use crate::methods::cell_map::{self, Config};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -29,9 +29,9 @@ impl Arguments {
             other => return Err(refusal("cell-map", other, Instead::Bound)),
         };
         if self.store.dry_run {
-            return self.store.preview("cell-map", self.cpu.into(), format, |it| {
-                preview(Plan::new(&config), it)
-            });
+            return self
+                .store
+                .preview("cell-map", self.cpu.into(), format, |it| preview(&config, it));
         }
         self.store
             .run("cell-map", self.cpu.into(), format, |session| cell_map::run(&config, session))

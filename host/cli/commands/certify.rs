@@ -1,12 +1,12 @@
 //! `certify`
 
 use crate::cli::options::{CpuOptions, StoreOptions};
-use crate::cli::output::Format;
+use crate::cli::output::{Format, side_file};
 use crate::cli::progress::say;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::{Status, preview};
-use crate::methods::certify::{self, Config, Plan};
+use crate::methods::certify::{self, Config};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -27,13 +27,13 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let (config, start) = (Config::new(self.depth), Instant::now());
+        if let Some(path) = &self.certificate {
+            self.store.check_side_file(path)?;
+        }
         if self.store.dry_run {
             return self
                 .store
-                .preview("certify", self.cpu.into(), format, |it| preview(Plan::new(&config), it));
-        }
-        if let Some(path) = &self.certificate {
-            self.store.check_side_file(path)?;
+                .preview("certify", self.cpu.into(), format, |it| preview(&config, it));
         }
         // The bounds are printed and stored whatever becomes of the certificate.
         let mut written = Ok(Status::Complete);
@@ -42,11 +42,10 @@ impl Arguments {
             written = match (&self.certificate, outcome.status) {
                 (Some(path), Status::Complete) => {
                     session.note("the bounds are proven; writing the certificate");
-                    certify::write_certificate(
-                        &outcome.result,
-                        path,
-                        &session.after(start.elapsed()),
-                    )
+                    let session = &session.after(start.elapsed());
+                    side_file(path, session, |it| {
+                        certify::write_certificate(&outcome.result, it, session)
+                    })
                 }
                 (Some(_), _) => Ok(Status::Stopped),
                 (None, _) => Ok(Status::Complete),

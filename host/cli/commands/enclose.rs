@@ -5,7 +5,7 @@ use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::preview;
-use crate::methods::enclose::{self, Config, Plan};
+use crate::methods::enclose::{self, Config};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -29,7 +29,7 @@ impl Arguments {
         if self.store.dry_run {
             return self
                 .store
-                .preview("enclose", self.cpu.into(), format, |it| preview(Plan::new(&config), it));
+                .preview("enclose", self.cpu.into(), format, |it| preview(&config, it));
         }
         self.store.run("enclose", self.cpu.into(), format, |session| enclose::run(&config, session))
     }

@@ -2,10 +2,10 @@
 
 use crate::cli::maps::MapOptions;
 use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
-use crate::cli::output::Format;
+use crate::cli::output::{Format, side_file};
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::estimate::{self, Config, Estimate, Plan};
+use crate::estimate::{self, Config, Estimate};
 use crate::execute::preview;
 use crate::execute::session::Session;
 use crate::present::{estimate::undecided_csv, text::grouped};
@@ -17,10 +17,10 @@ pub(crate) struct Arguments {
     /// Pixels along a raster's side, 16 to 2^26; repeat it, or give a range such as 2^14..2^18 [default: 16384; for the Burning Ship 1024]
     #[arg(long, value_name = "S", value_parser = parse::doublings)]
     size: Vec<parse::Doublings>,
-    /// Random rasters of each size; more extend a stored run, for the sizes that are named
+    /// Random rasters of each size
     #[arg(long, value_name = "N", default_value = "20", value_parser = parse::count)]
     rasters: u64,
-    /// The iteration limit, at most 2^40; a higher one extends a stored run [default: 4096 × size for z² + c, and less for other maps]
+    /// The iteration limit, at most 2^40 [default: 4096 × size for z² + c, and less for other maps]
     #[arg(long, value_name = "K", value_parser = parse::count)]
     max_iter: Option<u64>,
     /// Iterate every pixel, even in tiles that a distance bound settles
@@ -44,19 +44,22 @@ impl Arguments {
         let default = Config::of(self.map.chosen()?);
         let config = Config {
             map: default.map,
-            sizes: if self.size.is_empty() { default.sizes } else { self.size.concat() },
+            sizes: match self.size.is_empty() {
+                true => self.store.usual_or_stored("estimate", "sizes", default.sizes)?,
+                false => self.size.concat(),
+            },
             rasters: self.rasters,
             max_iter: self.max_iter,
             skip: !self.no_skip,
             seed: self.seed.seed,
         };
+        let list = self.undecided.as_deref();
+        list.map_or(Ok(()), |path| self.store.check_side_file(path))?;
         if self.store.dry_run {
             return self
                 .store
-                .preview("estimate", self.hardware, format, |it| preview(Plan::new(&config)?, it));
+                .preview("estimate", self.hardware, format, |it| preview(&config, it));
         }
-        let list = self.undecided.as_deref();
-        list.map_or(Ok(()), |path| self.store.check_side_file(path))?;
         let mut listed = Ok(());
         let exit = self.store.run("estimate", self.hardware, format, |session| {
             let outcome = estimate::run(&config, session)?;
@@ -85,5 +88,5 @@ pub(super) fn write_undecided(path: &Path, estimate: &Estimate, session: &Sessio
             grouped(remain)
         ));
     }
-    replace_file(path, text.as_bytes())
+    side_file(path, session, |path| replace_file(path, text.as_bytes()))
 }

@@ -2,8 +2,9 @@
 
 use crate::Session;
 use crate::cli::options::{CpuOptions, HardwareOptions};
-use crate::cli::output::{Format, print_bytes};
+use crate::cli::output::{Format, print_bytes, print_part};
 use crate::cli::progress::say;
+use crate::cli::streams::{Blocking, flush_stderr};
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::Status;
@@ -11,8 +12,6 @@ use crate::methods::point::list::{self, List, Row};
 use crate::methods::point::{Chosen, CutShort, Parameter, Question, without_unit};
 use crate::present::point as present;
 use crate::present::text::grouped;
-use std::io::{ErrorKind, Write};
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -90,7 +89,7 @@ impl Arguments {
 
 fn read(path: &Path, chosen: Option<&Chosen>) -> Result<List> {
     let list = if path == Path::new("-") {
-        List::read(std::io::stdin().lock(), Path::new("standard input"), chosen)?
+        List::read(Blocking(std::io::stdin().lock()), Path::new("standard input"), chosen)?
     } else {
         let file = std::fs::File::open(path).map_err(Error::io("read", path))?;
         if file.metadata().is_ok_and(|found| found.len() > list::MAX_BYTES) {
@@ -99,18 +98,13 @@ fn read(path: &Path, chosen: Option<&Chosen>) -> Result<List> {
         List::read(file, path, chosen)?
     };
     list.choice.iter().for_each(|choice| say(choice));
+    flush_stderr();
     Ok(list)
 }
 
 /// Prints the rows as they come, so that a stopped run keeps those that are done.
 fn print_list(list: List, question: Question, session: &Session, format: Format) -> Result<Exit> {
-    let mut out = std::io::stdout();
-    let mut write = |text: String| match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        // A closed pipe is no error: the reader has what it wanted.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(ControlFlow::Break(())),
-        Err(error) => Err(Error::io("write to", Path::new("standard output"))(error)),
-        Ok(()) => Ok(ControlFlow::Continue(())),
-    };
+    let write = |text: String| print_part(text.as_bytes());
     let (columns, points, mut done) = (present::Columns { widths: list.widths }, list.points, 0);
     let keys = present::Keys { with_line: true, with_component: question.with_component };
     let _ = write(match format {

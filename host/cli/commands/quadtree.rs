@@ -5,7 +5,7 @@ use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::preview;
-use crate::methods::quadtree::{self, Config, Plan};
+use crate::methods::quadtree::{self, Config};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -31,7 +31,7 @@ impl Arguments {
         if self.store.dry_run {
             return self
                 .store
-                .preview("quadtree", self.hardware, format, |it| preview(Plan::new(&config), it));
+                .preview("quadtree", self.hardware, format, |it| preview(&config, it));
         }
         self.store.run("quadtree", self.hardware, format, |session| quadtree::run(&config, session))
     }

@@ -43,7 +43,9 @@ fn read(dirs: &[PathBuf]) -> Result<Run> {
     match is_series(&dirs[0]) {
         true => series::read(&dirs[0], &warnings_only())
             .map(|(sums, done)| Run::of_series(name, sums, done)),
-        false => stored::status(dirs, &warnings_only()).map(|progress| Run::new(name, progress)),
+        false => {
+            stored::status(dirs, &warnings_only().aside()).map(|progress| Run::new(name, progress))
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! `series`
 
 use crate::cli::options::{CpuOptions, StoreOptions};
-use crate::cli::output::Format;
+use crate::cli::output::{Format, side_file};
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::execute::Status;
@@ -29,19 +29,21 @@ impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let config = Config { terms: self.terms };
         let cpu = CpuOptions { threads: self.threads, simd: None };
+        if let Some(path) = &self.coefficients {
+            self.store.check_side_file(path)?;
+        }
         if self.store.dry_run {
             return self
                 .store
                 .preview("series", cpu.into(), format, |it| series::preview(&config, it));
         }
-        if let Some(path) = &self.coefficients {
-            self.store.check_side_file(path)?;
-        }
         let mut written = Ok(());
         let exit = self.store.run("series", cpu.into(), format, |session| {
             let outcome = series::run(&config, session)?;
             if let (Some(path), Status::Complete) = (&self.coefficients, outcome.status) {
-                written = write_coefficients(path, &outcome.result.coefficients);
+                written = side_file(path, session, |it| {
+                    write_coefficients(it, &outcome.result.coefficients)
+                });
             }
             Ok(outcome)
         })?;

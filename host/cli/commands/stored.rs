@@ -3,13 +3,13 @@
 use super::estimate::write_undecided;
 use crate::cli::options::{HardwareOptions, warnings_only};
 use crate::cli::output::{self, Format, Present};
-use crate::cli::progress::say;
+use crate::cli::progress::{can_redraw, say};
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
+use crate::execute::{self, Preview, within_time_limit};
 use crate::methods::stored::{self, AnyResult};
 use crate::store::{has_pilot_at_work, holds_run};
-use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -78,7 +78,7 @@ impl Status {
         const START_UP: Duration = Duration::from_secs(3);
         const CLEAR_SCREEN: &str = "\x1b[H\x1b[J";
         let (mut start, mut shown) = (Instant::now(), None);
-        let redraws = format == Format::Table && std::io::stderr().is_terminal();
+        let redraws = format == Format::Table && can_redraw();
         while !holds_run(&self.dirs[0]) && start.elapsed() < START_UP {
             std::thread::sleep(PAUSE / 20);
             if has_pilot_at_work(&self.dirs[0]) {
@@ -119,15 +119,29 @@ pub(crate) struct Verify {
     /// Makes the choice of records repeatable [default: a drawn seed]
     #[arg(long, value_name = "N", value_parser = parse::count)]
     seed: Option<u64>,
+    /// Stop after this long, such as 90s or 5m, and print the records so far
+    #[arg(long, value_name = "T", value_parser = parse::duration)]
+    time_limit: Option<Duration>,
+    /// Only say what time and memory to expect on this machine
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     hardware: HardwareOptions,
 }
 
 impl Verify {
     pub fn run(self, format: Format) -> Result<Exit> {
-        let (verification, stopped) = self.hardware.run(|session| {
-            let verification = stored::verify(&self.dirs, self.sample, self.seed, &session)?;
-            Ok((verification, session.is_stopped()))
+        if self.dry_run {
+            let preview = self.hardware.run(|session| {
+                let session = Session { time_limit: Some(Preview::TIME_LIMIT), ..session };
+                stored::preview_verify(&self.dirs, self.sample, self.seed, &session)
+            })?;
+            return output::print(format, "verify", &preview).map(|()| Exit::Done);
+        }
+        let verification = self.hardware.run(|session| {
+            within_time_limit(&Session { time_limit: self.time_limit, ..session }, |session| {
+                stored::verify(&self.dirs, self.sample, self.seed, session)
+            })
         })?;
         output::print(format, "verify", &verification)?;
         let wrong = verification.rows.iter().filter(|row| !row.agrees).count();
@@ -141,6 +155,10 @@ impl Verify {
         if verification.damaged {
             return Err(Error::Store(format!("{dir} is damaged; resume the run to mend it")));
         }
-        Ok(if stopped { Exit::Stopped } else { Exit::Done })
+        Ok(if verification.status == execute::Status::Complete {
+            Exit::Done
+        } else {
+            Exit::Stopped
+        })
     }
 }

@@ -59,13 +59,13 @@ impl Census {
         }
     }
 
-    /// These counts, once their undecided pixels have been [followed](Self::of_followed). `None` if those
-    /// were other pixels.
+    /// These counts, once some of their undecided pixels have been [followed](Self::of_followed). `None` if
+    /// they have not so many.
     pub fn after(self, followed: &Self) -> Option<Self> {
-        (followed.iterated == self.undecided).then_some(Self {
+        Some(Self {
             members: self.members + followed.members,
             escaped: self.escaped + followed.escaped,
-            undecided: followed.undecided,
+            undecided: self.undecided.checked_sub(followed.iterated)? + followed.undecided,
             iterations: self.iterations + followed.iterations,
             moment: self.moment.checked_sub(followed.moment)?,
             escapes: std::array::from_fn(|k| self.escapes[k] + followed.escapes[k]),

@@ -1,9 +1,10 @@
 //! The bare loop on the CPU: the map's step with no tests, as fast as a core can take it.
 
+use crate::hardware::clock::Moment;
 use crate::hardware::simd::{Task, Vector, iterate, paths};
 use gpu_kernels::{Complex, Formula};
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Gives iterations a second, after about this long.
 pub(super) struct BareLoop<F>(pub F, pub Duration);
@@ -26,7 +27,7 @@ impl<F: Formula> Task for BareLoop<F> {
 #[inline(always)]
 fn chains<R: Vector, const CHAINS: usize>(map: impl Formula, span: Duration) -> f64 {
     const STEPS: usize = 1 << 14;
-    let (start, mut iterations) = (Instant::now(), 0);
+    let (start, mut iterations) = (Moment::now(), 0);
     // Hidden values keep the compiler from merging the chains.
     let c = black_box([Complex::<R>::splat(-0.1, 0.2); CHAINS]);
     while start.elapsed() < span {

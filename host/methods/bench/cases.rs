@@ -7,11 +7,13 @@ use crate::engines::pixels::stages::StageTimes;
 use crate::error::Result;
 use crate::execute::for_each;
 use crate::execute::session::Session;
+use crate::hardware::clock::Moment;
 use crate::methods::regions::Measurand;
 use crate::methods::{components, estimate, refine, rounds};
+use crate::schedule::{Request, Settings};
 use gpu_kernels::Map;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub(super) const BARE_SPAN: Duration = Duration::from_millis(600);
 pub(super) const SEED: u64 = 1;
@@ -50,21 +52,23 @@ pub(super) fn measure(
 
 pub(super) fn rasters(config: &Config, size: u64, skip: bool) -> Result<estimate::Plan> {
     let (sizes, rasters) = (vec![size], config.rasters);
-    estimate::Plan::new(&estimate::Config {
+    let plan = estimate::Config {
         map: config.map,
         sizes,
         rasters,
         max_iter: config.limit(size),
         skip,
         seed: Some(SEED),
-    })
+    }
+    .plan(&[]);
+    plan.validate().map(|()| plan)
 }
 
 fn paper(config: &Config, size: u64, session: &Session) -> Result<Option<Measured>> {
     let plan = rasters(config, size, false)?;
-    let (start, iterations) = (Instant::now(), AtomicU64::new(0));
+    let (start, iterations) = (Moment::now(), AtomicU64::new(0));
     let limit = plan.limit(size);
-    let lattice = plan.lattice(size, 0, limit);
+    let lattice = plan.lattice(size, 0);
     for_each(session, 0..size as u32, |row| {
         iterations.fetch_add(count_row(lattice, size, row, limit, &session.stop), Relaxed);
     })?;
@@ -92,7 +96,7 @@ fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>
 
 fn refinement(map: Map, error: f64, session: &Session) -> Result<Option<Measured>> {
     let asked = rounds::Asked::new(rounds::Goal::Error(error), Some(SEED));
-    let Some(plan): Option<refine::Plan> = rounds::propose(
+    let Some(rounds::Proposal::<refine::Round> { plan, .. }) = rounds::propose(
         rounds::Asked { measurand: Measurand { map, regions: &[] }, ..asked },
         session,
     )?
@@ -113,7 +117,7 @@ fn refinement(map: Map, error: f64, session: &Session) -> Result<Option<Measured
 fn component_sum(error: f64, session: &Session) -> Result<Option<Measured>> {
     let goal = components::Goal::Error(error.max(rounds::LEAST_ERROR));
     let config = components::Config { goal, seed: Some(SEED) };
-    let start = Instant::now();
+    let start = Moment::now();
     Ok(components::run(&config, session)?.result.rows.pop().map(|row| Measured {
         ci95: Some(row.ci95),
         seconds: start.elapsed().as_secs_f64(),

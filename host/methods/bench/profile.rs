@@ -5,7 +5,7 @@ use crate::engines::pixels::stages::StageTimes;
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Status};
-use crate::schedule::{Group, Queue, Settings, Total, Versions};
+use crate::schedule::{Group, Planned, Queue, Settings, Total, Versions};
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -15,7 +15,7 @@ pub(super) fn profiled<M: Method + CountsPixels>(
     session: &Session,
 ) -> Result<(Option<M::Output>, StageTimes)> {
     let times = Arc::default();
-    let outcome = execute::run(Profiled { plan, times: Arc::clone(&times) }, session)?;
+    let outcome = execute::run(&Planned(Profiled { plan, times: Arc::clone(&times) }), session)?;
     let times = *times.lock().map_err(|_| Error::Check("the benchmark broke off".into()))?;
     Ok(((outcome.status == Status::Complete).then_some(outcome.result), times))
 }

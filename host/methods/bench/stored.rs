@@ -122,7 +122,7 @@ pub(crate) fn read(path: &Path) -> Result<Option<Benchmark>> {
 /// Makes the session's directory, if it has one, and gives what that holds of this same benchmark.
 pub(super) fn open(config: &Config, session: &Session) -> Result<Option<Benchmark>> {
     let Some(dir) = &session.out else { return Ok(None) };
-    std::fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
+    session.folder()?;
     match read(dir)? {
         Some(stored) if stored.version != env!("CARGO_PKG_VERSION") => {
             Err(taken(&format!("a benchmark of release {}", stored.version)))

@@ -10,6 +10,7 @@ use crate::engines::certify::square::Square;
 use crate::error::{Error, Result};
 use crate::execute::session::{Event, Session};
 use crate::execute::{Status, for_each};
+use crate::hardware::clock::Moment;
 use crate::methods::bound::{CARDIOID_AND_DISC, decimal};
 use crate::store::{Draft, Partial, holds_run};
 use std::fmt::Write;
@@ -39,14 +40,17 @@ pub fn write_certificate(report: &Report, path: &Path, session: &Session) -> Res
 
     let mut draft = Draft::new(path)?;
     draft.write(b"period,re,im,radius,terms,area\n")?;
-    let dir = session.out.as_deref().filter(|dir| holds_run(dir));
-    let kept =
-        dir.map(|dir| Partial::open(dir, &format!("certificate-{}", row.depth))).transpose()?;
+    let session = &session.holding();
+    let is_stored = session.dir()?.is_some_and(|dir| holds_run(&dir));
+    let folder = if is_stored { session.folder()? } else { None };
+    let kept = folder
+        .map(|folder| Partial::open(folder, &format!("certificate-{}", row.depth)))
+        .transpose()?;
     let (mut kept, mark) = kept.unzip();
     // The squares that are done, and the area of their components.
     let (mut next, mut area): (u64, u128) = mark.flatten().unwrap_or_default();
     let (units, batch) = (1_u64 << (2 * level), (BATCH * session.threads()) as u64);
-    let (resumed_at, mut last_save) = (next, Instant::now());
+    let (resumed_at, began, mut last_save) = (next, Moment::now(), Instant::now());
     while next < units {
         let mut found = vec![None; batch.min(units - next) as usize];
         for_each(session, found.iter_mut().enumerate(), |(place, found)| {
@@ -73,7 +77,7 @@ pub fn write_certificate(report: &Report, path: &Path, session: &Session) -> Res
         }
         // The upper half of the root is all but empty.
         let [before, done] = [resumed_at, next].map(|it| (2.0 * it as f64 / units as f64).min(1.0));
-        let left = start.elapsed().as_secs_f64() * (1.0 - done) / (done - before);
+        let left = began.elapsed().as_secs_f64() * (1.0 - done) / (done - before);
         (session.observer)(Event::Progress { done, left: Duration::try_from_secs_f64(left).ok() });
     }
     let lower = decimal(CARDIOID_AND_DISC + billionths(area));

@@ -60,5 +60,5 @@ pub struct Row {
 
 /// Proves bounds on the area, on the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    execute::run(Plan::new(config), session)
+    execute::run(config, session)
 }

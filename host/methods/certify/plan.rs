@@ -13,7 +13,7 @@ use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
 use crate::schedule::{
-    CutVersion, Group, Queue, Settings, Tally, Total, Versions, cost_at, fields,
+    CutVersion, Group, Queue, Request, Settings, Tally, Total, Versions, cost_at, fields,
 };
 use crate::store::{Counters, counters};
 use serde::{Deserialize, Serialize};
@@ -46,11 +46,15 @@ pub(crate) struct Plan {
     versions: Versions,
 }
 
-impl Plan {
-    pub fn new(config: &Config) -> Self {
-        Self { depth: config.depth, versions: Self::NEWEST }
-    }
+impl Request for Config {
+    type Plan = Plan;
 
+    fn plan(&self, _: &[Plan]) -> Plan {
+        Plan { depth: self.depth, versions: Plan::NEWEST }
+    }
+}
+
+impl Plan {
     /// The tree of a stored run under rules 1, which proves both bounds by Koebe's discs about the
     /// centres of tiles. This is the one place that chooses them.
     fn koebe_tree(&self) -> Option<Tree> {

@@ -15,11 +15,12 @@ pub use summary::{ComponentSum, Levels, Row};
 
 use crate::engines::components;
 use crate::execute::{self, Outline, Previewed};
-use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
-use crate::schedule::{Queue, Seed, Versions};
+use crate::hardware::clock::Moment;
+use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool, Proposal};
+use crate::schedule::{Planned, Queue, Seed, Versions};
 use crate::{Outcome, Result, Session};
 use laws::{COARSEST, FINEST, Laws};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub(crate) type Plan = rounds::Plan<Round>;
 
@@ -52,7 +53,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<ComponentSum>> 
 impl Estimator for Round {
     type Output = ComponentSum;
 
-    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         let Brief { goal, versions, .. } = *brief;
         let laws = Laws::of(versions);
         let round = match goal {
@@ -70,9 +71,7 @@ impl Estimator for Round {
                 laws.least_error
             ));
         }
-        let mut plan = brief.plan(round);
-        (plan.floor, plan.ends_early) = (laws.floor, ends_early);
-        Ok(Some(plan))
+        Ok(Some(Proposal::new(brief.plan(round), laws.floor, ends_early)))
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
@@ -119,12 +118,12 @@ impl Previewed for Plan {
 /// Times ever larger pilots, whose sums are thrown away. `None` if one was stopped.
 fn round_for_time(time: Duration, versions: Versions, session: &Session) -> Result<Option<Round>> {
     let longest = if session.is_dry { LONGEST_PILOT / 10 } else { LONGEST_PILOT };
-    let (start, enough) = (Instant::now(), time.mul_f64(PILOT_SHARE).min(longest));
+    let (start, enough) = (Moment::now(), time.mul_f64(PILOT_SHARE).min(longest));
     let laws = Laws::of(versions);
     let mut pilot = Round::for_error(1e-6, laws);
     loop {
         let plan = Plan::new(Seed::given_or_drawn(Some(0)), Goal::Time(time), pilot, versions);
-        let outcome = execute::run(plan, &session.after(start.elapsed()).aside())?;
+        let outcome = execute::run(&Planned(plan), &session.after(start.elapsed()).aside())?;
         let Some(row) = outcome.result.rows.first() else { return Ok(None) };
         let done = laws.work(pilot.threshold);
         if row.seconds >= enough.as_secs_f64() {

@@ -73,7 +73,6 @@ impl Round {
 impl rounds::Round for Round {
     const NAME: &'static str = "components";
     const NEWEST: Versions = Versions { rules: 2, cut: 1 };
-    const KEYS: [&'static str; 2] = ["first", "later"];
     type Counters = Counts;
     type Pilot = ();
 
@@ -102,7 +101,10 @@ impl rounds::Round for Round {
     fn group(&self, versions: Versions, _: Map) -> Group {
         let cost = ITERATIONS_PER_SECOND * Laws::of(versions).work(self.threshold);
         Group::new(
-            format!("round {} at {:e}", self.stream, self.threshold),
+            format!(
+                "round {} at {:e}: {:e}/{}",
+                self.stream, self.threshold, self.crown, self.units
+            ),
             self.units,
             PARTS,
             cost,

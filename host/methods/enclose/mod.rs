@@ -72,7 +72,7 @@ pub struct Row {
 
 /// Encloses the area, on the CPU.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
-    let outcome = execute::run(Plan::new(config), session)?;
+    let outcome = execute::run(config, session)?;
     if outcome.result.rows.iter().any(|row| row.upper - row.lower > config.width) {
         session.warn(
             "by rare chance the bounds are further apart than was asked for; they still hold",

@@ -9,8 +9,7 @@ use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::BoundKind;
 use crate::schedule::{
-    CutVersion, Group, Mismatch, Queue, Seed, Settings, Tally, Total, Versions, fields,
-    same_settings,
+    CutVersion, Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields,
 };
 use serde::{Deserialize, Serialize};
 
@@ -32,11 +31,16 @@ pub(crate) struct Plan {
     versions: Versions,
 }
 
-impl Plan {
-    pub fn new(&Config { width, risk, seed }: &Config) -> Self {
-        Self { width, risk, seed: Seed::given_or_drawn(seed), versions: Self::NEWEST }
-    }
+impl Request for Config {
+    type Plan = Plan;
 
+    fn plan(&self, stored: &[Plan]) -> Plan {
+        let seed = Seed::of(self.seed, stored.last().map(|stored| stored.seed));
+        Plan { width: self.width, risk: self.risk, seed, versions: Plan::NEWEST }
+    }
+}
+
+impl Plan {
     fn layout(&self) -> Layout {
         Layout::new(self.width, Exponent::of(self.risk))
     }
@@ -90,11 +94,6 @@ impl Settings for Plan {
 
     fn is_possible(&self, _: usize, counts: &Counts) -> bool {
         counts.fits(self.layout().grid)
-    }
-
-    fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {
-        self.seed = self.seed.or_stored(stored.seed);
-        same_settings(&self, stored).map(|()| self)
     }
 }
 

@@ -58,8 +58,8 @@ impl Pixels for Counting<'_> {
     }
 
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {
-        let Leg { size, raster, limit, .. } = self.plan.legs()[unit.group];
-        let Lattice { origin, spacing } = self.plan.lattice(size, raster, limit);
+        let Leg { size, raster, .. } = self.plan.legs()[unit.group];
+        let Lattice { origin, spacing } = self.plan.lattice(size, raster);
         let (first, side) = self.plan.layout(size).square(unit.index);
         let extent = first.map(|first| side.min(size - first) as u32);
         let square = Block::lattice(origin, spacing, first, extent);

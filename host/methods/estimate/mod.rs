@@ -3,7 +3,7 @@
 mod counting;
 mod layout;
 mod plan;
-mod requests;
+mod request;
 mod summary;
 
 pub(crate) use plan::{Lattice, Plan};
@@ -12,11 +12,13 @@ pub use summary::{Estimate, Raster, Row};
 use crate::engines::pixels::stages::StageTimes;
 use crate::engines::pixels::{self, CountsPixels};
 use crate::execute::{self, Method, Outline, Previewed};
+use crate::methods::repeats::add_better;
 use crate::methods::statistics::t95;
-use crate::schedule::{Queue, Total, fields};
+use crate::schedule::{Queue, Request, Settings, Total, fields};
 use crate::{Map, Outcome, Result, Session};
 use counting::Counting;
 use gpu_kernels::Facts;
+use plan::Batch;
 
 /// What to count. Start from `Config::default()`, or from [`Config::of`].
 #[derive(Clone, Debug)]
@@ -26,9 +28,9 @@ pub struct Config {
     pub map: Map,
     /// Pixels along a raster's side, each from 16 to 2^26. There is a row for each.
     pub sizes: Vec<u64>,
-    /// Rasters of each size. A stored run can be given more, for some of its sizes or all.
+    /// Rasters of each size.
     pub rasters: u64,
-    /// The iteration limit, at most 2^40. By default 4096 × size for z² + c, and less for other maps. A stored run can be given a higher one.
+    /// The iteration limit, at most 2^40. By default 4096 × size for z² + c, and less for other maps.
     pub max_iter: Option<u64>,
     /// Count tiles that a distance bound settles without iterating their pixels.
     pub skip: bool,
@@ -50,9 +52,10 @@ impl Default for Config {
     }
 }
 
-/// Estimates the area, with a 95 % interval, for each size.
+/// Estimates the area, with a 95 % interval, for each size. A stored run can be asked for other sizes,
+/// rasters and limits, and does only the work that it lacks.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Estimate>> {
-    execute::run(Plan::new(config)?, session)
+    execute::run(config, session)
 }
 
 impl CountsPixels for Plan {
@@ -71,19 +74,20 @@ impl Previewed for Plan {
     fn miniature(&self, step: u32) -> Option<Self> {
         let size = if Facts::of(self.map).is_chaotic() { 16_u64 } else { 32 }.checked_shl(step)?;
         let max_iter = Some(self.highest_limit().min(pixels::cost::MINIATURE_LIMIT));
-        Self::new(&Config {
+        let plan = Config {
             map: self.map,
             sizes: vec![size],
             rasters: 4,
             max_iter,
             skip: !self.no_skip,
             seed: Some(0),
-        })
-        .ok()
+        }
+        .plan(&[]);
+        plan.validate().ok().map(|()| plan)
     }
 
     fn outline(&self, _: &Self, _: &Estimate, session: &Session) -> Vec<Outline> {
-        let row = |(size, batch): (u64, requests::Batch)| {
+        let row = |batch @ &Batch { size, .. }: &Batch| {
             let (rasters, legs) = (batch.rasters as f64, self.legs());
             let Facts { size: usual_size, spread: [usual, order], .. } = Facts::of(self.map);
             let spread = usual * (usual_size as f64 / size as f64).powf(order);
@@ -99,7 +103,7 @@ impl Previewed for Plan {
                 bytes: pixels::cost::bytes(session),
             }
         };
-        self.batches().0.into_iter().map(row).collect()
+        self.batches.iter().map(row).collect()
     }
 }
 
@@ -117,5 +121,14 @@ impl Method for Plan {
 
     fn summarize(&self, totals: &[Total]) -> Estimate {
         Estimate::new(self, totals)
+    }
+
+    /// A pixel's work grows with the doublings of the limit.
+    fn add_rows(result: &mut Estimate, other: Estimate) -> bool {
+        let work = |row: &Row| row.rasters.len() as f64 * (2.0 * row.max_iter as f64).log2();
+        let has_added = add_better(&mut result.rows, other.rows, |row| row.size, work);
+        result.rows.sort_by_key(|row| row.size);
+        result.is_cut_off |= has_added && other.is_cut_off;
+        has_added
     }
 }

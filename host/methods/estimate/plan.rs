@@ -1,30 +1,24 @@
-//! The rasters of a run, and the legs that take each to its limit.
+//! The rasters that a request needs, and the legs that take each to its limit.
 
-use super::Config;
 use super::layout::Layout;
-use super::requests::{Batch, Batches, Request};
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::methods::regions::ALL_ORBITS;
 use crate::schedule::maps::{self, check_map};
-use crate::schedule::{
-    CutVersion, Group, Mismatch, Seed, Settings, Versions, fields, same_settings,
-};
+use crate::schedule::{CutVersion, Fields, Group, Seed, Settings, Versions, fields};
 use gpu_kernels::maps::has_distance_bounds;
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule, level};
+use gpu_kernels::pixels::rules::{MATURE, MAX_LIMIT, Rules, Schedule, level};
 use gpu_kernels::pixels::tile;
 use gpu_kernels::{Facts, Map};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use std::collections::{BTreeSet, HashMap};
+use serde_json::json;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
 /// Each part of each leg is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
-/// These rules differ from those before only in that a raster covers all of |c| ≤ 2 at a very low limit.
-const WIDE_RULES: u32 = 4;
 /// The layouts that have been asked for, by size and version of the cut.
 type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
 
@@ -33,21 +27,35 @@ pub(crate) struct Plan {
     #[serde(flatten, with = "maps::stored")]
     pub(super) map: Map,
     pub(super) seed: Seed,
-    /// It takes in every extension that asks the same of all sizes, at the same limit.
-    #[serde(flatten)]
-    first: Request,
     pub(super) no_skip: bool,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    later: Vec<Request>,
-    /// Whether it is a command's own, and has yet to meet the stored plan.
+    /// In rising order of size.
+    pub(super) batches: Vec<Batch>,
+    /// For the sizes that the run has taken to their limit in several ways, those that have several legs.
     #[serde(skip)]
-    is_proposal: bool,
+    detours: BTreeMap<u64, BTreeSet<Vec<u64>>>,
     #[serde(skip)]
     versions: Versions,
     #[serde(skip)]
     legs: OnceLock<Vec<Leg>>,
     #[serde(skip)]
     layouts: Arc<Mutex<Layouts>>,
+}
+
+/// The rasters of one size.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Batch {
+    pub size: u64,
+    pub rasters: u64,
+    /// In rising order. All pixels are run to the first, and the undecided ones on to each further one.
+    pub limits: Vec<u64>,
+    /// Whether they cover all of |c| ≤ 2, as they must to hold what is left at a very low limit.
+    pub is_wide: bool,
+}
+
+impl Batch {
+    pub fn limit(&self) -> u64 {
+        self.limits.last().copied().unwrap_or(0)
+    }
 }
 
 /// A group: one raster's pixels, run to one limit.
@@ -58,6 +66,8 @@ pub(super) struct Leg {
     pub limit: u64,
     /// The place of the leg whose undecided pixels this one has. The first has all pixels.
     pub follows: Option<usize>,
+    /// Whether it only counts where it is done already.
+    is_detour: bool,
 }
 
 /// Pixel (i, j) lies at origin + spacing × (i, j).
@@ -67,71 +77,57 @@ pub(crate) struct Lattice {
     pub spacing: f64,
 }
 
-/// A lower limit leaves so many pixels of one block undecided that they would not fit in memory.
-fn least_limit_to_raise(map: Map, size: u64) -> u64 {
-    match size {
-        ..=4096 => 1,
-        4097..=65536 => 32,
-        _ if Facts::of(map).is_chaotic() => MAX_LIMIT,
-        _ => size / 16,
-    }
-}
-
 impl Plan {
-    pub fn new(config: &Config) -> Result<Self> {
-        let sizes = Vec::from_iter(BTreeSet::from_iter(config.sizes.iter().copied()));
-        let plan = Self {
-            map: config.map,
-            seed: Seed::given_or_drawn(config.seed),
-            first: Request { sizes, rasters: config.rasters, max_iter: config.max_iter },
-            no_skip: !config.skip,
-            later: Vec::new(),
-            is_proposal: true,
-            versions: Self::NEWEST,
-            legs: OnceLock::new(),
-            layouts: Arc::default(),
-        };
-        plan.validate().map(|()| Self { versions: plan.newest(), ..plan })
+    pub(super) fn new(map: Map, seed: Seed, no_skip: bool, batches: Vec<Batch>) -> Self {
+        let (detours, legs, layouts) = Default::default();
+        Self { map, seed, no_skip, batches, detours, versions: Self::NEWEST, legs, layouts }
     }
 
-    fn all_requests(&self) -> impl Iterator<Item = &Request> {
-        [&self.first].into_iter().chain(&self.later)
-    }
-
-    pub(super) fn batches(&self) -> Batches {
-        Batches::of(self.map, self.all_requests())
-    }
-
-    /// The plan that also meets `request`.
-    fn extended(mut self, request: &Request) -> Self {
-        let wanted = Batches::of(self.map, self.all_requests().chain([request]));
-        if self.later.is_empty()
-            && request.max_iter == self.first.max_iter
-            && Batches::of(self.map, [request]) == wanted
-        {
-            self.first = request.clone();
-        } else if self.batches() != wanted {
-            self.later.push(request.clone());
-        }
-        Self { legs: OnceLock::new(), is_proposal: false, ..self }
+    fn batch(&self, size: u64) -> &Batch {
+        &self.batches[self.batches.partition_point(|batch| batch.size < size)]
     }
 
     /// By size, then limit, then raster. So all rasters of a size flow through the pipelines together.
     pub(super) fn legs(&self) -> &[Leg] {
         self.legs.get_or_init(|| {
             let mut legs = Vec::new();
-            for (size, Batch { rasters, limits }) in self.batches().0 {
-                for (number, &limit) in limits.iter().enumerate() {
-                    let goes_on =
-                        number > 0 && self.is_wide(limits[number - 1]) == self.is_wide(limit);
+            for batch @ &Batch { size, rasters, .. } in &self.batches {
+                // Only a leg that follows none can fill whatever gaps the detours leave.
+                let detours = self.detours.get(&size);
+                let dealt = &batch.limits[detours.map_or(0, |_| batch.limits.len() - 1)..];
+                for (number, &limit) in dealt.iter().enumerate() {
                     for raster in 0..rasters {
-                        let follows = goes_on.then(|| legs.len() - rasters as usize);
-                        legs.push(Leg { size, raster, limit, follows });
+                        let follows = (number > 0).then(|| legs.len() - rasters as usize);
+                        legs.push(Leg { size, raster, limit, follows, is_detour: false });
+                        let mut places = HashMap::new();
+                        for limits in detours.into_iter().flatten() {
+                            (0..limits.len()).fold(None, |follows, number| {
+                                let limit = limits[number];
+                                Some(*places.entry(&limits[..=number]).or_insert_with(|| {
+                                    legs.push(Leg {
+                                        size,
+                                        raster,
+                                        limit,
+                                        follows,
+                                        is_detour: true,
+                                    });
+                                    legs.len() - 1
+                                }))
+                            });
+                        }
                     }
                 }
             }
             legs
         })
+    }
+
+    fn name(&self, &Leg { size, raster, limit, follows, .. }: &Leg) -> String {
+        match follows {
+            None if self.batch(size).is_wide => format!("{size}/{raster} wide at {limit}"),
+            None => format!("{size}/{raster} at {limit}"),
+            Some(before) => format!("{} to {limit}", self.name(&self.legs()[before])),
+        }
     }
 
     pub(super) fn layout(&self, size: u64) -> Arc<Layout> {
@@ -149,36 +145,27 @@ impl Plan {
         size.div_ceil(64).pow(2).min(if size < 1 << 18 { 64 } else { 256 })
     }
 
-    /// The last limit of a size.
+    /// The last limit of one of its sizes.
     pub fn limit(&self, size: u64) -> u64 {
-        self.batches().0.get(&size).map_or(0, Batch::limit)
+        self.batch(size).limit()
     }
 
     /// The lower left corner and the side of the square that a raster covers, before its random stretch.
-    fn square(&self, limit: u64) -> ([f64; 2], f64) {
+    fn square(&self, size: u64) -> ([f64; 2], f64) {
         let facts = Facts::of(self.map);
-        let bounds = if self.is_wide(limit) { ALL_ORBITS } else { facts.bounds };
+        let bounds = if self.batch(size).is_wide { ALL_ORBITS } else { facts.bounds };
         Facts { bounds, ..facts }.raster_square()
     }
 
-    fn is_wide(&self, limit: u64) -> bool {
-        self.versions.rules == WIDE_RULES && self.needs_wide_square(Some(limit))
-    }
-
-    fn needs_wide_square(&self, limit: Option<u64>) -> bool {
-        limit.is_some_and(|limit| limit < Facts::of(self.map).boxed_from)
-    }
-
     pub(super) fn is_cut_off(&self) -> bool {
-        let lowest = self.batches().0.values().map(Batch::limit).min();
-        self.versions.rules != WIDE_RULES && self.needs_wide_square(lowest)
+        self.batches.iter().any(|it| !it.is_wide && it.limit() < Facts::of(self.map).boxed_from)
     }
 
     /// A uniform shift makes the count unbiased. The random stretch keeps the lattice from
     /// beating against the set's own spacings.
-    pub fn lattice(&self, size: u64, raster: u64, limit: u64) -> Lattice {
+    pub fn lattice(&self, size: u64, raster: u64) -> Lattice {
         let [r1, r2, r3] = self.seed.uniform(&[size, raster]);
-        let ([re, im], side) = self.square(limit);
+        let ([re, im], side) = self.square(size);
         let spacing = side * (1.01 + 0.01 * r3) / size as f64;
         Lattice { origin: [re + spacing * r1, im + spacing * r2], spacing }
     }
@@ -190,7 +177,7 @@ impl Plan {
 
     /// Those of a first leg.
     pub(super) fn rules_of(&self, size: u64, limit: u64) -> Rules {
-        let (_, side) = self.square(limit);
+        let (_, side) = self.square(size);
         let resolution = if self.no_skip { 0 } else { (size as f64 / side) as u64 };
         Rules { list_undecided: true, ..Rules::plain(limit) }
             .of(self.map, resolution)
@@ -201,6 +188,19 @@ impl Plan {
     pub(super) fn first_whole_level(&self, size: u64) -> usize {
         let skipped = tile::latest_skipped_escape(&self.rules_of(size, self.limit(size)));
         level(if self.skips() { skipped } else { 0 }).max(FIRST_LEVEL)
+    }
+
+    /// Whether the records of a size are likely to name all the pixels that this limit leaves undecided.
+    fn names_undecided(&self, size: u64, limit: u64) -> bool {
+        (size * size) as f64 * cost::open_share(self.map, limit as f64)
+            < 32.0 * Self::parts(size) as f64
+    }
+
+    /// Whether running on the pixels that this limit leaves undecided is cheap, and gives every pixel the
+    /// verdict of a fresh run. A lower limit has a cycle test of its own, and skips fewer tiles.
+    pub(super) fn is_worth_following(&self, size: u64, limit: u64) -> bool {
+        let skips = |limit| tile::latest_skipped_escape(&self.rules_of(size, limit));
+        limit >= MATURE && skips(limit) == skips(MAX_LIMIT) && self.names_undecided(size, limit)
     }
 
     /// Of one leg, if the orbits of its batch are at most so long.
@@ -216,16 +216,15 @@ impl Plan {
             return fresh(longest) + upkeep;
         };
         let undecided = pixels * cost::open_share(self.map, before);
-        let are_named = undecided < 32.0 * Self::parts(size) as f64;
-        let search = if are_named { 0.0 } else { fresh(before) };
+        let search = if self.names_undecided(size, before as u64) { 0.0 } else { fresh(before) };
         fresh(longest) - fresh(before) + undecided * (before + LONE_PIXEL) + search + upkeep
     }
 }
 
 impl Settings for Plan {
     const NAME: &'static str = "estimate";
-    const NEWEST: Versions = Versions::new(WIDE_RULES, CutVersion::Balanced);
-    const EXTENSIBLE: &'static [&'static str] = &["sizes", "rasters", "later"];
+    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const OF_REQUEST: &'static [&'static str] = &["batches"];
     type Counters = Census;
 
     fn versions(&mut self) -> &mut Versions {
@@ -236,55 +235,45 @@ impl Settings for Plan {
         self.map
     }
 
-    /// No later request has a lower limit than the first.
-    fn newest(&self) -> Versions {
-        let is_wide = self.needs_wide_square(self.first.max_iter);
-        Versions { rules: if is_wide { WIDE_RULES } else { Schedule::NEWEST }, ..Self::NEWEST }
-    }
-
     fn validate(&self) -> Result<()> {
         check_map(self.map)?;
-        for Request { sizes, rasters, max_iter } in self.all_requests() {
-            if sizes.is_empty() {
-                return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
-            }
-            sizes.iter().try_for_each(|&size| check_range(Setting("sizes"), size, SIZES))?;
-            let records: u64 = sizes.iter().map(|&size| Self::parts(size)).sum();
-            check_range(Setting("rasters"), *rasters, 1..=MAX_RECORDS / records)?;
-            check_range(Setting("max_iter"), max_iter.unwrap_or(1), 1..=MAX_LIMIT)?;
+        if self.batches.is_empty() {
+            return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
         }
         let mut records = 0;
-        for (size, Batch { rasters, limits }) in self.batches().0 {
-            records += Self::parts(size) * rasters * limits.len() as u64;
-            if limits.len() > 1 && limits[0] < least_limit_to_raise(self.map, size) {
-                return Err(Error::Invalid(format!(
-                    "at size {size}, a {} under {} leaves too many pixels undecided to follow them; use \
-                     another directory",
-                    Setting("max_iter"),
-                    least_limit_to_raise(self.map, size)
-                )));
-            }
+        for Batch { size, limits, .. } in &self.batches {
+            check_range(Setting("sizes"), *size, SIZES)?;
+            limits
+                .iter()
+                .try_for_each(|&it| check_range(Setting("max_iter"), it, 1..=MAX_LIMIT))?;
+            records += Self::parts(*size) * limits.len() as u64;
         }
-        check_range("the extended run's count of records", records, 1..=MAX_RECORDS)
+        let rises = |limits: &[u64]| !limits.is_empty() && limits.is_sorted_by(|a, b| a < b);
+        if !self.batches.is_sorted_by(|a, b| a.size < b.size)
+            || !self.batches.iter().all(|it| rises(&it.limits))
+        {
+            return Err(Error::Invalid("the sizes or the limits are not in rising order".into()));
+        }
+        let fewest = self.batches.iter().map(|batch| batch.rasters).fold(u64::MAX, u64::min);
+        check_range(Setting("rasters"), fewest, 1..=MAX_RECORDS / records)?;
+        self.batches
+            .iter()
+            .try_for_each(|it| check_range(Setting("rasters"), it.rasters, 1..=MAX_RECORDS))
     }
 
     fn groups(&self) -> Vec<Group> {
-        let batches = self.batches();
         let group = |leg: &Leg| {
-            let (Leg { size, raster, limit, follows }, rasters) =
-                (*leg, batches.0[&leg.size].rasters);
-            let name = match follows {
-                None if self.is_wide(limit) => format!("{size}/{raster} wide"),
-                None => format!("{size}/{raster}"),
-                Some(_) => format!("{size}/{raster} to {limit}"),
-            };
+            let Leg { size, raster, limit, follows, is_detour } = *leg;
+            let rasters = self.batch(size).rasters;
             let longest =
                 cost::longest_orbit(self.map, (size * size) as f64 * rasters as f64, limit);
-            Group::new(name, self.layout(size).blocks(), Self::parts(size), self.cost(leg, longest))
+            let (blocks, cost) = (self.layout(size).blocks(), self.cost(leg, longest));
+            let group = Group::new(self.name(leg), blocks, Self::parts(size), cost)
                 .repeat(raster)
                 .dealt_by(self.versions.cut())
                 .following(follows)
-                .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 })
+                .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 });
+            if is_detour { group.alternative() } else { group }
         };
         self.legs().iter().map(group).collect()
     }
@@ -293,26 +282,40 @@ impl Settings for Plan {
         census.fits(u128::from(self.legs()[group].size).pow(2))
     }
 
-    fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {
-        self.seed = self.seed.or_stored(stored.seed);
-        if !self.is_proposal {
-            same_settings(&self, stored)?;
-            return self.batches().cover(&stored.batches()).map(|()| self);
+    fn among(mut self, stored: &[Self]) -> Self {
+        for own in &self.batches {
+            let end = |it: &Batch| (it.size, it.limit(), it.is_wide);
+            let alike =
+                stored.iter().flat_map(|plan| &plan.batches).filter(|it| end(it) == end(own));
+            let mut routes = BTreeSet::from_iter(alike.chain([own]).map(|it| it.limits.clone()));
+            if routes.len() > 1 {
+                routes.retain(|limits| limits.len() > 1);
+                self.detours.insert(own.size, routes);
+            }
         }
-        let request = std::mem::replace(&mut self.first, stored.first.clone());
-        same_settings(&self, stored)?;
-        stored.batches().admit(stored.map, &request).map(|()| stored.clone().extended(&request))
+        Self { legs: OnceLock::new(), ..self }
     }
 
-    fn reconcile(self, other: &Self) -> Option<Self> {
-        let both = other.all_requests().fold(self, Self::extended);
-        both.batches().cover(&other.batches()).ok().map(|()| both)
-    }
-
-    fn requests(&self) -> Vec<serde_json::Map<String, Value>> {
-        let alone = |request: &Request| {
-            fields(&Self { first: request.clone(), later: Vec::new(), ..self.clone() })
+    /// One for each limit on the way, since the way shows in the count of iterations.
+    fn commands(&self) -> Vec<Fields> {
+        let is_usual = |size, limit| limit == Facts::of(self.map).default_limit(size);
+        let all_usual = self.batches.iter().all(|batch| is_usual(batch.size, batch.limit()));
+        let mut commands = BTreeMap::<_, Vec<u64>>::new();
+        for &Batch { size, rasters, ref limits, .. } in &self.batches {
+            for (to_go, &limit) in limits.iter().rev().enumerate() {
+                let goes_unsaid = if to_go == 0 { all_usual } else { is_usual(size, limit) };
+                let max_iter = (!goes_unsaid).then_some(limit);
+                commands
+                    .entry((std::cmp::Reverse(to_go), rasters, max_iter))
+                    .or_default()
+                    .push(size);
+            }
+        }
+        let command = |((_, rasters, max_iter), sizes)| {
+            let Self { seed, no_skip, .. } = *self;
+            let own = json!({ "seed": seed, "sizes": sizes, "rasters": rasters, "max_iter": max_iter, "no_skip": no_skip });
+            maps::stored::keys(self.map).chain(fields(&own)).collect()
         };
-        self.all_requests().map(alone).collect()
+        commands.into_iter().map(command).collect()
     }
 }

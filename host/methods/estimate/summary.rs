@@ -1,14 +1,14 @@
 //! From the rasters' counts to a row for each size.
 
 use super::counting::noted_pixel;
-use super::plan::{Lattice, Plan};
+use super::plan::{Lattice, Leg, Plan};
 use crate::engines::pixels::census::Census;
 use crate::methods::regions::Measurand;
 use crate::methods::repeats::extrapolate;
 use crate::methods::statistics::{Events, Mean, narrow};
 use crate::methods::tail::AtLimit;
-use crate::schedule::Total;
 use crate::schedule::maps;
+use crate::schedule::{Tally, Total};
 use crate::store::Elapsed;
 use gpu_kernels::Map;
 use gpu_kernels::pixels::rules;
@@ -27,7 +27,7 @@ pub struct Estimate {
     pub no_skip: bool,
     /// One for each size that has a finished raster, in rising order.
     pub rows: Vec<Row>,
-    /// Whether the rasters leave out some of what is left at a very low limit, as those of rules 3 do.
+    /// Whether the rasters leave out some of what is left at a very low limit, as those of releases before 0.1.3 do.
     #[serde(skip)]
     pub(crate) is_cut_off: bool,
 }
@@ -109,46 +109,44 @@ impl Estimate {
             seed: plan.seed.value,
             no_skip: plan.no_skip,
             is_cut_off: plan.is_cut_off(),
-            rows: plan
-                .batches()
-                .0
-                .into_keys()
-                .filter_map(|size| Row::new(plan, size, totals))
-                .collect(),
+            rows: plan.batches.iter().filter_map(|it| Row::new(plan, it.size, totals)).collect(),
         }
     }
 }
 
-/// The counts of a raster after a leg, and the totals of its legs up to that one. `None` unless they are
-/// all finished.
-fn after_leg<'a>(
-    plan: &Plan,
-    totals: &'a [Total],
-    place: usize,
-) -> Option<(Census, Vec<&'a Total>)> {
-    let total = Some(&totals[place]).filter(|total| total.is_complete())?;
-    let Some(before) = plan.legs()[place].follows else {
-        return Some((total.tally.read(), vec![total]));
-    };
-    let (census, legs) = after_leg(plan, totals, before)?;
-    Some((census.after(&total.tally.read())?, [legs, vec![total]].concat()))
+/// The counts of a raster at its last limit, and its undecided pixels. `None` unless its legs are all finished.
+fn at_limit(legs: &[(&Leg, &Total)], limit: u64) -> Option<(Census, Vec<u64>)> {
+    let (mut first, mut last) = (Tally::default(), Tally::default());
+    for (leg, total) in legs {
+        total.is_complete().then_some(())?;
+        for (sum, is_of_it) in
+            [(&mut first, leg.follows.is_none()), (&mut last, leg.limit == limit)]
+        {
+            if is_of_it {
+                sum.add(&total.tally).ok()?;
+            }
+        }
+    }
+    let mut later = legs.iter().filter(|(leg, _)| leg.follows.is_some());
+    let census =
+        later.try_fold(first.read(), |so_far: Census, it| so_far.after(&it.1.tally.read()))?;
+    (census.undecided == last.read::<Census>().undecided).then(|| (census, last.notes().to_vec()))
 }
 
 impl Row {
     fn new(plan: &Plan, size: u64, totals: &[Total]) -> Option<Self> {
         let (max_iter, mut counted, mut seconds) = (plan.limit(size), Vec::new(), 0.0);
         let mut elapsed = Elapsed::default();
-        for (place, leg) in plan.legs().iter().enumerate() {
-            if (leg.size, leg.limit) == (size, max_iter)
-                && let Some((census, legs)) = after_leg(plan, totals, place)
-            {
-                let (lattice, notes) =
-                    (plan.lattice(size, leg.raster, max_iter), totals[place].tally.notes());
-                counted.push((Raster::new(leg.raster, lattice, &census, notes), census));
-                for total in legs {
-                    seconds += total.seconds;
-                    elapsed.add(&total.elapsed);
-                }
+        let mut legs =
+            Vec::from_iter(plan.legs().iter().zip(totals).filter(|it| it.0.size == size));
+        legs.sort_by_key(|(leg, _)| leg.raster);
+        for legs in legs.chunk_by(|a, b| a.0.raster == b.0.raster) {
+            let Some((census, notes)) = at_limit(legs, max_iter) else { continue };
+            let raster = legs[0].0.raster;
+            counted.push((Raster::new(raster, plan.lattice(size, raster), &census, notes), census));
+            for (_, total) in legs {
+                seconds += total.seconds;
+                elapsed.add(&total.elapsed);
             }
         }
         counted.first()?;
@@ -206,8 +204,7 @@ impl Row {
 }
 
 impl Raster {
-    fn new(index: u64, lattice: Lattice, census: &Census, notes: &[u64]) -> Self {
-        let mut notes = notes.to_vec();
+    fn new(index: u64, lattice: Lattice, census: &Census, mut notes: Vec<u64>) -> Self {
         notes.sort_unstable();
         Self {
             index,

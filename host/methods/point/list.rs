@@ -11,11 +11,11 @@ use crate::error::{Error, Result};
 use crate::execute::Status;
 use crate::execute::for_each;
 use crate::execute::session::Session;
+use crate::hardware::clock::Moment;
 use std::io::{BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
 use tempfile::SpooledTempFile;
 
 /// The most bytes in a file.
@@ -120,7 +120,7 @@ impl List {
         self.spool.rewind().map_err(spool_error)?;
         let mut entries = BufReader::new(self.spool).lines();
         let mut rows = InOrder::new(take);
-        let (start, done, points) = (Instant::now(), 0.into(), self.points);
+        let (start, done, points) = (Moment::now(), 0.into(), self.points);
         let watch = OfList { session, start, done, points, is_unwanted: false.into() };
         let size = (BATCH_BYTES / (self.widths[0] + self.widths[1] + 64)).max(1);
         while watch.done.load(Relaxed) < self.points {
@@ -151,7 +151,7 @@ pub(crate) fn too_large(name: &Path) -> Error {
 /// The progress through a list, which all its threads share.
 struct OfList<'a> {
     session: &'a Session,
-    start: Instant,
+    start: Moment,
     done: AtomicU64,
     points: u64,
     /// The taker of the rows has broken off.

@@ -2,13 +2,14 @@
 
 use crate::engines::point::{Stopped, Watch};
 use crate::execute::session::{Event, Session};
-use std::time::{Duration, Instant};
+use crate::hardware::clock::Moment;
+use std::time::Duration;
 
 /// Work that ends sooner than this is not worth a word.
 const QUIET: Duration = Duration::from_millis(500);
 
 /// Reports that the share `done` is finished of work that began at `start`.
-pub(super) fn report(session: &Session, start: Instant, done: f64) {
+pub(super) fn report(session: &Session, start: Moment, done: f64) {
     let elapsed = start.elapsed();
     if elapsed > QUIET {
         let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - done) / done).ok();
@@ -23,14 +24,14 @@ pub(super) fn carry_on(session: &Session) -> Result<(), Stopped> {
 /// The progress of the work on one point.
 pub(super) struct OfOrbit<'a> {
     session: &'a Session,
-    pass_began: Instant,
+    pass_began: Moment,
     /// A stage may lose ground for a while, but the pass as a whole does not.
     done: f64,
 }
 
 impl<'a> OfOrbit<'a> {
     pub(super) fn new(session: &'a Session) -> Self {
-        Self { session, pass_began: Instant::now(), done: 0.0 }
+        Self { session, pass_began: Moment::now(), done: 0.0 }
     }
 }
 
@@ -51,6 +52,6 @@ impl Watch for OfOrbit<'_> {
                 "the digits ran out at step {step}; starting again with {bits} bits"
             ));
         }
-        (self.pass_began, self.done) = (Instant::now(), 0.0);
+        (self.pass_began, self.done) = (Moment::now(), 0.0);
     }
 }

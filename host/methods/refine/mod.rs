@@ -20,7 +20,7 @@ use crate::engines::pixels::guided::{Followed, Guided, Strata};
 use crate::engines::pixels::{self, Counted, Pixels};
 use crate::execute::{Outline, Previewed};
 use crate::methods::regions::Measurand;
-use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool};
+use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool, Proposal};
 use crate::schedule::{Queue, Tally, Unit};
 use crate::{Map, Outcome, Result, Session};
 use design::Design;
@@ -68,7 +68,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Refinement>> {
 impl Estimator for Round {
     type Output = Refinement;
 
-    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         pilot::plan(brief, session)
     }
 
@@ -119,7 +119,10 @@ impl Previewed for Plan {
         let ci95 = small.rows.first().map(|row| {
             let pilot = Pilot { design: self.design(), round: miniature.first, row: row.clone() };
             let sampling_error = pilot.error_at(resolution);
-            let lingers = self.measurand().facts().is_chaotic() || self.floor > sampling_error;
+            // With an error to reach, orbits that are not chaotic are given all the steps that they need.
+            let is_timed_region = self.time.is_some() && !self.measurand().is_whole();
+            let lingers = self.measurand().facts().is_chaotic()
+                || (is_timed_region && pilot::lingers(&pilot));
             match lingers {
                 true => Lingering(&pilot).at(resolution, self.first.limit).error(),
                 false => (1.0 + scaling::TAIL_SHARE) * sampling_error,

@@ -10,12 +10,13 @@ use super::{Goal, Plan};
 use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{self, Status};
+use crate::hardware::clock::Moment;
 use crate::methods::regions::Measurand;
-use crate::methods::rounds::Brief;
-use crate::schedule::{self, CutVersion};
+use crate::methods::rounds::{Brief, Proposal};
+use crate::schedule::{CutVersion, Planned, Plans};
 use crate::store::pilot_in;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
 pub(super) const STREAMS: [u64; 2] = [1000, 1001];
@@ -52,30 +53,38 @@ struct Pilots<'a> {
     brief: Brief<'a>,
     session: &'a Session,
     design: Design<'a>,
-    start: Instant,
-    /// Where a long one is stored, and the one that a stop has left there.
-    kept: Option<PathBuf>,
+    start: Moment,
+    /// The long one that a stop has left.
     stopped: Option<Plan>,
 }
 
-pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan>> {
+pub(super) fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Round>>> {
     check_reach(brief.goal, brief.measurand)?;
-    let kept =
-        session.out.as_ref().filter(|_| !session.is_dry).map(|dir| pilot_in(dir, session.shard));
-    let stopped = schedule::stored::<Plan>(kept.as_deref()).ok().flatten();
+    let stopped = Plans::<Plan>::in_dir(kept(session).as_deref()).ok().flatten();
+    let stopped = stopped.map(|plans| plans.current().clone());
     let seed = stopped.as_ref().map_or(brief.seed, |pilot| brief.seed.or_stored(pilot.seed));
     let (brief, design) = (Brief { seed, ..*brief }, Design::new(brief.measurand, brief.versions));
-    let pilots = Pilots { brief, session, design, start: Instant::now(), kept, stopped };
+    let pilots = Pilots { brief, session, design, start: Moment::now(), stopped };
     let Some((first, lingers)) = pilots.first()? else { return Ok(None) };
     let Some(last) = pilots.refined(first, lingers)? else { return Ok(None) };
     pilots.discard();
     Ok(Some(pilots.plan(last, lingers)))
 }
 
+/// Where a long pilot is stored.
+fn kept(session: &Session) -> Option<PathBuf> {
+    let dir = session.dir().ok().flatten().filter(|_| !session.is_dry)?;
+    Some(pilot_in(&dir, session.shard))
+}
+
+pub(super) fn lingers(pilot: &Pilot) -> bool {
+    pilot.design.measurand.facts().is_chaotic() || pilot.open_share() > LINGERING_SHARE
+}
+
 impl<'a> Pilots<'a> {
     fn discard(&self) {
         // A pilot that stays behind is only taken up by a run that would repeat it.
-        let _ = self.kept.as_ref().map(std::fs::remove_dir_all);
+        let _ = kept(self.session).map(std::fs::remove_dir_all);
     }
 
     fn shards(&self) -> f64 {
@@ -112,14 +121,17 @@ impl<'a> Pilots<'a> {
         let Brief { seed, measurand, .. } = self.brief;
         let plan = Brief { goal: Goal::Time(Duration::ZERO), ..self.brief }.plan(round);
         let is_long = round.resolution() >= LEAST_STORED * measurand.facts().size as f64;
-        let out = self.kept.clone().filter(|_| is_long);
+        if is_long && !self.session.is_dry {
+            self.session.folder()?;
+        }
+        let out = kept(self.session).filter(|_| is_long);
         let is_same =
             |it: &Plan| (it.seed.value, it.first, it.measurand()) == (seed.value, round, measurand);
         if out.is_some() && !self.stopped.as_ref().is_some_and(is_same) {
             self.discard();
         }
         let session = Session { out, ..self.session.after(self.start.elapsed()).aside() };
-        let mut outcome = execute::run(plan, &session)?;
+        let mut outcome = execute::run(&Planned(plan), &session)?;
         let row = outcome.result.rows.pop().filter(|_| outcome.status == Status::Complete);
         let earlier = before.map_or(0, |pilot| pilot.row.iterations);
         let row = row.map(|row| Row { iterations: earlier + row.iterations, ..row });
@@ -133,7 +145,7 @@ impl<'a> Pilots<'a> {
         // With an error to reach, orbits that are not chaotic are given all the steps that they need.
         if !measurand.is_whole() && (is_chaotic || matches!(goal, Goal::Time(_))) {
             probe = self.probe()?;
-            if probe.as_ref().is_none_or(|it| self.lingers(it)) {
+            if probe.as_ref().is_none_or(|it| lingers(it)) {
                 return Ok(probe.map(|it| (it, true)));
             }
         }
@@ -141,10 +153,6 @@ impl<'a> Pilots<'a> {
         let resolution = resolution.max(LEAST_RESOLUTION);
         let round = self.round(STREAMS[0], resolution, self.limit(resolution, 16.0));
         Ok(self.try_out(round, probe.as_ref())?.map(|it| (it, is_chaotic)))
-    }
-
-    fn lingers(&self, pilot: &Pilot) -> bool {
-        self.brief.measurand.facts().is_chaotic() || pilot.open_share() > LINGERING_SHARE
     }
 
     /// A few points of a region, under ever higher limits while too much of it stays open.
@@ -155,7 +163,7 @@ impl<'a> Pilots<'a> {
             let deeper = round(16 * last.round.limit);
             let is_needed = match self.brief.goal {
                 Goal::Error(error) => !Lingering(last).can_reach(error),
-                Goal::Time(_) => self.lingers(last) && last.row.undecided_area > 0.0,
+                Goal::Time(_) => lingers(last) && last.row.undecided_area > 0.0,
             };
             let time = self.longest().min(PROBE_SHARE * self.seconds_left());
             if !is_needed || Lingering(last).seconds_for(&deeper) > time {
@@ -209,7 +217,7 @@ impl<'a> Pilots<'a> {
         Ok(Some(pilot))
     }
 
-    fn plan(&self, pilot: Pilot, lingers: bool) -> Plan {
+    fn plan(&self, pilot: Pilot, lingers: bool) -> Proposal<Round> {
         let (aim, shards) = (self.aim(&pilot, lingers), self.shards());
         let round = match self.brief.goal {
             Goal::Time(time) if shards > 1.0 => {
@@ -249,8 +257,7 @@ impl<'a> Pilots<'a> {
             Row { from_pilot: true, seconds: self.start.elapsed().as_secs_f64(), ..pilot.row };
         let mut plan = self.brief.plan(round);
         plan.pilot = Some(PilotResult(row));
-        (plan.floor, plan.ends_early) = (aim.open_error, aim.is_at_floor);
-        plan
+        Proposal::new(plan, aim.open_error, aim.is_at_floor)
     }
 }
 

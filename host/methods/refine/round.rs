@@ -47,7 +47,6 @@ pub(crate) struct Round {
     pub thin_from: u64,
     /// Whether it was planned by the clock for one of several shards. The others then have the same
     /// `rows`, but may have chosen another `side`, `limit` and `thin_from` for their own speed.
-    #[serde(default)]
     pub is_elastic: bool,
     /// Whether an orbit's chance to be followed depends on the escapes around it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -206,7 +205,6 @@ impl Round {
 impl rounds::Round for Round {
     const NAME: &'static str = "refine";
     const NEWEST: Versions = Versions::new(GUIDED_RULES, CutVersion::Balanced);
-    const KEYS: [&'static str; 2] = ["plan", "top_ups"];
     const MAX_REGIONS: usize = MAX_REGIONS;
     const HAS_MAPS: bool = true;
     type Counters = Sums;
@@ -254,13 +252,8 @@ impl rounds::Round for Round {
     /// The name holds all that the counts depend on, so that no record passes for another round's.
     fn group(&self, versions: Versions, map: Map) -> Group {
         let Self { stream, rows, side, limit, thin_from, .. } = self;
-        let name = match versions.cut() {
-            _ if self.is_guided => {
-                format!("round {stream}: {rows}/{side}/{limit}/{thin_from}, guided")
-            }
-            CutVersion::Coarse => format!("round {stream}"),
-            _ => format!("round {stream}: {rows}/{side}/{limit}/{thin_from}"),
-        };
+        let guided = if self.is_guided { ", guided" } else { "" };
+        let name = format!("round {stream}: {rows}/{side}/{limit}/{thin_from}{guided}");
         let (thinned, limit) = (*thin_from as f64, *limit as f64);
         let (steps, longest) = if Facts::of(map).is_chaotic() {
             (self.steps_if_open(), limit)

@@ -14,12 +14,12 @@ mod tests;
 
 pub(crate) use plan::Plan;
 pub(crate) use pool::{Finished, Pool};
-pub(crate) use proposal::{LEAST_ERROR, check_error, propose};
+pub(crate) use proposal::{LEAST_ERROR, Proposal, check_error, propose};
 
 use crate::execute::{self, Method, Preview, Previewed};
 use crate::methods::regions::Measurand;
 use crate::schedule::{Group, Queue, Seed, Total, Versions};
-use crate::store::{Counters, Effort, holds_run};
+use crate::store::{Counters, Effort};
 use crate::{Map, Outcome, Result, Session, Status};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -46,8 +46,6 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     /// The command's name, and the highest versions that a run may have.
     const NAME: &'static str;
     const NEWEST: Versions;
-    /// The keys under which a run stores its first round and its later ones.
-    const KEYS: [&'static str; 2];
     /// The most regions that a run may be given.
     const MAX_REGIONS: usize = 0;
     /// Whether it serves other maps than z² + c.
@@ -100,8 +98,8 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
 pub(crate) trait Estimator: Round {
     type Output;
 
-    /// The plan of a new run. `None` if its pilot was stopped.
-    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan<Self>>>;
+    /// The plan that starts afresh. `None` if its pilot was stopped.
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>>;
     fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()>;
     fn summarize(pool: &Pool<Self>) -> Self::Output;
     /// `None` until a round is finished.
@@ -115,7 +113,7 @@ pub(crate) struct Asked<'a> {
     pub goal: Goal,
     pub seed: Option<u64>,
     pub measurand: Measurand<'a>,
-    /// If any rounds are named, as [`Settings::requests`](crate::schedule::Settings::requests) names
+    /// If any rounds are named, as [`Settings::commands`](crate::schedule::Settings::commands) names
     /// them, the plan is made of those.
     pub named: &'a [String],
 }
@@ -151,9 +149,9 @@ pub(crate) struct Interval {
 /// Plans a run, or the extension of a stored one, and does it.
 pub(crate) fn run<R: Estimator>(asked: Asked, session: &Session) -> Result<Outcome<R::Output>> {
     let start = Instant::now();
-    let session = &Session { pilots: Some(Arc::new(Effort::NONE.into())), ..session.clone() };
+    let session = &Session { pilots: Some(Arc::new(Effort::NONE.into())), ..session.holding() };
     match propose::<R>(asked, session)? {
-        Some(plan) => execute::run(plan, &session.after(start.elapsed())),
+        Some(proposal) => execute::run(&proposal, &session.after(start.elapsed())),
         None => Ok(Outcome::new(
             Status::Stopped,
             R::summarize(&Pool::empty(asked.seed, asked.measurand)),
@@ -167,15 +165,15 @@ where
     Plan<R>: Previewed,
 {
     let start = Instant::now();
-    let plan = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
-    let pilot = if plan.pilot.is_some() { start.elapsed().as_secs_f64() } else { 0.0 };
-    let (fills_time, floor) = (!plan.ends_early, plan.floor);
-    let mut preview = execute::preview(plan, &session.after(start.elapsed()))?;
-    let is_new = !session.out.as_deref().is_some_and(holds_run);
+    let proposal = propose::<R>(asked, session)?.ok_or_else(Preview::untimed)?;
+    let Proposal { floor, ends_early, is_planned, .. } = proposal;
+    let has_piloted = is_planned && proposal.plan.pilot.is_some();
+    let pilot = if has_piloted { start.elapsed().as_secs_f64() } else { 0.0 };
+    let mut preview = execute::preview(&proposal, &session.after(start.elapsed()))?;
     for row in &mut preview.rows {
         // The run itself has a pilot too. With a time goal that is a longer one, which fills the time.
         row.expected_seconds += pilot;
-        if let (Goal::Time(time), true) = (asked.goal, is_new && fills_time) {
+        if let (Goal::Time(time), true) = (asked.goal, is_planned && !ends_early) {
             let planned = row.expected_seconds;
             row.expected_seconds = time.as_secs_f64().max(planned.min(SHORTEST_RUN));
             let gain = (planned / row.expected_seconds).powf(ERROR_ORDER);

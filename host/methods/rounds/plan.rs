@@ -1,8 +1,7 @@
-//! The rounds of a run, and how more are added.
+//! The rounds that a goal needs, and how more are added.
 
 use super::{Goal, Interval, Round};
 use crate::Map;
-use crate::error::Setting;
 use crate::methods::regions::Measurand;
 use crate::schedule::maps;
 use crate::schedule::{Seed, Versions};
@@ -12,65 +11,41 @@ const MOST_LATER_ROUNDS: usize = 64;
 /// A later round adds at least this share of the weight before it.
 const LEAST_ADDITION: f64 = 0.05;
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(bound = "")]
 pub(crate) struct Plan<R: Round> {
     #[serde(flatten, with = "maps::stored")]
     pub map: Map,
     pub seed: Seed,
     /// The boxes within which the area is measured. None stand for the whole set.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<[f64; 4]>,
     pub(super) error: Option<f64>,
     /// The seconds that the first round was planned for.
-    pub(super) time: Option<f64>,
-    #[serde(alias = "plan")]
+    pub time: Option<f64>,
     pub first: R,
     /// The first rounds of shards that planned by their own clocks, in other directories. They have
     /// the same units as `first`, but each is as dense as that shard's speed allowed.
-    #[serde(default)]
     pub(super) alternatives: Vec<R>,
     /// In the order of their streams.
-    #[serde(alias = "top_ups")]
     pub(super) later: Vec<R>,
-    /// Rounds of an extension that was stored beside a greater one. Each shares its random numbers
-    /// with one of `later`, so its work is kept but cannot enter the result.
-    #[serde(default)]
-    pub(super) superseded: Vec<R>,
-    /// The requests that lead to these rounds, in order. Runs of earlier releases have none.
-    #[serde(default)]
-    pub(super) requests: Vec<Request>,
-    #[serde(default)]
+    /// The commands that give these rounds in a new directory, in order. With none, one command names them all.
+    pub(super) steps: Vec<Step>,
     pub pilot: Option<R::Pilot>,
-    /// Present if the plan was made in this process, and has yet to meet the stored one.
-    #[serde(skip)]
-    pub(super) proposal: Option<Standing<R>>,
-    /// Of a plan that was made in this process: the part of its error that no sampling removes, and whether
-    /// it leaves some of its time unused because of that.
-    #[serde(skip)]
-    pub floor: f64,
-    #[serde(skip)]
-    pub ends_early: bool,
+    /// Whether every smaller error builds on it. Shards in other directories may have done so, under a release before 0.1.3.
+    pub(super) is_always_extended: bool,
     #[serde(skip)]
     pub versions: Versions,
 }
 
-/// A goal that was given to a run.
+/// A command's goal.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Request {
+pub(super) struct Step {
     pub error: Option<f64>,
     pub time: Option<f64>,
-    /// So many of the run's rounds must be named with it, because the goal alone would not give them
+    /// So many of the plan's rounds must be named with it, because the goal alone would not give them
     /// again: they depend on a clock, or on how far the run had come when it was extended.
     pub named: usize,
-}
-
-/// What was in the directory when a plan was proposed for it.
-#[derive(Clone)]
-pub(super) struct Standing<R> {
-    pub holds_every_shard: bool,
-    /// The rounds, if all were finished, and the half-width of their interval.
-    pub finished: Option<(Vec<R>, f64)>,
 }
 
 impl<R: Round> Plan<R> {
@@ -88,12 +63,9 @@ impl<R: Round> Plan<R> {
             first,
             alternatives: Vec::new(),
             later: Vec::new(),
-            superseded: Vec::new(),
-            requests: vec![Request { error, time, named: time.is_some().into() }],
+            steps: vec![Step { error, time, named: time.is_some().into() }],
             pilot: None,
-            proposal: Some(Standing { holds_every_shard: false, finished: None }),
-            floor: 0.0,
-            ends_early: false,
+            is_always_extended: false,
             versions,
         }
     }
@@ -108,8 +80,7 @@ impl<R: Round> Plan<R> {
 
     /// One for each group.
     pub fn rounds(&self) -> impl Iterator<Item = &R> {
-        let first = [&self.first].into_iter().chain(&self.alternatives);
-        first.chain(&self.later).chain(&self.superseded)
+        [&self.first].into_iter().chain(&self.alternatives).chain(&self.later)
     }
 
     pub fn round(&self, group: usize) -> &R {
@@ -135,34 +106,14 @@ impl<R: Round> Plan<R> {
         self.counted().iter().map(|round| self.weight(round)).sum()
     }
 
-    /// The goal, in words.
-    pub(super) fn goal(&self) -> String {
-        match (self.error, self.time) {
-            (Some(error), _) => format!("{} {error:e}", Setting("error")),
-            (_, time) => format!("{} {}s", Setting("time"), time.unwrap_or_default()),
-        }
+    pub(super) fn has_goal_of(&self, other: &Self) -> bool {
+        self.error == other.error && (self.error.is_some() || self.time == other.time)
     }
 
-    /// Whether this error asks for more than the plan's goal.
-    pub(super) fn falls_short_of(&self, error: f64) -> bool {
-        self.error.is_none_or(|planned| error < planned)
-    }
-
-    /// Whether all its rounds were finished, and came to at most this error.
-    fn is_within(&self, error: f64, standing: &Standing<R>) -> bool {
-        standing.finished.as_ref().is_some_and(|it| it.0 == self.counted() && it.1 <= error)
-    }
-
-    /// Whether it is a timed run that needs no more work for this error. Any other run is extended by
-    /// its plan alone, so that shards in separate directories, which see no interval, do the same.
-    pub(super) fn has_met(&self, error: f64, standing: &Standing<R>) -> bool {
-        self.time.is_some() && self.is_within(error, standing)
-    }
-
-    /// The one request that gives all the rounds so far.
-    pub(super) fn naming_all(&self) -> Request {
+    /// The one command that gives all the rounds so far.
+    pub(super) fn naming_all(&self) -> Step {
         let time = self.time.filter(|_| self.error.is_none());
-        Request { error: self.error, time, named: 1 + self.later.len() }
+        Step { error: self.error, time, named: 1 + self.later.len() }
     }
 
     fn with_round(mut self, weight: f64, model: R) -> Self {
@@ -173,26 +124,30 @@ impl<R: Round> Plan<R> {
         self
     }
 
-    /// Adds the weight that the plan lacks of `fresh`, the plan of a new run for a smaller `error`.
-    pub(super) fn extended(mut self, error: f64, fresh: &Self, standing: &Standing<R>) -> Self {
-        // Timed shards in separate directories have first rounds of different weights. They can
-        // agree on the next round only by leaving those out.
-        let is_uncertain = self.time.is_some() && !standing.holds_every_shard;
-        let known = self.total_weight() - if is_uncertain { self.weight(&self.first) } else { 0.0 };
-        let lacking =
-            if self.has_met(error, standing) { 0.0 } else { fresh.total_weight() - known };
-        let follows_from_goals = self.time.is_none()
-            && !self.requests.is_empty()
-            && self.error.is_some_and(|old| self.is_within(old, standing));
+    /// The plan for a smaller `error` that has these rounds, and one of the weight that is `lacking`, if any
+    /// is. That is as thorough as the `model`. If this plan came to its goal, the two goals in turn give the new one again.
+    pub(super) fn extended(
+        mut self,
+        error: f64,
+        lacking: f64,
+        model: R,
+        came_to_goal: bool,
+    ) -> Self {
         self.error = Some(error);
         if lacking > 0.0 {
-            self = self.with_round(lacking.max(LEAST_ADDITION * known), fresh.first);
+            self = self.with_round(lacking, model);
         }
-        match follows_from_goals {
-            true => self.requests.push(Request { error: self.error, time: None, named: 0 }),
-            false => self.requests = vec![self.naming_all()],
+        match came_to_goal && self.time.is_none() && !self.steps.is_empty() {
+            true => self.steps.push(Step { error: self.error, time: None, named: 0 }),
+            false => self.steps = vec![self.naming_all()],
         }
         self
+    }
+
+    /// The weight to add to what is `known`, for that of this plan.
+    pub(super) fn lacking(&self, known: f64) -> f64 {
+        let lacking = self.total_weight() - known;
+        if lacking > 0.0 { lacking.max(LEAST_ADDITION * known) } else { 0.0 }
     }
 
     /// The plan with one more round, if the finished ones have missed the goal.

@@ -73,7 +73,7 @@ impl<'a, R: Round> Pool<'a, R> {
             Self::empty(None, runs.first().map(|run| run.0.measurand()).unwrap_or_default());
         for &(plan, totals) in runs {
             let Plan { seed, versions, .. } = *plan;
-            let counted = plan.rounds().zip(totals).take(totals.len() - plan.superseded.len());
+            let counted = plan.rounds().zip(totals);
             let finished = counted.filter(|(_, total)| total.is_complete() && total.units_done > 0);
             pool.rounds.extend(finished.map(|(round, total)| Finished {
                 round,

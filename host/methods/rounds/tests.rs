@@ -1,7 +1,7 @@
 //! The planner, with a method whose variance is known exactly and whose work takes no time.
 
 use super::*;
-use crate::schedule::{Merged, Settings, Tally};
+use crate::schedule::{Holdings, Settings, Tally};
 use crate::{Backend, Shard};
 use serde::Deserialize;
 use tempfile::{TempDir, tempdir};
@@ -22,7 +22,6 @@ type Summary = (Vec<(u64, u64)>, f64);
 impl Round for Mock {
     const NAME: &'static str = "mock";
     const NEWEST: Versions = Versions { rules: 1, cut: 1 };
-    const KEYS: [&'static str; 2] = ["first", "later"];
     type Counters = u128;
     type Pilot = ();
 
@@ -39,7 +38,7 @@ impl Round for Mock {
         sum.is_multiple_of(self.weight.into())
     }
     fn group(&self, _: Versions, _: Map) -> Group {
-        Group::new(format!("{self:?}"), 8, 4, 1.0)
+        Group::new(format!("{self:?}"), 8, 4, self.weight as f64)
     }
     fn weight(&self, _: Versions, _: Map) -> f64 {
         self.weight as f64
@@ -53,12 +52,12 @@ impl Estimator for Mock {
     type Output = Summary;
 
     /// An error gets twice the weight that it needs, and a time the weight of 100 for each thread.
-    fn plan(brief: &Brief, session: &Session) -> Result<Option<Plan<Self>>> {
+    fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         let weight = match brief.goal {
             Goal::Error(error) => (2.0 / (error * error)).round() as u64,
             Goal::Time(_) => 100 * session.threads() as u64,
         };
-        Ok(Some(brief.plan(Self { stream: 0, weight })))
+        Ok(Some(Proposal::new(brief.plan(Self { stream: 0, weight }), 0.0, false)))
     }
     fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()> {
         let tally = |group| Tally::of(&u128::from(plan.round(group).weight));
@@ -95,14 +94,19 @@ fn weights(goal: Goal, seed: u64, dir: &TempDir) -> Vec<u64> {
     ask(goal, seed, dir, [0, 1]).unwrap().result.0.into_iter().map(|round| round.1).collect()
 }
 
-fn merged(dirs: &[&TempDir]) -> Result<Merged<Plan<Mock>>> {
-    Merged::read(&Vec::from_iter(dirs.iter().map(|dir| dir.path().into())))
+/// The best plan that is finished, and its result.
+fn merged(dirs: &[&TempDir]) -> Option<(Plan<Mock>, Summary)> {
+    let run =
+        Holdings::<Plan<Mock>>::read(&Vec::from_iter(dirs.iter().map(|dir| dir.path().into())))
+            .unwrap();
+    let (work, totals) = run.finished().unwrap().into_iter().next()?;
+    Some((work.plan.clone(), work.plan.summarize(&totals)))
 }
 
-/// Requires the stored requests to give the stored result in a new directory. Gives their number.
+/// Requires the stored commands to give the stored result in a new directory. Gives their number.
 fn repeat(dir: &TempDir) -> usize {
-    let (stored, fresh, mut last) = (merged(&[dir]).unwrap(), tempdir().unwrap(), None);
-    for request in stored.settings.requests() {
+    let ((plan, result), fresh, mut last) = (merged(&[dir]).unwrap(), tempdir().unwrap(), None);
+    for request in plan.commands() {
         let goal = request["error"].as_f64().map_or(TIMED, Goal::Error);
         let named: Vec<String> = serde_json::from_value(request["round"].clone()).unwrap();
         let faster = Session { threads: Some(3), ..session(&fresh, [0, 1]) };
@@ -115,20 +119,54 @@ fn repeat(dir: &TempDir) -> usize {
             .result,
         );
     }
-    assert_eq!(last, Some(stored.settings.summarize(&stored.totals().unwrap())));
-    stored.settings.requests().len()
+    assert_eq!(last, Some(result));
+    plan.commands().len()
 }
 
 #[test]
-fn an_extension_adds_the_weight_that_is_lacking_and_a_larger_error_is_refused() {
+fn an_extension_adds_the_weight_that_is_lacking_and_every_goal_keeps_its_result() {
     let dir = tempdir().unwrap();
     assert_eq!(weights(Goal::Error(0.1), 1, &dir), [200]);
     assert_eq!(weights(Goal::Error(0.05), 1, &dir), [200, 600]);
     assert_eq!(weights(Goal::Error(0.0499), 1, &dir), [200, 600, 40]);
-    assert!(
-        ask(Goal::Error(0.05), 1, &dir, [0, 1]).is_err() && ask(TIMED, 1, &dir, [0, 1]).is_err()
-    );
+    for (goal, expected) in [
+        (Goal::Error(0.05), &[200, 600][..]),
+        (Goal::Error(0.1), &[200]),
+        (Goal::Error(0.2), &[50]),
+        (TIMED, &[100]),
+    ] {
+        assert_eq!(weights(goal, 1, &dir), expected);
+    }
     assert_eq!(repeat(&dir), 3);
+}
+
+#[test]
+fn an_unfinished_plan_is_built_on_only_if_that_is_less_work() {
+    for shard in [[0, 2], [0, 1]] {
+        let dir = tempdir().unwrap();
+        weights(Goal::Error(0.1), 1, &dir);
+        let mistyped = Session { time_limit: Some(Duration::ZERO), ..session(&dir, [0, 1 << 16]) };
+        run::<Mock>(Asked::new(Goal::Error(1e-4), None), &mistyped).unwrap();
+        assert_eq!(merged(&[&dir]).unwrap().1.0, [(0, 200)]);
+        ask(Goal::Error(0.04), 1, &dir, shard).unwrap();
+        let rounds = weights(Goal::Error(0.02), 1, &dir);
+        assert_eq!((rounds.iter().sum::<u64>(), rounds[rounds.len() - 1]), (5000, 3750));
+    }
+}
+
+#[test]
+fn shards_in_separate_directories_merge_after_a_trial_and_build_on_what_is_worth_it() {
+    let [tried, direct, first, second] = [(); 4].map(|()| tempdir().unwrap());
+    for (error, dir, index) in [(0.1, &tried, 0), (0.05, &tried, 0), (0.05, &direct, 1)] {
+        ask(Goal::Error(error), 1, dir, [index, 2]).unwrap();
+    }
+    assert_eq!(merged(&[&tried, &direct]).unwrap().1.0, [(0, 800)]);
+    for (error, dir, index) in
+        [(0.1, &first, 0), (0.1, &second, 1), (0.08, &first, 0), (0.08, &second, 1)]
+    {
+        ask(Goal::Error(error), 1, dir, [index, 2]).unwrap();
+    }
+    assert_eq!(merged(&[&first, &second]).unwrap().1.0, [(0, 200), (1, 112)]);
 }
 
 #[test]
@@ -180,21 +218,18 @@ fn timed_shards_in_separate_directories_agree_on_an_extension_and_must_have_one_
     ask(TIMED, 1, &slow, [0, 2]).unwrap();
     on_fast(TIMED, &fast);
     on_fast(Goal::Time(Duration::from_secs(2)), &longer);
-    assert!(merged(&[&slow, &longer]).err().unwrap().to_string().contains("different run"));
+    assert!(merged(&[&slow, &longer]).is_none());
     ask(Goal::Error(0.05), 1, &slow, [0, 2]).unwrap();
     on_fast(Goal::Error(0.05), &fast);
     for dirs in [[&slow, &fast], [&fast, &slow]] {
-        let run = merged(&dirs).unwrap();
-        assert_eq!(
-            run.settings.summarize(&run.totals().unwrap()).0,
-            [(0, 100), (0, 200), (1, 800)]
-        );
-        assert!(run.settings.requests().is_empty());
+        let (plan, result) = merged(&dirs).unwrap();
+        assert_eq!(result.0, [(0, 100), (0, 200), (1, 800)]);
+        assert!(plan.commands().is_empty());
     }
 }
 
 #[test]
-fn two_extensions_in_one_directory_are_reconciled_and_all_their_records_kept() {
+fn two_extensions_in_one_directory_can_both_be_finished() {
     for (mine, other) in [(0.05, 0.04), (0.04, 0.05)] {
         let dirs = [(); 2].map(|()| tempdir().unwrap());
         for (index, error) in [(0, mine), (1, other)] {
@@ -203,20 +238,17 @@ fn two_extensions_in_one_directory_are_reconciled_and_all_their_records_kept() {
         }
         let [to, from] = dirs.each_ref().map(|dir| dir.path().join("shard-1-of-2.state"));
         std::fs::copy(from, to).unwrap();
-        assert_eq!(
-            merged(&[&dirs[0]]).unwrap().settings.superseded,
-            [Mock { stream: 1, weight: 600 }]
-        );
-        (0..2).for_each(|index| drop(ask(Goal::Error(0.04), 1, &dirs[0], [index, 2]).unwrap()));
-        let run = merged(&[&dirs[0]]).unwrap();
-        let totals = run.totals().unwrap();
-        assert_eq!(run.settings.summarize(&totals).0, [(0, 200), (1, 1050)]);
-        assert_eq!((totals[2].units_done, run.damage.len(), repeat(&dirs[0])), (4, 0, 1));
+        for (error, weight) in [(0.05, 600), (0.04, 1050)] {
+            (0..2)
+                .for_each(|index| drop(ask(Goal::Error(error), 1, &dirs[0], [index, 2]).unwrap()));
+            assert_eq!(weights(Goal::Error(error), 1, &dirs[0]), [200, weight]);
+        }
+        assert_eq!(repeat(&dirs[0]), 2);
     }
 }
 
 #[test]
-fn named_rounds_must_be_valid_and_those_of_the_stored_run() {
+fn named_rounds_must_be_valid_and_are_the_plan() {
     let dir = tempdir().unwrap();
     let named = |text: &str| {
         run::<Mock>(
@@ -225,8 +257,7 @@ fn named_rounds_must_be_valid_and_those_of_the_stored_run() {
         )
     };
     assert!(["", "0", "1/2", "x", "1],[2"].into_iter().all(|text| named(text).is_err()));
-    assert_eq!(
-        [named("150").is_ok(), named("150").is_ok(), named("151").is_ok()],
-        [true, true, false]
-    );
+    for weight in [150, 151, 150] {
+        assert_eq!(named(&weight.to_string()).unwrap().result.0, [(0, weight)]);
+    }
 }

@@ -9,8 +9,9 @@ pub use summary::{Comparison, Row};
 
 use crate::engines::pixels;
 use crate::execute::{self, Method, Outline, Previewed};
+use crate::methods::repeats::add_better;
 use crate::methods::statistics::t95;
-use crate::schedule::{Queue, Total, fields};
+use crate::schedule::{Queue, Request, Settings, Total, fields};
 use crate::{Map, Outcome, Result, Session};
 use gpu_kernels::Facts;
 use serde::{Deserialize, Serialize};
@@ -65,7 +66,7 @@ pub struct Config {
     pub more_points: Vec<u64>,
     /// The iteration limit, at most 2^40.
     pub max_iter: u64,
-    /// Independent repeats of each design. A stored run can be given more of them, and more counts.
+    /// Independent repeats of each design.
     pub repeats: u64,
     /// Single or double.
     pub precision: Precision,
@@ -108,9 +109,10 @@ impl Config {
     }
 }
 
-/// Estimates the area of the set within the regions, once for each count and design.
+/// Estimates the area of the set within the regions, once for each count and design. A stored run can be
+/// asked for other counts and repeats, and does only the work that it lacks.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Comparison>> {
-    execute::run(Plan::new(config)?, session)
+    execute::run(config, session)
 }
 
 impl Previewed for Plan {
@@ -127,7 +129,7 @@ impl Previewed for Plan {
             seed: Some(0),
             names_regions: true,
         };
-        Self::new(&config).ok()
+        Some(config.plan(&[])).filter(|plan| plan.validate().is_ok())
     }
 
     fn outline(&self, _: &Self, small: &Comparison, session: &Session) -> Vec<Outline> {
@@ -157,10 +159,10 @@ impl Previewed for Plan {
                 bytes: pixels::cost::bytes(session),
             }
         };
-        let mut counts = Vec::from_iter(self.counts().into_iter().enumerate());
-        counts.sort_by_key(|count| count.1);
-        counts
-            .into_iter()
+        self.points
+            .iter()
+            .copied()
+            .enumerate()
             .flat_map(|count| (0..self.method.len()).map(move |method| row(count, method)))
             .collect()
     }
@@ -180,5 +182,16 @@ impl Method for Plan {
 
     fn summarize(&self, totals: &[Total]) -> Comparison {
         Comparison::new(self, totals)
+    }
+
+    fn add_rows(result: &mut Comparison, other: Comparison) -> bool {
+        let key = |row: &Row| (row.points_requested, row.method);
+        let has_added = add_better(&mut result.rows, other.rows, key, |row| row.repeats as f64);
+        if has_added {
+            result.rows.sort_by_key(|row| row.points_requested);
+            result.points_requested = result.points_requested.max(other.points_requested);
+            result.seconds += other.seconds;
+        }
+        has_added
     }
 }

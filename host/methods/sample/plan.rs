@@ -1,4 +1,4 @@
-//! The point sets of a run: one for each precision, count, design, repeat and region.
+//! The point sets that a request needs: one for each precision, count, design, repeat and region.
 
 use super::names::{PrecisionName, read_designs, write_designs};
 use super::{Config, Design, Precision};
@@ -8,14 +8,13 @@ use crate::error::{Result, Setting, check_range};
 use crate::methods::regions::{ALL_ORBITS, area_of, check_regions};
 use crate::schedule::maps::{self, check_map};
 use crate::schedule::{
-    CutVersion, Group, Mismatch, Seed, Settings, Tally, Unit, Versions, fields, same_settings,
+    CutVersion, Fields, Group, Request, Seed, Settings, Tally, Unit, Versions, fields,
 };
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::design::{self, Sampler};
 use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
 use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const MAX_POINTS: u64 = 1 << 40;
@@ -24,6 +23,7 @@ const MAX_REGIONS: usize = 1000;
 const MAX_RECORDS: u64 = 100_000;
 /// A unit is this many rows of this many consecutive points.
 const SIDE: u64 = 256;
+const STRIDE: u64 = 20;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -32,24 +32,16 @@ pub(crate) struct Plan {
     pub(super) seed: Seed,
     #[serde(serialize_with = "write_designs", deserialize_with = "read_designs")]
     pub(super) method: Vec<Design>,
-    /// The least count and the repeats that the run began with. Their sets are named by their numbers.
-    points: u64,
+    /// The points of a repeat that were asked for, in rising order.
+    pub(super) points: Vec<u64>,
     pub(super) max_iter: u64,
     repeats: u64,
     #[serde(with = "PrecisionName")]
     pub(super) precision: Precision,
     pub(super) region: Vec<[f64; 4]>,
-    /// The other counts, in rising order.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    more_points: Vec<u64>,
-    #[serde(default)]
-    more_repeats: u64,
-    /// Whether the region is the default one of a very low limit. A stored run may have the usual one there.
-    #[serde(skip)]
-    is_widened: bool,
-    /// Whether it is a command's own, and has yet to meet the stored plan.
-    #[serde(skip)]
-    is_proposal: bool,
+    /// For the dealing to shards, the sets are numbered as if each design had so many repeats. All plans of
+    /// a run have the same, so that a set stays with its shards.
+    stride: u64,
     #[serde(skip)]
     versions: Versions,
 }
@@ -58,56 +50,50 @@ pub(crate) struct Plan {
 #[derive(Clone, Copy)]
 pub(super) struct Set {
     pub precision: Precision,
-    /// The place of its count in [`Plan::counts`].
+    /// The place of its count in [`Plan::points`].
     pub count: usize,
     pub method: usize,
     pub repeat: usize,
     pub region: usize,
 }
 
-impl Plan {
-    pub fn new(config: &Config) -> Result<Self> {
-        let mut methods = Vec::new();
-        for &method in &config.methods {
+impl Request for Config {
+    type Plan = Plan;
+
+    fn plan(&self, stored: &[Plan]) -> Plan {
+        let (mut methods, stored, facts) = (Vec::new(), stored.last(), Facts::of(self.map));
+        for &method in &self.methods {
             if !methods.contains(&method) {
                 methods.push(method);
             }
         }
-        let mut counts =
-            BTreeSet::from_iter(config.more_points.iter().copied().chain([config.points]));
-        let facts = Facts::of(config.map);
-        let is_widened = !config.names_regions
-            && config.regions == [facts.bounds]
-            && config.max_iter < facts.boxed_from;
-        let plan = Self {
-            map: config.map,
-            seed: Seed::given_or_drawn(config.seed),
+        let is_widened = !self.names_regions
+            && self.regions == [facts.bounds]
+            && self.max_iter < facts.boxed_from
+            && stored.is_none_or(|stored| stored.region != self.regions);
+        let counts = BTreeSet::from_iter(self.more_points.iter().copied().chain([self.points]));
+        Plan {
+            map: self.map,
+            seed: Seed::of(self.seed, stored.map(|stored| stored.seed)),
             method: methods,
-            points: counts.pop_first().unwrap_or(config.points),
-            max_iter: config.max_iter,
-            repeats: config.repeats,
-            precision: config.precision,
-            region: if is_widened { vec![ALL_ORBITS] } else { config.regions.clone() },
-            is_widened,
-            more_points: Vec::from_iter(counts),
-            more_repeats: 0,
-            is_proposal: true,
-            versions: Self::NEWEST,
-        };
-        plan.validate().map(|()| plan)
+            points: Vec::from_iter(counts),
+            max_iter: self.max_iter,
+            repeats: self.repeats,
+            precision: self.precision,
+            region: if is_widened { vec![ALL_ORBITS] } else { self.regions.clone() },
+            stride: stored.map_or(STRIDE, |stored| stored.stride),
+            versions: Plan::NEWEST,
+        }
     }
+}
 
+impl Plan {
     fn precisions(&self) -> usize {
         if self.precision == Precision::F32 { 2 } else { 1 }
     }
 
-    /// The points of a repeat that were asked for.
-    pub(super) fn counts(&self) -> Vec<u64> {
-        [&[self.points], &self.more_points[..]].concat()
-    }
-
     pub(super) fn repeats(&self) -> usize {
-        self.repeats.saturating_add(self.more_repeats) as usize
+        self.repeats as usize
     }
 
     /// Parts of each point set: more than one only where a set takes seconds.
@@ -116,21 +102,20 @@ impl Plan {
     }
 
     pub(super) fn group_of(&self, set: Set) -> usize {
-        let count =
-            usize::from(set.precision == Precision::F32) * (1 + self.more_points.len()) + set.count;
+        let count = usize::from(set.precision == Precision::F32) * self.points.len() + set.count;
         ((count * self.method.len() + set.method) * self.repeats() + set.repeat) * self.region.len()
             + set.region
     }
 
     pub(super) fn sets(&self) -> impl Iterator<Item = Set> {
-        let designs = self.precisions() * (1 + self.more_points.len()) * self.method.len();
+        let designs = self.precisions() * self.points.len() * self.method.len();
         (0..designs * self.repeats() * self.region.len()).map(|group| self.set_of(group))
     }
 
     fn set_of(&self, group: usize) -> Set {
         let repeat = group / self.region.len();
         let method = repeat / self.repeats();
-        let (count, counts) = (method / self.method.len(), 1 + self.more_points.len());
+        let (count, counts) = (method / self.method.len(), self.points.len());
         Set {
             precision: if count < counts { Precision::F64 } else { Precision::F32 },
             count: count % counts,
@@ -140,29 +125,17 @@ impl Plan {
         }
     }
 
-    /// A set's name and its number for the dealing to shards. No extension changes either.
+    /// A set's name and its number for the dealing to shards. Both are the same in every plan of a run.
     fn identify(&self, Set { precision, count, method, repeat, region }: Set) -> (String, u64) {
         let design = usize::from(precision == Precision::F32) * self.method.len() + method;
-        let number = (design * self.repeats as usize + repeat) * self.region.len() + region;
-        let name = match count == 0 && repeat < self.repeats as usize {
-            true => format!("set {number}"),
-            false => format!("set {}/{design}/{repeat}/{region}", self.counts()[count]),
-        };
-        (name, number as u64)
-    }
-
-    /// The plan with these counts too, and at least so many repeats.
-    fn extended(self, counts: &[u64], repeats: usize) -> Self {
-        let mut counts = BTreeSet::from_iter(counts.iter().chain(&self.more_points).copied());
-        counts.remove(&self.points);
-        let more_repeats = repeats.max(self.repeats()) as u64 - self.repeats;
-        Self { more_points: Vec::from_iter(counts), more_repeats, is_proposal: false, ..self }
+        let number = (design * self.stride as usize + repeat) * self.region.len() + region;
+        (format!("set {}/{design}/{repeat}/{region}", self.points[count]), number as u64)
     }
 
     /// The points of a set: its region's share, rounded down to a count that the design allows.
     pub(super) fn size(&self, Set { count, method, region, .. }: Set) -> u64 {
         let all: f64 = self.region.iter().copied().map(area_of).sum();
-        let share = (self.counts()[count] as f64 * (area_of(self.region[region]) / all))
+        let share = (self.points[count] as f64 * (area_of(self.region[region]) / all))
             .round()
             .max(1.0) as u64;
         match self.method[method] {
@@ -189,7 +162,7 @@ impl Plan {
 impl Settings for Plan {
     const NAME: &'static str = "sample";
     const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
-    const EXTENSIBLE: &'static [&'static str] = &["more_points", "more_repeats"];
+    const OF_REQUEST: &'static [&'static str] = &["points", "repeats", "stride"];
     type Counters = Census;
 
     fn versions(&mut self) -> &mut Versions {
@@ -205,16 +178,17 @@ impl Settings for Plan {
         check_range(format_args!("the count of {}", Setting("methods")), self.method.len(), 1..=5)?;
         check_regions(&self.region, MAX_REGIONS)?;
         let mut parts = 0;
-        for points in self.counts() {
+        for points in self.points.iter().copied() {
             check_range(Setting("points"), points, self.region.len() as u64..=MAX_POINTS)?;
             parts += self.parts(points);
         }
         check_range(
             format_args!("the count of {}", Setting("points")),
-            self.counts().len(),
+            self.points.len(),
             1..=MAX_COUNTS,
         )?;
         check_range(Setting("max_iter"), self.max_iter, 1..=MAX_LIMIT)?;
+        check_range("the stride", self.stride, 1..=MAX_RECORDS)?;
         let sets = (self.precisions() * self.method.len() * self.region.len()) as u64;
         check_range(
             Setting("repeats"),
@@ -232,7 +206,7 @@ impl Settings for Plan {
         let group = |set: Set| {
             let (size, (name, number)) = (self.size(set), self.identify(set));
             let cost = SET + (POINT + cost::of_point(self.map, None, longest)) * size as f64;
-            Group::new(name, size.div_ceil(SIDE * SIDE), self.parts(self.counts()[set.count]), cost)
+            Group::new(name, size.div_ceil(SIDE * SIDE), self.parts(self.points[set.count]), cost)
                 .repeat(number)
                 .dealt_by(self.versions.cut())
         };
@@ -245,34 +219,8 @@ impl Settings for Plan {
         census.fits(self.size(self.set_of(group)).into())
     }
 
-    fn resume(mut self, stored: &Self) -> std::result::Result<Self, Mismatch> {
-        self.seed = self.seed.or_stored(stored.seed);
-        let (counts, repeats) = (self.counts(), self.repeats());
-        if self.is_proposal {
-            (self.points, self.repeats) = (stored.points, stored.repeats);
-        }
-        if self.is_widened && stored.region == [Facts::of(self.map).bounds] {
-            self.region.clone_from(&stored.region);
-        }
-        same_settings(&self, stored)?;
-        if !stored.counts().iter().all(|count| counts.contains(count)) {
-            let [given, stored] = [counts, stored.counts()].map(|it| format!("{it:?}"));
-            return Err(Mismatch::new(Setting("points"), given, stored));
-        } else if repeats < stored.repeats() {
-            return Err(Mismatch::new(Setting("repeats"), repeats, stored.repeats()));
-        }
-        Ok(stored.clone().extended(&counts, repeats))
-    }
-
-    fn reconcile(self, other: &Self) -> Option<Self> {
-        Some(self.extended(&other.more_points, other.repeats()))
-    }
-
-    fn requests(&self) -> Vec<serde_json::Map<String, Value>> {
-        let mut request = fields(self);
-        request.retain(|name, _| !Self::EXTENSIBLE.contains(&name.as_str()));
-        request.extend(fields(&json!({ "points": self.counts(), "repeats": self.repeats() })));
-        vec![request]
+    fn commands(&self) -> Vec<Fields> {
+        vec![fields(self).into_iter().filter(|(name, _)| name != "stride").collect()]
     }
 }
 

@@ -97,12 +97,11 @@ impl Comparison {
         let of_count = |count| {
             (0..plan.method.len()).filter_map(move |method| Row::new(plan, count, method, totals))
         };
-        let mut rows = Vec::from_iter((0..plan.counts().len()).flat_map(of_count));
-        rows.sort_by_key(|row| row.points_requested);
+        let rows = Vec::from_iter((0..plan.points.len()).flat_map(of_count));
         Self {
             map: plan.map,
             seed: plan.seed.value,
-            points_requested: plan.counts().into_iter().fold(0, u64::max),
+            points_requested: plan.points.iter().copied().fold(0, u64::max),
             regions: plan.region.clone(),
             rows,
             seconds: totals.iter().map(|total| total.seconds).sum(),
@@ -214,7 +213,7 @@ impl Row {
                 .and_then(|(own, double)| Some((own.area - double.area).abs() + double.ci95?)),
             iterations: narrow(sets.iter().map(|set| set.tally.read::<Census>().iterations).sum()),
             limits,
-            points_requested: plan.counts()[count],
+            points_requested: plan.points[count],
             areas: pairs.iter().map(|pair| pair.1.area(Census::hits)).collect(),
             confirmed_area: mean(&|repeat| repeat.area(|census| census.members)).mean,
             undecided_area: mean(&|repeat| repeat.area(|census| census.undecided)).mean,

@@ -6,6 +6,7 @@
 use crate::engines::series::laurent::Table;
 use crate::error::Result;
 use crate::execute::session::Session;
+use crate::hardware::clock::Moment;
 use crate::store::numbers::{self, Damaged, Reader};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -31,18 +32,18 @@ pub(super) struct Reached {
 }
 
 impl Computation<'_> {
-    fn path(&self) -> Option<PathBuf> {
-        self.session.out.as_ref().map(|dir| dir.join(format!("side-{}.table", self.base_side)))
+    fn path(&self) -> Result<Option<PathBuf>> {
+        Ok(self.session.dir()?.map(|dir| dir.join(format!("side-{}.table", self.base_side))))
     }
 
     /// Goes on from the stored table to the end or a stop. `report` hears of the columns filled, and
-    /// `beside` saves what goes with the table.
+    /// `beside` saves what goes with the table, or fails if the directory is no longer this process's.
     pub(super) fn run(
         &self,
         beside: impl Fn() -> Result<()>,
         report: impl Fn(usize),
     ) -> Result<Reached> {
-        let began = Instant::now();
+        let began = Moment::now();
         let (mut table, earlier_seconds) = self.load(true)?;
         let (mut saved, mut next_save) = (table.filled(), self.session.save_every);
         let mut is_over = table.filled() == self.columns;
@@ -53,11 +54,10 @@ impl Computation<'_> {
                 || self.session.is_stopped()
                 || self.session.time_limit.is_some_and(|limit| self.start.elapsed() >= limit);
             if is_over || began.elapsed() >= next_save {
-                let saving = Instant::now();
-                match self
-                    .save(&table, earlier_seconds + began.elapsed().as_secs_f64())
-                    .and_then(|()| beside())
-                {
+                let saving = Moment::now();
+                match beside().and_then(|()| {
+                    self.save(&table, earlier_seconds + began.elapsed().as_secs_f64())
+                }) {
                     Ok(()) => saved = table.filled(),
                     // Only after a stop is there no later chance, and no result to give instead.
                     Err(error) if is_over && table.filled() < self.columns => return Err(error),
@@ -73,7 +73,7 @@ impl Computation<'_> {
 
     /// The file's first list is a header. Of a full table only the first row is kept.
     fn save(&self, table: &Table, seconds: f64) -> Result<()> {
-        let Some(path) = self.path() else { return Ok(()) };
+        let Some(path) = self.path()? else { return Ok(()) };
         let header = [self.columns as f64, self.base_side as f64, table.filled() as f64, seconds];
         let rows = table.rows().take(self.rows_kept(table.filled()));
         numbers::write(&path, [&header[..]].into_iter().chain(rows))
@@ -85,7 +85,7 @@ impl Computation<'_> {
 
     /// The columns that the stored table says it has.
     pub(super) fn stored_columns(&self) -> Result<usize> {
-        let (path, mut header) = (self.path(), [0.0; 4]);
+        let (path, mut header) = (self.path()?, [0.0; 4]);
         if let Some(mut reader) = path.as_deref().map(Reader::open).transpose()?.flatten() {
             reader.fill(&mut header)?;
         }
@@ -100,7 +100,7 @@ impl Computation<'_> {
 
     fn load(&self, resumes: bool) -> Result<(Table, f64)> {
         let afresh = || Ok((Table::new(self.columns, self.base_side, 0), 0.0));
-        let Some(path) = self.path() else { return afresh() };
+        let Some(path) = self.path()? else { return afresh() };
         let Some(mut reader) = Reader::open(&path)? else { return afresh() };
         let mut header = [0.0; 4];
         reader.fill(&mut header)?;

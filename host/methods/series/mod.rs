@@ -11,14 +11,14 @@ use crate::engines::series::laurent::Table;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::execute::session::{Event, Session};
 use crate::execute::{Origin, Outcome, Status, side_by_side};
-use crate::hardware::memory;
+use crate::hardware::{clock::Moment, memory};
 use crate::store::History;
 use computation::{Computation, Reached};
 use ledger::Ledger;
 use serde::Serialize;
 use std::f64::consts::PI;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 pub(crate) use stored::{preview, read};
 
 pub(crate) const NAME: &str = "series";
@@ -99,17 +99,23 @@ fn arrangement(columns: usize, session: &Session) -> (bool, u64) {
 /// Sums the series, on two threads at most. A stopped run gives the sums that both of its
 /// computations have reached, and with a run directory the same call resumes it.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
+    let session = &session.holding();
     session.validate()?;
     let last = config.validate()?;
     let columns = last as usize + 1;
     let (is_parallel, bytes) = arrangement(columns, session);
     session.require_memory(bytes, format_args!("give fewer {}", Setting("terms")))?;
-    let ledger = Ledger::open(last, session)?;
+    let Some(ledger) = Ledger::open(last, session)? else {
+        let (rows, coefficients) = Default::default();
+        let nothing = Report { rows, coefficient_rounding: 0.0, seconds: 0.0, coefficients };
+        return Ok(Outcome::new(Status::Stopped, nothing));
+    };
 
-    let (start, filled) = (Instant::now(), [AtomicUsize::new(0), AtomicUsize::new(0)]);
+    let (start, filled) = (Moment::now(), [AtomicUsize::new(0), AtomicUsize::new(0)]);
     let compute = |which: usize| {
-        let computation = Computation { columns, base_side: BASE_SIDES[which], session, start };
-        let (began, first) = (Instant::now(), std::cell::OnceCell::new());
+        let computation =
+            Computation { columns, base_side: BASE_SIDES[which], session, start: start.real };
+        let (began, first) = (Moment::now(), std::cell::OnceCell::new());
         computation.run(
             || ledger.save(),
             |now| {
@@ -129,7 +135,7 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
         true => side_by_side(2, compute)?,
         false => vec![compute(0)?, compute(1)?],
     };
-    conclude(both, is_parallel, start.elapsed().as_secs_f64(), config, session, ledger.history())
+    conclude(both, is_parallel, start.elapsed().as_secs_f64(), config, session, ledger.close())
 }
 
 /// The result from both computations, which have taken so many `seconds` in this process.
@@ -148,24 +154,20 @@ fn conclude(
     coefficients.truncate(twin.len());
 
     let differences = coefficients.iter().zip(&twin).map(|(a, b)| (a - b).abs());
-    Ok(Outcome {
-        origin: Some(Origin {
-            method: NAME,
-            requests: vec![[("terms".into(), config.terms.clone().into())].into_iter().collect()],
-            dir: session.out.clone(),
-            history,
-        }),
-        status: match coefficients.len() as u64 > last {
-            true => Status::Complete,
-            false => Status::Stopped,
-        },
-        result: Report {
-            rows: partial_sums(&coefficients, &twin, &config.terms)?,
-            coefficient_rounding: differences.fold(0.0, f64::max),
-            seconds: earlier_seconds + seconds,
-            coefficients,
-        },
-    })
+    let status = if coefficients.len() as u64 > last { Status::Complete } else { Status::Stopped };
+    let report = Report {
+        rows: partial_sums(&coefficients, &twin, &config.terms)?,
+        coefficient_rounding: differences.fold(0.0, f64::max),
+        seconds: earlier_seconds + seconds,
+        coefficients,
+    };
+    let commands = vec![[("terms".into(), config.terms.clone().into())].into_iter().collect()];
+    Ok(Outcome::new(status, report).from(Origin {
+        method: NAME,
+        commands,
+        dir: session.out.clone(),
+        history,
+    }))
 }
 
 fn partial_sums(coefficients: &[f64], twin: &[f64], wanted: &[u64]) -> Result<Vec<Row>> {

@@ -6,7 +6,7 @@ use crate::engines::series::laurent::Table;
 use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{Outcome, Preview, PreviewRow};
-use crate::schedule::{Mismatch, fields};
+use crate::schedule::{Fields, Mismatch, fields};
 use crate::store::{
     Effort, FORMAT_VERSION, History, Run, RunFile, Shard, ShardFile, Store, Versions, holds_run,
     shards_in,
@@ -32,9 +32,14 @@ fn run_of(last: u64, session: &Session) -> Result<Run> {
         method: NAME.into(),
         versions: Versions::default(),
         id: last as u32,
-        config: json!({ "terms": last }),
+        config: fields(&json!({ "terms": last })),
+        plans: vec![Fields::new()],
         shards: Some(1),
     })
+}
+
+fn terms_of(run: &Run) -> Option<u64> {
+    run.config.get("terms")?.as_u64()
 }
 
 /// Its tables serve only the same largest number of terms.
@@ -47,18 +52,19 @@ fn check_same(run: &Run, stored: &Run, dir: &Path) -> Result<()> {
         )));
     } else if stored.config != run.config {
         let setting = format!("the largest {}", Setting("terms"));
-        return Err(Mismatch::new(setting, &run.config["terms"], &stored.config["terms"]).into());
+        let [given, stored] = [run, stored].map(|it| terms_of(it).unwrap_or(0));
+        return Err(Mismatch::new(setting, given, stored).into());
     }
     Ok(())
 }
 
-/// Takes the run directory, if there is one.
+/// Takes the run directory, if there is one and no stop comes first.
 pub(super) fn open(last: u64, session: &Session) -> Result<Option<(Store, Run)>> {
-    let Some(dir) = &session.out else { return Ok(None) };
-    let (run, warn) = (run_of(last, session)?, |text| session.warn(text));
-    let store = Store::open(dir, Shard::WHOLE, warn)?;
-    check_same(&run, &store.join(&run, warn)?, dir)?;
-    store.declare(&run, |_| true).map(|_| Some((store, run)))
+    let run = run_of(last, session)?;
+    let Some((store, dir)) = session.store()?.zip(session.out.as_ref()) else { return Ok(None) };
+    let found = store.join(&run, |text| session.warn(text))?;
+    store.declare(&found, |stored| check_same(&run, stored, dir).map(|()| (run.clone(), ())))?;
+    Ok(Some((store, run)))
 }
 
 fn computations(last: u64, session: &Session) -> [Computation<'_>; 2] {
@@ -82,7 +88,7 @@ pub(super) fn history(last: u64, run: &Run, session: &Session) -> Result<History
 /// The sums that are stored in `dir`, and the share of the terms that they have. It changes nothing there.
 pub(crate) fn read(dir: &Path, session: &Session) -> Result<(Outcome<Report>, f64)> {
     let run = RunFile::read(dir)?.run;
-    let terms = run.as_ref().and_then(|run| run.config["terms"].as_u64());
+    let terms = run.as_ref().and_then(terms_of);
     let (config, session) =
         (Config::new(terms.unwrap_or(0)), Session { out: Some(dir.into()), ..session.clone() });
     let last = config.validate()?;
@@ -101,6 +107,7 @@ pub(crate) fn read(dir: &Path, session: &Session) -> Result<(Outcome<Report>, f6
 pub(crate) fn preview(config: &Config, session: &Session) -> Result<Preview> {
     let last = config.validate()?;
     let (run, columns) = (run_of(last, session)?, last as usize + 1);
+    session.out.iter().try_for_each(|dir| Store::check(dir, Shard::WHOLE))?;
     if let Some(dir) = session.out.as_ref().filter(|dir| holds_run(dir)) {
         RunFile::read(dir)?.run.map_or(Ok(()), |stored| check_same(&run, &stored, dir))?;
     }

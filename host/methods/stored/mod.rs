@@ -9,9 +9,10 @@ pub use any_run::AnyResult;
 
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
-use crate::execute::{Outcome, Status};
-use crate::schedule::Seed;
-use crate::store::{Shard, shards_in};
+use crate::execute::{Outcome, Preview, Status};
+use crate::methods::series;
+use crate::schedule::{Fields, Seed};
+use crate::store::{RunFile, Shard, holds_run, shards_in};
 use any_run::operations;
 use serde::Serialize;
 use std::collections::HashSet;
@@ -23,17 +24,20 @@ use std::path::{Path, PathBuf};
 pub struct Progress {
     /// The name of the method's command.
     pub method: &'static str,
-    /// The share of the work that is done, from 0 to 1.
+    /// The share that is done of the work that was asked for last, from 0 to 1.
     pub done: f64,
     /// Whether any process is at work on it.
     pub running: bool,
-    /// Of the slowest shard that has begun, at its rate so far.
+    /// Of the slowest shard, at its rate so far or else at that of the others.
     pub seconds_left: Option<f64>,
     /// Each of the shards that the run was last started with.
     pub shards: Vec<ShardProgress>,
     /// What the finished work supports.
     #[serde(flatten)]
     pub outcome: Outcome<AnyResult>,
+    /// Whether that is a finished result, though a later request may not be.
+    #[serde(skip)]
+    pub(crate) is_result_finished: bool,
     #[serde(skip)]
     pub(crate) seconds: f64,
 }
@@ -86,8 +90,12 @@ pub struct Verification {
     /// The map of the run.
     #[serde(flatten, serialize_with = "crate::schedule::maps::named")]
     pub map: crate::Map,
+    /// Whether all the records that were chosen have been computed.
+    pub status: Status,
     /// Repeats the choice of records.
     pub seed: u64,
+    /// How many were chosen.
+    pub sampled: usize,
     /// The records that were computed again. A stop leaves some out.
     pub rows: Vec<CheckedRecord>,
     /// Whether any of the run's files is damaged.
@@ -112,7 +120,8 @@ fn owned(dirs: &[impl AsRef<Path>]) -> Vec<PathBuf> {
     dirs.iter().map(|dir| dir.as_ref().to_owned()).collect()
 }
 
-/// The result that the unsharded run would have given. Fails if any shard is unfinished.
+/// The best result of the requests that all shards have finished, as the unsharded run would have given it.
+/// Fails if there is none.
 pub fn merge(dirs: &[impl AsRef<Path>], session: &Session) -> Result<Outcome<AnyResult>> {
     let dirs = owned(dirs);
     (operations(&dirs)?.merge)(&dirs, session)
@@ -140,9 +149,35 @@ pub fn verify(
     seed: Option<u64>,
     session: &Session,
 ) -> Result<Verification> {
-    check_range(Setting("records"), records, 1..=u32::MAX as usize)?;
-    let (dirs, seed) = (owned(dirs), Seed::given_or_drawn(seed).value);
+    let (dirs, seed) = (owned(dirs), sampling(records, seed, session)?);
     (operations(&dirs)?.verify)(&dirs, records, seed, session)
+}
+
+/// The dry run of [`verify`].
+pub(crate) fn preview_verify(
+    dirs: &[PathBuf],
+    records: usize,
+    seed: Option<u64>,
+    session: &Session,
+) -> Result<Preview> {
+    (operations(dirs)?.preview_verify)(dirs, records, sampling(records, seed, session)?, session)
+}
+
+/// Checks what is asked of [`verify`], and gives its seed.
+fn sampling(records: usize, seed: Option<u64>, session: &Session) -> Result<u64> {
+    session.validate()?;
+    check_range(Setting("records"), records, 1..=u32::MAX as usize)?;
+    Ok(Seed::given_or_drawn(seed).value)
+}
+
+/// The settings of each request that was made of the run of this method in `dir`, if it holds one. The current one is last.
+pub(crate) fn requests(method: &str, dir: &Path) -> Result<Vec<Fields>> {
+    let run = if holds_run(dir) { RunFile::read(dir)?.run } else { None };
+    match run.filter(|run| run.method == method) {
+        None => Ok(Vec::new()),
+        Some(run) if method == series::NAME => Ok(vec![run.config]),
+        Some(_) => (operations(&[dir.to_owned()])?.commands)(dir),
+    }
 }
 
 /// Sorts directories into the runs that they hold, in the order of their first mention.
@@ -150,9 +185,7 @@ fn by_run(dirs: &[PathBuf]) -> Result<Vec<Vec<PathBuf>>> {
     let mut runs: Vec<Vec<PathBuf>> = Vec::new();
     'dirs: for dir in dirs {
         for run in &mut runs {
-            // Two runs may each extend a third, and yet not be one run.
-            let same_run = operations(run)?.same_run;
-            if same_run(&run[0], dir)? && same_run(&run[run.len() - 1], dir)? {
+            if (operations(run)?.same_run)(&run[0], dir)? {
                 run.push(dir.clone());
                 continue 'dirs;
             }
@@ -164,7 +197,8 @@ fn by_run(dirs: &[PathBuf]) -> Result<Vec<Vec<PathBuf>>> {
 
 /// Sorts directories into runs, and keeps apart those that did the same work again, on other hardware perhaps.
 pub(crate) fn by_sitting(dirs: &[PathBuf]) -> Result<Vec<Vec<PathBuf>>> {
-    let done = |dirs: &[PathBuf]| status(dirs, &Session::default()).map(|progress| progress.done);
+    let done =
+        |dirs: &[PathBuf]| status(dirs, &Session::default().aside()).map(|progress| progress.done);
     let (mut all, mut seen) = (Vec::new(), HashSet::new());
     for run in by_run(dirs)? {
         let mut sittings: Vec<(Vec<PathBuf>, Vec<Shard>)> = Vec::new();

@@ -10,6 +10,7 @@ use crate::engines::tiles::tree::MAX_DEPTH;
 use crate::error::{Error, Result, check_range};
 use crate::execute::for_each;
 use crate::execute::session::{Event, Session};
+use crate::hardware::clock::Moment;
 use crate::hardware::simd::{Task, Vector, paths};
 use crate::schedule::fields;
 use crate::schedule::maps::Name;
@@ -19,7 +20,7 @@ use serde_json::json;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const MAX_SIDE: u32 = 16384;
 const MAX_PIXELS: u64 = 1 << 26;
@@ -132,7 +133,7 @@ impl Picture {
         // The file may be as large as the pixels, and the encoder keeps a copy of it.
         session.require_memory(3 * (all * size_of::<Rgb>()) as u64, "give fewer --pixels")?;
         let mut pixels = vec![Rgb::default(); all];
-        let (start, painted) = (Instant::now(), AtomicUsize::new(0));
+        let (start, painted) = (Moment::now(), AtomicUsize::new(0));
         let report = |more: usize| {
             let done = (painted.fetch_add(more, Relaxed) + more) as f64 / all as f64;
             let left =
@@ -195,7 +196,7 @@ impl<F: Formula> Task for Band<'_, F> {
         let mut by_period = BTreeMap::new();
         let width = self.picture.width as usize;
         let mut tree = tiles::Painter::new(&self.picture);
-        let (mut reported, mut last_report, all) = (0, Instant::now(), self.pixels.len());
+        let (mut reported, mut last_report, all) = (0, Moment::now(), self.pixels.len());
         for (index, pixel) in self.pixels.iter_mut().enumerate() {
             let (x, y) = ((index % width) as f64, (self.first_row + index / width) as f64);
             *pixel = match self.picture.style {
@@ -210,7 +211,7 @@ impl<F: Formula> Task for Band<'_, F> {
             };
             if index % 16 == 0 && last_report.elapsed() > REPORT_EVERY {
                 (self.report)(index + 1 - reported);
-                (reported, last_report) = (index + 1, Instant::now());
+                (reported, last_report) = (index + 1, Moment::now());
             }
         }
         (self.report)(all - reported);

@@ -39,7 +39,10 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(name: String, progress: Progress) -> Self {
-        let Progress { method, done, seconds, outcome, .. } = progress;
+        let Progress { method, mut done, seconds, mut outcome, is_result_finished, .. } = progress;
+        if is_result_finished {
+            (done, outcome.status) = (1.0, Status::Complete);
+        }
         let (table, findings) = (outcome.table(), outcome.result.inner().findings());
         Self { name, method, done: Some(done), seconds, table, findings, origin: outcome.origin }
     }
@@ -67,7 +70,7 @@ impl Run {
             processes: hardware.into_iter().map(made).collect(),
             effort: Effort::UNKNOWN,
         };
-        let requests = vec![fields(&settings).into_iter().chain(maps::stored::keys(map)).collect()];
+        let commands = vec![fields(&settings).into_iter().chain(maps::stored::keys(map)).collect()];
         Self {
             name,
             method: bench::NAME,
@@ -75,7 +78,7 @@ impl Run {
             seconds: rows.iter().map(|row| row.seconds).sum(),
             table,
             findings: findings::Findings { map, timings: Some(rows), ..Default::default() },
-            origin: Some(Origin { method: bench::NAME, requests, dir: None, history }),
+            origin: Some(Origin { method: bench::NAME, commands, dir: None, history }),
         }
     }
 
