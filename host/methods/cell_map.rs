@@ -6,10 +6,9 @@ use crate::engines::cell_map::{self, Grid, Plane, Searched, area_of_period_one};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
+use crate::methods::parameters::OfCells;
 use crate::schedule::maps::{self, Name, check_map};
-use crate::schedule::{
-    CutVersion, Group, Queue, Request, Settings, Total, Versions, cost_at, fields,
-};
+use crate::schedule::{Group, Queue, Request, Settings, Total, Versions, cost_at, fields};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
@@ -105,13 +104,16 @@ impl Plan {
     }
 
     fn grid(&self) -> Grid {
-        Grid::new(Plane { level: self.level, degree: self.degree }, self.versions.cut())
+        Grid::new(
+            Plane { level: self.level, degree: self.degree },
+            OfCells::of(self.versions).squares,
+        )
     }
 }
 
 impl Settings for Plan {
     const NAME: &'static str = "cell-map";
-    const NEWEST: Versions = Versions::new(2, CutVersion::Balanced);
+    const NEWEST: Versions = Versions { rules: 2, cut: 2 };
     type Counters = Searched;
 
     fn versions(&mut self) -> &mut Versions {
@@ -139,7 +141,10 @@ impl Settings for Plan {
             self.level,
             &[(10, 0.015), (11, 0.06), (12, 0.36), (13, 2.9), (15, 200.0), (17, 1.4e4)],
         );
-        vec![Group::new("blocks", self.grid().squares(), 256, cost).dealt_by(self.versions.cut())]
+        vec![
+            Group::new("blocks", self.grid().squares(), 256, cost)
+                .in_whole_parts(OfCells::of(self.versions).deals_whole_parts),
+        ]
     }
 
     fn is_possible(&self, _: usize, searched: &Searched) -> bool {

@@ -9,6 +9,7 @@ pub mod certify;
 pub mod components;
 pub mod enclose;
 pub mod estimate;
+mod parameters;
 pub mod point;
 pub mod quadtree;
 pub mod refine;

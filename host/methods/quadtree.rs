@@ -7,7 +7,8 @@ use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
 use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
-use crate::schedule::{CutVersion, Group, Queue, Request, Settings, Total, Versions, fields};
+use crate::methods::parameters::OfTrees;
+use crate::schedule::{Group, Queue, Request, Settings, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
 /// Which tree to walk.
@@ -109,7 +110,7 @@ impl Request for Config {
 
 impl Plan {
     fn tree(&self) -> Tree {
-        Tree { depth: self.depth, cut: self.versions.cut() }
+        Tree { depth: self.depth, cut: OfTrees::of(self.versions).lots }
     }
 
     fn kind(&self) -> BoundKind {
@@ -126,7 +127,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "quadtree";
-    const NEWEST: Versions = Versions::new(1, CutVersion::Brief);
+    const NEWEST: Versions = Versions { rules: 1, cut: 3 };
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {

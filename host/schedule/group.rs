@@ -4,7 +4,7 @@
 //! steps of the golden section, and every stretch of that order costs about the same. A unit's
 //! place in that order is its *position*.
 
-use crate::store::{CutVersion, Shard};
+use crate::store::Shard;
 use gpu_kernels::hash::GOLDEN;
 use std::ops::Range;
 
@@ -82,12 +82,9 @@ impl Group {
         Self { follows, ..self }
     }
 
-    /// Deals the group as this version of the cut does.
-    pub fn dealt_by(self, cut: CutVersion) -> Self {
-        Self {
-            dealing: if cut == CutVersion::Coarse { Dealing::Parts } else { self.dealing },
-            ..self
-        }
+    /// Has whole parts dealt in turn, if that is `wanted`.
+    pub fn in_whole_parts(self, wanted: bool) -> Self {
+        Self { dealing: if wanted { Dealing::Parts } else { self.dealing }, ..self }
     }
 
     /// Marks the group as another way to do the one before it, which must have the same units and follow none.
@@ -186,7 +183,7 @@ mod tests {
             for count in [1, 2, 7, 16, 100] {
                 let new = Group::new("", units, 12, 1.0);
                 let repeat = new.clone().repeat(units % 5);
-                for group in [repeat.clone().dealt_by(CutVersion::Coarse), repeat, new] {
+                for group in [repeat.clone().in_whole_parts(true), repeat, new] {
                     let shares = (0..count).map(|index| units_of(&group, Shard { index, count }));
                     let shares: Vec<_> = shares.collect();
                     let even =
@@ -213,10 +210,7 @@ mod tests {
     #[test]
     fn each_cut_deals_as_it_always_has() {
         let (group, shard) = (Group::new("", 20, 10, 1.0), Shard { index: 1, count: 4 });
-        assert_eq!(
-            units_of(&group.clone().repeat(1).dealt_by(CutVersion::Coarse), shard),
-            [12, 5, 16, 9]
-        );
+        assert_eq!(units_of(&group.clone().repeat(1).in_whole_parts(true), shard), [12, 5, 16, 9]);
         assert_eq!(units_of(&group.clone().repeat(1), shard), [15, 8, 1, 14, 7]);
         assert_eq!(units_of(&group, shard), [13, 5, 17, 9, 1]);
     }

@@ -20,7 +20,7 @@ mod settings;
 mod tests;
 mod timesheet;
 
-pub(crate) use crate::store::{CutVersion, Fields, Tally, Versions};
+pub(crate) use crate::store::{Fields, Tally, Versions};
 pub(crate) use cut::{Cut, Total};
 pub(crate) use group::{Group, cost_at};
 pub(crate) use holdings::Holdings;

@@ -6,6 +6,7 @@ use super::settings::{Request, Settings, same_settings, split};
 use crate::error::{Error, Result, Setting};
 use crate::store::{FORMAT_VERSION, Fields, Run, RunFile, Shard, ShardFile, Versions, holds_run};
 use serde_json::Value;
+use std::collections::HashSet;
 use std::path::Path;
 
 /// There is at least one, and the last is the current one: that which was asked for last.
@@ -138,13 +139,18 @@ pub(crate) fn method_in(dir: &Path) -> Result<String> {
     Ok(run_in(dir)?.0.method)
 }
 
-/// Whether two directories hold work of one run, and so can be merged.
+/// Whether two directories hold shards or stages of one run: they have the same settings, and need some of the same work.
 pub(crate) fn same_run<S: Settings>(first: &Path, other: &Path) -> Result<bool> {
     let (first_run, other_run) = (run_in(first)?.0, run_in(other)?.0);
-    Ok(first_run.method == other_run.method
-        && same_settings(
-            Plans::<S>::parse(&first_run, first)?.current(),
-            Plans::parse(&other_run, other)?.current(),
-        )
-        .is_ok())
+    if first_run.method != other_run.method {
+        return Ok(false);
+    }
+    let (own, others) = (Plans::<S>::parse(&first_run, first)?, Plans::parse(&other_run, other)?);
+    let names = |plans: &Plans<S>, beside: &Plans<S>| -> HashSet<String> {
+        let groups = plans.0.iter().flat_map(|plan| beside.widened(plan.clone()).groups());
+        groups.map(|group| group.name).collect()
+    };
+    Ok(same_settings(own.current(), others.current()).is_ok()
+        && (first_run.plans == other_run.plans
+            || !names(&own, &others).is_disjoint(&names(&others, &own))))
 }

@@ -36,7 +36,7 @@ impl Settings for Mock {
     }
 
     fn groups(&self) -> Vec<Group> {
-        vec![Group::new("units", UNITS, self.parts, 1.0).dealt_by(self.versions.cut())]
+        vec![Group::new("units", UNITS, self.parts, 1.0).in_whole_parts(self.versions.cut == 1)]
     }
 
     fn is_possible(&self, _: usize, &[_, units]: &[u128; 2]) -> bool {

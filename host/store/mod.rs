@@ -81,31 +81,6 @@ pub(crate) struct Versions {
     pub cut: u32,
 }
 
-/// What the number of a cut means. docs/run-format.md has the differences for each method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum CutVersion {
-    /// Cut 1, which only stored runs keep: few large units, dealt to shards in whole parts.
-    Coarse = 1,
-    /// Cut 2: units that are small where the work is, dealt in equal stretches, so that shards balance.
-    Balanced = 2,
-    /// Cut 3: as 2, but in the largest runs the units are smaller still, so that each takes seconds.
-    Brief = 3,
-}
-
-impl Versions {
-    pub const fn new(rules: u32, cut: CutVersion) -> Self {
-        Self { rules, cut: cut as u32 }
-    }
-
-    pub fn cut(self) -> CutVersion {
-        match self.cut {
-            ..=1 => CutVersion::Coarse,
-            2 => CutVersion::Balanced,
-            _ => CutVersion::Brief,
-        }
-    }
-}
-
 impl Default for Versions {
     fn default() -> Self {
         Self { rules: 1, cut: 1 }

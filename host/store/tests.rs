@@ -43,6 +43,7 @@ fn records_come_back_whole_but_never_under_another_runs_header() {
     let dir = tempfile::tempdir().unwrap();
     let (store, path) = (open(dir.path(), 0, 1).unwrap(), dir.path().join("shard-0-of-1.state"));
     let saved = |id| {
+        let _ = std::fs::remove_file(&path);
         store.save(&run(id), Save { records: vec![record()], ..Save::default() }).unwrap();
         std::fs::read_to_string(&path).unwrap()
     };

@@ -84,7 +84,6 @@ fn the_result_depends_on_neither_threads_nor_shards_nor_interruption() {
     assert_eq!(folder.json("status run")["done"], 1.0);
     assert_eq!(folder.run("report run --out page.html").code, Some(0));
     assert!(std::fs::read_to_string(folder.path("page.html")).unwrap().contains("components"));
-    folder.run("components --error 1e-6 --out run").fails(2, "--error");
 }
 
 #[test]

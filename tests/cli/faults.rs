@@ -1,6 +1,6 @@
 //! Kills, damaged files and failing writes. Each run must end on the undisturbed counts.
 
-use crate::support::{Folder, number, rows, wait_until};
+use crate::support::{Folder, Ran, number, rows, wait_until};
 use gpu_kernels::hash::hash;
 use std::fs;
 use std::time::Duration;
@@ -61,28 +61,23 @@ fn files_cut_short_or_with_a_flipped_bit_are_reported_set_aside_and_mended() {
     assert_eq!(folder.run("verify run").code, Some(0));
 }
 
-/// Writing to /dev/full fails as on a full disk, and syncing /dev/null fails.
-#[cfg(target_os = "linux")]
 #[test]
-fn a_failed_write_or_sync_is_an_error_that_leaves_the_last_good_state() {
-    use std::os::unix::fs::symlink;
-    let folder = Folder::new();
-    let (draft, state) =
-        (folder.path("run/shard-0-of-1.draft"), folder.path("run/shard-0-of-1.state"));
-    let first = folder.rows(&format!("{RUN} --out run"));
-    let (good, more) = (fs::read(&state).unwrap(), RUN.replace("--rasters 2", "--rasters 4"));
-    for device in ["/dev/full", "/dev/null"] {
-        symlink(device, &draft).unwrap();
-        folder.run(&format!("{more} --out run")).fails(1, "cannot write");
-        assert_eq!(fs::read(&state).unwrap(), good);
-    }
-    assert_eq!(folder.rows("status run"), first);
+fn a_failed_write_is_an_error_that_leaves_the_last_good_state() {
+    let (folder, more) = (Folder::new(), RUN.replace("--rasters 2", "--rasters 40"));
+    let (first, state) =
+        (folder.rows(&format!("{RUN} --out run")), folder.path("run/shard-0-of-1.state"));
+    let good = fs::read(&state).unwrap();
+    folder.run_limited("-f 4", &format!("{more} --out run")).fails(1, "cannot write");
+    assert_eq!((fs::read(&state).unwrap(), folder.rows("status run")), (good, first));
+
+    // Now the first save fits, and the last does not.
+    let ran = folder.run_limited("-f 40", &format!("{more} --out run --format json"));
+    ran.fails(1, "printed, but not stored: cannot write");
+    assert_eq!(Ran { code: Some(0), ..ran }.counts(), rows(&more));
     assert_eq!(folder.rows(&format!("{more} --out run")), rows(&more));
 
-    let mut running = folder.start("estimate --size 2^17 --threads 1 --save-every 10ms --out long");
-    wait_until(|| folder.path("long/shard-0-of-1.state").exists());
-    wait_until(|| symlink("/dev/full", folder.path("long/shard-0-of-1.draft")).is_ok());
-    wait_until(|| running.0.try_wait().unwrap().is_some());
-    assert_eq!(running.0.wait().unwrap().code(), Some(1));
-    assert_eq!(folder.run("verify long --sample 1").code, Some(0));
+    let long = "estimate --size 2^13 --rasters 1000 --max-iter 999 --save-every 10ms --out long";
+    let ran = folder.run_limited("-f 8", long);
+    ran.fails(1, "cannot write");
+    assert_eq!((&*ran.stdout, folder.run("verify long --sample 1").code), ("", Some(0)));
 }

@@ -61,6 +61,59 @@ fn a_dry_run_counts_what_a_shard_has_left_and_refuses_what_the_run_would() {
     folder.run("certify --depth 31 --dry-run").fails(2, "--depth");
 }
 
+#[test]
+fn a_dry_run_refuses_a_directory_that_the_run_would_and_finds_work_without_a_run_file() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("mine")).unwrap();
+    ["file", "mine/results.csv"]
+        .iter()
+        .for_each(|name| fs::write(folder.path(name), "mine").unwrap());
+    let _running = folder.start(LONG);
+    wait_until(|| folder.path("run/shard-0-of-1.state").exists());
+    for run in [
+        "estimate --size 4096",
+        "components --error 1e-5",
+        "series --terms 99",
+        "estimate --size 64 --undecided no/open.csv",
+    ] {
+        for out in ["file", "file/d", "mine", "/proc/d", "run"] {
+            let [dry, real] =
+                ["--dry-run", ""].map(|how| folder.run(&format!("{run} --out {out} {how}")));
+            assert!(
+                dry.code == real.code && real.code != Some(0),
+                "{run} --out {out}: {}",
+                dry.stderr
+            );
+        }
+    }
+    for run in ["estimate --size 64", "components --time 100ms", "series --terms 99"] {
+        folder.json(&format!("{run} --out d"));
+        fs::remove_file(folder.path("d/run.conf")).unwrap();
+        let expected = folder.json(&format!("{run} --out d --dry-run"));
+        assert_eq!([number(&expected, "done"), number(&expected, "expected_seconds")], [1.0, 0.0]);
+        fs::remove_dir_all(folder.path("d")).unwrap();
+    }
+}
+
+#[test]
+fn verify_says_what_it_would_take_and_what_a_stop_has_left_unchecked() {
+    let (folder, kept) =
+        (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/results/runs/components"));
+    std::os::unix::fs::symlink(kept, folder.path("d")).unwrap();
+    let expected = folder.json("verify d --dry-run --sample 100");
+    assert!(number(&expected, "expected_seconds") > 10.0 && expected["rows"][0]["records"] == 100);
+    let ran = folder.run("verify d --time-limit 100ms");
+    assert!(ran.code == Some(75) && ran.stdout.contains("before any of 16"), "{}", ran.stdout);
+}
+
+#[test]
+fn shards_that_have_not_begun_count_toward_the_time_left() {
+    let folder = Folder::new();
+    folder.json("estimate --size 2000 --shard 0/2 --out d");
+    let status = folder.json("status d");
+    assert!(number(&status, "seconds_left") > 0.9 * number(&status["shards"][0], "seconds"));
+}
+
 const LONG: &str = "estimate --size 4096 --rasters 1500 --max-iter 9999 --threads 1 --out run";
 
 fn states(status: &Value) -> Vec<&str> {

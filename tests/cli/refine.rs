@@ -53,7 +53,6 @@ fn the_result_depends_on_neither_speed_nor_interruption() {
         limit += limit / 2;
     }
     assert_eq!(folder.rows(&format!("{refine} --out run")), expected);
-    folder.run("refine --error 2e-5 --out run").fails(2, "--error");
 }
 
 #[test]

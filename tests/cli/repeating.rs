@@ -118,18 +118,13 @@ fn assert_finishes_whole(folder: &Folder, both: &str) {
 }
 
 #[test]
-fn of_two_extensions_that_start_together_one_is_refused_or_follows_the_other() {
+fn two_extensions_that_start_together_are_both_stored() {
     for [first, one, other, both] in [RIVALS[0]; 6].into_iter().chain(RIVALS) {
         let folder = Folder::new();
         folder.json(&format!("{first} --seed 1 --out d"));
         let mut racing = [(one, 0), (other, 1)]
             .map(|(run, shard)| folder.start(&format!("{run} --shard {shard}/2 --out d")));
-        let mut codes = racing.each_mut().map(|it| it.0.wait().unwrap().code().unwrap());
-        codes.sort_unstable();
-        assert!(codes == [0, 0] || codes == [0, 2], "{codes:?}");
-        assert!(
-            !fs::read_to_string(folder.path("d/run.conf")).unwrap().contains("superseded\":[{")
-        );
+        assert_eq!(racing.each_mut().map(|it| it.0.wait().unwrap().code()), [Some(0); 2]);
         assert_finishes_whole(&folder, both);
     }
 }

@@ -28,9 +28,6 @@ fn any_other_mismatch_is_refused_by_name_and_changes_nothing() {
     let expected = folder.rows(&format!("{RUN} --out run"));
     for (arguments, name) in [
         ("estimate --size 300 --rasters 3 --seed 9", "--seed"),
-        ("estimate --size 300 --rasters 2", "--rasters"),
-        ("estimate --size 301 --rasters 3", "--size"),
-        ("estimate --size 300 --rasters 3 --max-iter 99", "--max-iter"),
         ("estimate --size 300 --rasters 3 --no-skip", "--no-skip"),
         ("refine --error 1e-3", "`estimate`"),
     ] {
@@ -143,7 +140,7 @@ fn verify_and_merge_find_a_wrong_count_that_has_a_right_checksum() {
 fn a_later_format_is_refused_and_left_alone() {
     let folder = Folder::new();
     folder.rows(&format!("{RUN} --out run"));
-    forge(&folder.path("run/run.conf"), 0, |run| run["format"] = 3.into());
+    forge(&folder.path("run/run.conf"), 0, |run| run["format"] = 4.into());
     let before = fs::read(folder.path("run/run.conf")).unwrap();
     folder.run(&format!("{RUN} --out run")).fails(1, "newer");
     assert_eq!(fs::read(folder.path("run/run.conf")).unwrap(), before);

@@ -1,7 +1,7 @@
 //! What a stop, a kill or a limit of the system may cost.
 
 use crate::gpu::Machine;
-use crate::support::{Folder, Running, number, wait_until};
+use crate::support::{Folder, Ran, Running, number, wait_until};
 use std::fs;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -133,4 +133,16 @@ fn a_search_for_a_component_that_is_stopped_does_not_say_that_there_is_none() {
     assert_eq!(running.stop("INT"), Some(75));
     let answer = fs::read_to_string(folder.path("answer")).unwrap();
     assert!(answer.contains("the search was stopped") && !answer.contains("none"), "{answer}");
+}
+
+/// Each thread would need more memory for its stack than there is.
+#[test]
+fn a_process_that_cannot_start_a_thread_says_so() {
+    let folder = Folder::new();
+    for run in ["estimate --size 64", "components --error 1e-5", "bench --time-limit 1s", "series"]
+    {
+        let run = format!("{run} --threads 2");
+        Ran::of(folder.command(&run).env("RUST_MIN_STACK", (1_u64 << 60).to_string()))
+            .fails(1, "cannot start a thread");
+    }
 }

@@ -130,12 +130,17 @@ impl Folder {
 pub struct Running(pub Child);
 
 impl Running {
-    /// Sends a signal such as `TERM`, and gives the exit status.
-    pub fn stop(&mut self, signal: &str) -> Option<i32> {
+    /// Sends a signal such as `STOP`.
+    pub fn signal(&self, signal: &str) {
         Command::new("sh")
             .args(["-c", &format!("kill -{signal} {}", self.0.id())])
             .status()
             .unwrap();
+    }
+
+    /// Sends a signal such as `TERM`, and gives the exit status.
+    pub fn stop(&mut self, signal: &str) -> Option<i32> {
+        self.signal(signal);
         wait_until(|| self.0.try_wait().unwrap().is_some());
         self.0.wait().unwrap().code()
     }

@@ -9,7 +9,7 @@ use super::jet::Pass;
 use super::scan::Scan;
 use super::search::Search;
 use super::sums::Sum;
-use super::{Edition, Item};
+use super::{Item, Parameters};
 use crate::launch::{Array, Input, Job, Output, Pause, Ring};
 
 /// A unit has this many copies of its sums, because atomic additions to one word wait for each other.
@@ -51,7 +51,7 @@ pub struct Shared {
     pub slots: Array<Slot>,
     pub units: Array<[UnitSums; COPIES]>,
     pub threshold: f64,
-    pub edition: Edition,
+    pub parameters: Parameters,
     pub forecasts: Array<[Forecast; 2]>,
 }
 

@@ -18,8 +18,6 @@
 mod candidate;
 pub mod cell;
 pub mod draw;
-mod edition;
-mod first_edition;
 pub mod forecast;
 mod interior;
 pub mod island;
@@ -30,14 +28,16 @@ pub mod molecule;
 pub mod nucleus;
 pub mod outline;
 mod outlook;
+mod parameters;
 pub mod path;
 pub mod satellite;
 pub mod scan;
 pub mod search;
+mod shared_outlook;
 pub mod sums;
 pub mod unchecked;
 
-pub use edition::Edition;
+pub use parameters::Parameters;
 
 use cell::Cell;
 use forecast::Forecast;
@@ -57,7 +57,7 @@ pub struct Rules<'a> {
     /// The one dial: halving it doubles the inclusion probability of every item that is not already
     /// certain.
     pub threshold: f64,
-    pub edition: Edition,
+    pub parameters: Parameters,
     /// By [`Kind`] of parent.
     pub forecasts: &'a [Forecast; 2],
 }
@@ -73,7 +73,7 @@ impl Rules<'_> {
     /// scatter / √cost give the least variance for a given total cost.
     #[inline(always)]
     fn merit(&self, scatter: f64, steps: f64) -> f64 {
-        scatter / (self.threshold * sqrt(steps + self.edition.overhead()))
+        scatter / (self.threshold * sqrt(steps + self.parameters.overhead))
     }
 
     /// The relative error in a rough area at which Halley's method may stop. `size` is the
@@ -81,7 +81,10 @@ impl Rules<'_> {
     /// adds variance but no bias.
     #[inline(always)]
     fn tolerance(&self, weighted_area: f64, size: f64) -> f64 {
-        max(1e-9, min(self.edition.loosest_tolerance(size), 3.0 * self.threshold / weighted_area))
+        max(
+            1e-9,
+            min(self.parameters.loosest_tolerance(size), 3.0 * self.threshold / weighted_area),
+        )
     }
 }
 

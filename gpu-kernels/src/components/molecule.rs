@@ -71,7 +71,7 @@ impl Drawn {
         sink.add(Sum::Components, 1);
         sink.add_term(part, &draw, (molecule - forecast).scale(copies));
         sink.measured(self);
-        let error = rules.edition.rounding_of_molecule(&component, copies, rough, satellites);
+        let error = rules.parameters.rounding_of_molecule(&component, copies, rough, satellites);
         sink.add_area(Sum::Rounding, &draw, error);
 
         let scatter = copies * (ROUGH_SCATTER * rough + 0.1 * self.third_term());

@@ -98,7 +98,7 @@ impl Outline {
         let mut correction = Mass::at(component.c, scale * self.sum - rough);
         correction.moment += scale * self.moment_sum - component.two_term_moment();
         sums.add_term(part, &draw, correction.scale(copies));
-        let truncation = rules.edition.truncation(error, rough, self.asked, self.tolerance);
+        let truncation = rules.parameters.truncation(error, rough, self.asked, self.tolerance);
         sums.add_area(Sum::Truncation, &draw, copies * truncation);
         false
     }

@@ -61,10 +61,10 @@ impl Satellite {
     /// Queues the search. For a satellite too small for doubles to place, the forecast stands.
     #[inline(always)]
     pub fn start(self, rules: &Rules, sink: &mut impl Sink) {
-        if rules.edition.can_place(self.size, self.halley.period) {
+        if rules.parameters.can_place(self.size, self.halley.period) {
             sink.job(Job::Satellite(self));
         } else {
-            let error = rules.edition.rounding_of_forecast(self.parent.copies, self.forecast);
+            let error = rules.parameters.rounding_of_forecast(self.parent.copies, self.forecast);
             sink.add_area(Sum::Rounding, &self.parent.draw, error);
         }
     }

@@ -172,7 +172,7 @@ impl Search {
         }
         let (cell, period) = (&self.cell, period as u32);
         let guess = cell.centre - step;
-        let slack = rules.edition.slack(sharpness * cell.radius_squared()) * cell.half;
+        let slack = rules.parameters.slack(sharpness * cell.radius_squared()) * cell.half;
         let is_promising = orbit.z.norm() < NEAR_RECORD * least && cell.beyond_edge(guess) < slack;
         if is_promising && cell.may_find(period) && !cell.knows_divisor(period, guess) {
             (self.halley, self.stage) = (Halley::new(guess, period), Stage::Nucleus);
@@ -244,7 +244,7 @@ impl Search {
         if let Some(sighting) = sighting {
             let Self { cell, scan, candidates, .. } = self;
             cell.is_likely_inside = matches!(sighting, Sighting::Inside { .. });
-            cell.split(rules.edition.outlooks(sighting, cell, scan, candidates), rules, sink);
+            cell.split(rules.parameters.outlooks(sighting, cell, scan, candidates), rules, sink);
         }
         Need::Nothing
     }

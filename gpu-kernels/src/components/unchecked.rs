@@ -8,9 +8,9 @@ use crate::power_of_two;
 /// The least |a₁|² of a component whose outline doubles can follow.
 pub const LEAST_OUTLINED: f64 = power_of_two(-80);
 /// The least squared radius of a satellite that doubles can place.
-const LEAST_PLACED: f64 = power_of_two(-96);
+pub(super) const LEAST_PLACED: f64 = power_of_two(-96);
 /// Satellites of that size have periods up to about this.
-const LONGEST_PLACED: u32 = 1 << 26;
+pub(super) const LONGEST_PLACED: u32 = 1 << 26;
 /// The shares by which those rough areas and forecasts, and the smallest outlines, may be off on
 /// average. Each is at least twice what the host's test `what_doubles_cannot_check` measures.
 pub const ROUGH_BIAS: f64 = 3e-4;
@@ -21,12 +21,6 @@ pub const OUTLINE_BIAS: f64 = 3e-5;
 #[inline(always)]
 pub(super) fn can_outline(size: f64) -> bool {
     size >= LEAST_OUTLINED
-}
-
-/// Whether a satellite of this squared radius and period is looked for.
-#[inline(always)]
-pub(super) fn can_place(size: f64, period: u32) -> bool {
-    size >= LEAST_PLACED && period <= LONGEST_PLACED
 }
 
 /// The error to allow for a component with this rough area, and this forecast for all its satellites.

@@ -196,13 +196,13 @@ kernels!(Admit => "admit", Split => "split", Add => "add", Shift => "shift", Gat
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pixels::rules::Schedule;
+    use crate::pixels::rules::CycleTests;
 
     #[test]
     fn an_opening_ends_at_the_first_checkpoint_or_with_the_last_whole_stride() {
         let steps = |limit| {
             let rules =
-                Rules { resolution: 1, ..Rules::plain(limit) }.tested(Schedule::FromLeafCentre);
+                Rules { resolution: 1, ..Rules::plain(limit) }.tested(CycleTests::FROM_LEAF_CENTRE);
             (u64::from(Opening::of(&rules).runs * Opening::STEPS), rules.first_stop())
         };
         let (opening, first_checkpoint) = steps(1 << 20);

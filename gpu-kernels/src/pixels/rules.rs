@@ -1,4 +1,4 @@
-//! When an orbit is tested. The schedule depends only on the orbit's own count, so its verdict
+//! When an orbit is tested. That depends only on the orbit's own count, so its verdict
 //! and its cost are the same wherever and whenever it runs.
 
 use crate::hash::hash;
@@ -17,30 +17,21 @@ const EARLY_AFTER_LEAVES: u64 = 256 | 512 | 2048;
 pub const MATURE: u64 = 8 * LONG_STRIDE;
 pub const LONG_STRIDE: u64 = 1024;
 
-/// When pixels get their cycle tests. The number of each is the version of the rules that a stored
-/// run names.
+/// When pixels get their cycle tests: at step 256 and each doubling, but for some early ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Schedule {
-    /// At step 256 and at each doubling. Only stored runs keep to this.
-    EveryDoubling = 1,
-    /// The same, less steps 256, 1,024 and 4,096. Without tiles, new runs do the same.
-    SparseAtFirst = 2,
-    /// From the cycle of their leaf's centre before any step, and then at steps 1,024, 4,096 and each
-    /// doubling. New runs take this.
-    FromLeafCentre = 3,
+pub struct CycleTests {
+    /// A bit for each count, without tiles and with them.
+    left_out: [u64; 2],
+    /// Whether a pixel is also tried, before any step, with the cycle of its leaf's centre.
+    from_leaf_centre: bool,
 }
 
-impl Schedule {
-    /// The version of the rules that new runs take.
-    pub const NEWEST: u32 = Self::FromLeafCentre as u32;
-
-    pub fn of_version(rules: u32) -> Self {
-        match rules {
-            ..=1 => Self::EveryDoubling,
-            2 => Self::SparseAtFirst,
-            _ => Self::FromLeafCentre,
-        }
-    }
+impl CycleTests {
+    pub const EVERY_DOUBLING: Self = Self { left_out: [0, 0], from_leaf_centre: false };
+    pub const SPARSE_AT_FIRST: Self = Self { left_out: [EARLY, EARLY], from_leaf_centre: false };
+    /// New runs take these.
+    pub const FROM_LEAF_CENTRE: Self =
+        Self { left_out: [EARLY, EARLY_AFTER_LEAVES], from_leaf_centre: true };
 }
 
 /// What a run fixes for all its pixels.
@@ -101,7 +92,7 @@ impl Rules {
             continues_cycles: false,
             list_undecided: false,
         }
-        .tested(Schedule::FromLeafCentre)
+        .tested(CycleTests::FROM_LEAF_CENTRE)
     }
 
     /// The same rules for this map, with tiles at this resolution if it has distance bounds.
@@ -109,18 +100,14 @@ impl Rules {
         Self { map, resolution: if has_distance_bounds(map) { resolution } else { 0 }, ..self }
     }
 
-    /// The same rules with the cycle tests of this schedule, which depend on whether there are tiles.
+    /// The same rules with these cycle tests, which depend on whether there are tiles.
     #[inline(always)]
-    pub const fn tested(self, schedule: Schedule) -> Self {
+    pub const fn tested(self, tests: CycleTests) -> Self {
         // The last test before the limit always stays, or many members would end undecided.
         let last = 1 << (self.limit | 1).ilog2();
-        let left_out = match schedule {
-            Schedule::EveryDoubling => 0,
-            Schedule::FromLeafCentre if self.resolution > 0 => EARLY_AFTER_LEAVES & !last,
-            Schedule::SparseAtFirst | Schedule::FromLeafCentre => EARLY & !last,
-        };
+        let left_out = tests.left_out[(self.resolution > 0) as usize] & !last;
         let continues_cycles =
-            matches!((schedule, self.precision), (Schedule::FromLeafCentre, Precision::Double));
+            tests.from_leaf_centre && matches!(self.precision, Precision::Double);
         Self { checkpoints: DOUBLINGS & !left_out, continues_cycles, ..self }
     }
 

@@ -9,17 +9,32 @@ use super::guide::trapped;
 use super::main_shapes::clear_of_shapes;
 use super::plane::{ParameterTile, Plane};
 use super::square::Square;
-use crate::schedule::CutVersion;
 
 /// Beyond this level, sorting the squares would take long, and there are enough to do without it.
 const LAST_SORTED_LEVEL: u32 = 16;
 /// Nearly every provable tile is trapped at this spread.
 const HOPEFUL_SPREAD: f64 = 0.13;
 
+/// How the plane is cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Squares {
+    /// The least and the most tiles along a side.
+    sides: [u64; 2],
+    /// Whether they are taken in the order of their expected cost.
+    are_sorted: bool,
+    /// Whether each also searches from the tiles along its edges.
+    pub(super) seed_edges: bool,
+}
+
+impl Squares {
+    pub const LARGE: Self = Self { sides: [512, 512], are_sorted: false, seed_edges: false };
+    pub const SMALL: Self = Self { sides: [16, 64], are_sorted: true, seed_edges: true };
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Grid {
     plane: Plane,
-    pub(super) cut: CutVersion,
+    pub(super) cut: Squares,
     /// Of a square, in tiles.
     side: u64,
     rows: u64,
@@ -28,10 +43,9 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    pub fn new(plane: Plane, cut: CutVersion) -> Self {
+    pub fn new(plane: Plane, cut: Squares) -> Self {
         let quarter = 1 << (plane.level - 4);
-        let side =
-            quarter.min(if cut == CutVersion::Coarse { 512 } else { (quarter / 32).clamp(16, 64) });
+        let side = quarter.min((quarter / 32).clamp(cut.sides[0], cut.sides[1]));
         // In quarters: the box is [−2, ½] × [0, 1¼], or for higher degrees [−1½, 1½] × [0, 1½].
         let (left, height) = if plane.degree == 2 { (-8, 5) } else { (-6, 6) };
         Self { plane, cut, side, rows: height * quarter / side, left: left * quarter as i64 }
@@ -58,7 +72,7 @@ impl Grid {
     /// The number of each unit's square, costliest first. Empty if units are numbered as squares are,
     /// and `None` if `stopped` cut the work short.
     pub(super) fn order(self, stopped: &dyn Fn() -> bool) -> Option<Vec<u32>> {
-        if self.cut == CutVersion::Coarse || self.plane.level > LAST_SORTED_LEVEL {
+        if !self.cut.are_sorted || self.plane.level > LAST_SORTED_LEVEL {
             return Some(Vec::new());
         }
         let cost = |number| (!stopped()).then(|| self.expected_cost(number) as f32);

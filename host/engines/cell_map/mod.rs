@@ -8,7 +8,7 @@ mod mapping;
 mod plane;
 mod square;
 
-pub(crate) use grid::Grid;
+pub(crate) use grid::{Grid, Squares};
 pub(crate) use higher_degrees::area_of_period_one;
 pub(crate) use plane::Plane;
 pub(crate) use square::Searched;
@@ -23,7 +23,7 @@ pub(crate) fn compute(grid: Grid, queue: &Queue, session: &Session) -> Result<()
     let Some(order) = grid.order(&stopped) else { return Ok(()) };
     execute::on_cpu(queue, session, |unit| {
         let number = order.get(unit.index as usize).map_or(unit.index, |&number| number.into());
-        Some(Tally::of(&grid.square(number).settle(grid.cut, &(queue, unit))?))
+        Some(Tally::of(&grid.square(number).settle(grid.cut.seed_edges, &(queue, unit))?))
     })
 }
 
@@ -40,7 +40,6 @@ impl square::Steps for (&Queue, Unit) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schedule::CutVersion;
     use std::cell::{Cell, RefCell};
 
     /// The results so far, and the number of them after which it stops, if that is not zero.
@@ -63,10 +62,11 @@ mod tests {
 
     #[test]
     fn a_square_that_is_stopped_again_and_again_ends_as_one_that_is_not() {
-        let grid = Grid::new(Plane { level: 11, degree: 2 }, CutVersion::Balanced);
+        let grid = Grid::new(Plane { level: 11, degree: 2 }, Squares::SMALL);
         let number = grid.order(&|| false).unwrap()[0].into();
-        let settle =
-            |kept: &Kept| grid.square(number).settle(grid.cut, kept).map(|it| Tally::of(&it));
+        let settle = |kept: &Kept| {
+            grid.square(number).settle(grid.cut.seed_edges, kept).map(|it| Tally::of(&it))
+        };
         let kept = Kept::default();
         let attempts = (1..).map(|attempt| (kept.1.set(7 * attempt), settle(&kept)).1);
         let (stops, tally) = attempts.enumerate().find(|attempt| attempt.1.is_some()).unwrap();
@@ -77,11 +77,11 @@ mod tests {
     fn no_counted_tile_has_a_point_that_escapes_or_is_counted_twice() {
         for (level, degree) in [(11, 2), (9, 3), (9, 4), (9, 11)] {
             let plane = Plane { level, degree };
-            let (grid, side) = (Grid::new(plane, CutVersion::Balanced), plane.tile_side());
+            let (grid, side) = (Grid::new(plane, Squares::SMALL), plane.tile_side());
             let mut counted = std::collections::HashSet::new();
             for unit in 0..grid.squares() {
                 let mut square = grid.square(unit);
-                square.settle(grid.cut, &Kept::default()).unwrap();
+                square.settle(grid.cut.seed_edges, &Kept::default()).unwrap();
                 for tile in square.interior() {
                     assert!(tile.1 >= 0 && counted.insert(tile));
                     for (right, up) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

@@ -6,7 +6,6 @@ use super::guide::trapped;
 use super::main_shapes::clear_of_shapes;
 use super::mapping::CellMap;
 use super::plane::{ParameterTile, Plane};
-use crate::schedule::CutVersion;
 use crate::store::counters;
 
 /// The guide looks at every so many tiles, each way.
@@ -69,8 +68,8 @@ impl Square {
         }
     }
 
-    /// Settles the square; `None` if a stop cut the work short. `cut` is the version of the grid.
-    pub(super) fn settle(&mut self, cut: CutVersion, steps: &impl Steps) -> Option<Searched> {
+    /// Settles the square; `None` if a stop cut the work short.
+    pub(super) fn settle(&mut self, seeds_edges: bool, steps: &impl Steps) -> Option<Searched> {
         for y in (0..self.side).step_by(SEED_STRIDE) {
             for x in (0..self.side).step_by(SEED_STRIDE) {
                 self.seed((x, y), SURE_SPREAD, steps)?;
@@ -79,7 +78,7 @@ impl Square {
                 return None;
             }
         }
-        if cut > CutVersion::Coarse {
+        if seeds_edges {
             self.seed_edges(steps)?;
         }
         Some(Searched {

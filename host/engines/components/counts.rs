@@ -2,9 +2,9 @@
 
 use super::lists::Totals;
 use crate::store::{Counters, counters};
+use gpu_kernels::components::Rules;
 use gpu_kernels::components::draw::GROUPS;
 use gpu_kernels::components::sums::{BANDS, Part, QUANTUM, Sum};
-use gpu_kernels::components::{Edition, Rules};
 
 counters! {
     /// Areas are in quanta. [`Sum`] says what each field means.
@@ -19,7 +19,7 @@ counters! {
         pub main_molecule: SignedSum,
         pub islands: SignedSum,
         pub bands: [Band; BANDS],
-        /// Zero under the first edition of the rules, whose tallies end before it.
+        /// Zero under rules 1, whose tallies end before it.
         pub moment: SignedSum,
     }
 }
@@ -75,9 +75,10 @@ impl Counts {
             main_molecule: part(Part::MainMolecule),
             islands: part(Part::Islands),
             bands: std::array::from_fn(band),
-            moment: match rules.edition {
-                Edition::First => SignedSum::zero(),
-                Edition::Second => signed(Sum::Moment, &Sum::MomentNoise),
+            moment: if rules.parameters.has_moment {
+                signed(Sum::Moment, &Sum::MomentNoise)
+            } else {
+                SignedSum::zero()
             },
         }
     }

@@ -11,7 +11,7 @@ use crate::hardware::simd::Simd;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::sums::Mass;
-use gpu_kernels::components::{Edition, Item, Rules};
+use gpu_kernels::components::{Item, Parameters, Rules};
 use gpu_kernels::hash::hash;
 
 /// A threshold so low that every item is certain. Merits still compare as they would with any other.
@@ -27,12 +27,12 @@ pub(crate) struct Sampling {
     pub units: u64,
     /// What a unit stands for does not depend on this, so units with different ones add up.
     pub threshold: f64,
-    pub edition: Edition,
+    pub parameters: Parameters,
 }
 
 impl Sampling {
     pub(super) fn rules(&self) -> Rules<'static> {
-        Rules { edition: self.edition, ..rules(self.threshold) }
+        Rules { parameters: self.parameters, ..rules(self.threshold) }
     }
 }
 

@@ -23,7 +23,7 @@ use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally, Unit};
 use crown::Crown;
 use gpu_kernels::components::sums::Sum;
-use gpu_kernels::components::{Edition, Rules};
+use gpu_kernels::components::{Parameters, Rules};
 use lists::Totals;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -39,7 +39,7 @@ pub(crate) fn compute(samplings: &[Sampling], queue: &Queue, session: &Session) 
 
 /// The newest rules, at this threshold.
 fn rules(threshold: f64) -> Rules<'static> {
-    Rules { threshold, edition: Edition::Second, forecasts: forecasts::forecasts() }
+    Rules { threshold, parameters: Parameters::NEWEST, forecasts: forecasts::forecasts() }
 }
 
 struct Components<'a> {

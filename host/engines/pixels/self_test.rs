@@ -7,14 +7,14 @@ use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Device, Gpu, Kernels};
 use crate::hardware::simd::Simd;
 use gpu_kernels::pixels::block::{Block, Pattern};
-use gpu_kernels::pixels::rules::{Rules, Schedule};
+use gpu_kernels::pixels::rules::{CycleTests, Rules};
 use gpu_kernels::{Complex, Facts, Map};
 
 /// These reach every kernel and every verdict.
 fn test_rules(map: Map) -> Rules {
     Rules { thin_from: 1024, list_undecided: true, ..Rules::plain(1500) }
         .of(map, 512)
-        .tested(Schedule::FromLeafCentre)
+        .tested(CycleTests::FROM_LEAF_CENTRE)
 }
 
 /// A sound GPU needs a few dozen at most. A faulty one might never finish.

@@ -12,9 +12,8 @@ use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
-use crate::schedule::{
-    CutVersion, Group, Queue, Request, Settings, Tally, Total, Versions, cost_at, fields,
-};
+use crate::methods::parameters::OfTrees;
+use crate::schedule::{Group, Queue, Request, Settings, Tally, Total, Versions, cost_at, fields};
 use crate::store::{Counters, counters};
 use serde::{Deserialize, Serialize};
 
@@ -55,27 +54,23 @@ impl Request for Config {
 }
 
 impl Plan {
-    /// The tree of a stored run under rules 1, which proves both bounds by Koebe's discs about the
-    /// centres of tiles. This is the one place that chooses them.
+    /// The tree of a stored run that proves both bounds by Koebe's discs.
     fn koebe_tree(&self) -> Option<Tree> {
-        (self.versions.rules == 1).then_some(Tree { depth: self.depth, cut: self.versions.cut() })
+        let OfTrees { lots, proves_by_discs, .. } = OfTrees::of(self.versions);
+        proves_by_discs.then_some(Tree { depth: self.depth, cut: lots })
     }
 
     /// The level of the squares that are the lower bound's units. Smaller squares balance the shards
     /// better and lose less to a stop, but each finds the large components around it again.
     fn component_level(&self) -> u32 {
-        let levels_below = match (self.versions.cut(), self.depth) {
-            (CutVersion::Brief, 21) => 11,
-            (CutVersion::Brief, 22..=26) => 10,
-            (CutVersion::Brief, 27..) => 9,
-            _ => 14,
-        };
+        let levels = OfTrees::of(self.versions).component_levels.iter();
+        let levels_below = levels.take_while(|it| it.0 <= self.depth).last().map_or(0, |it| it.1);
         self.depth.div_ceil(2).min(9).max(self.depth.saturating_sub(levels_below))
     }
 
     /// The same for the upper bound.
     fn tile_level(&self) -> u32 {
-        let levels_below = if self.versions.cut() == CutVersion::Brief { 11 } else { 13 };
+        let levels_below = OfTrees::of(self.versions).tile_levels;
         (self.depth * 3 / 5).min(10).max(self.depth.saturating_sub(levels_below))
     }
 
@@ -107,7 +102,7 @@ pub(super) fn billionths(area: u128) -> u128 {
 
 impl Settings for Plan {
     const NAME: &'static str = "certify";
-    const NEWEST: Versions = Versions::new(2, CutVersion::Brief);
+    const NEWEST: Versions = Versions { rules: 2, cut: 3 };
     type Counters = Areas;
 
     fn versions(&mut self) -> &mut Versions {

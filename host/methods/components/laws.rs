@@ -2,9 +2,11 @@
 //!
 //! The laws are measured. They size and weigh the rounds, and cannot bias their results.
 
+use super::tail::TAIL_UNCERTAINTY;
 use crate::methods::rounds::LEAST_ERROR;
 use crate::schedule::Versions;
-use gpu_kernels::components::Edition;
+use gpu_kernels::components::{MAX_PERIOD, Parameters};
+use gpu_kernels::power_of_two;
 
 /// The 95 % sampling error of a round of weight 1.
 const REFERENCE_ERROR: f64 = 2.15e-8;
@@ -14,10 +16,12 @@ pub(super) const COARSEST: f64 = 2e-10;
 /// Fine enough for the least error, with room to spare.
 pub(super) const FINEST: f64 = 1e-19;
 
-/// The laws under one edition of the rules.
+/// The laws under one version of the rules.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Laws {
-    pub edition: Edition,
+    pub parameters: Parameters,
+    /// The share of the tail that it may be off by.
+    pub tail_uncertainty: f64,
     /// At this threshold a round has [`REFERENCE_ERROR`], and takes a fast core this many seconds.
     reference: f64,
     reference_work: f64,
@@ -46,7 +50,8 @@ fn coarsely(value: f64) -> f64 {
 
 impl Laws {
     const NEWEST: Self = Self {
-        edition: Edition::Second,
+        parameters: Parameters::NEWEST,
+        tail_uncertainty: TAIL_UNCERTAINTY,
         reference: 1.07e-13,
         reference_work: 8.0,
         error_order: 0.62,
@@ -60,7 +65,17 @@ impl Laws {
 
     /// The runs that were stored under the first rules are extended and weighed by these.
     const FIRST: Self = Self {
-        edition: Edition::First,
+        parameters: Parameters {
+            overhead: 60.0,
+            tolerance_without_outline: 1e-3,
+            middling_slack: 0.15,
+            least_placed: power_of_two(-90),
+            longest_placed: MAX_PERIOD,
+            shares_outlook: true,
+            has_wide_allowances: true,
+            has_moment: false,
+        },
+        tail_uncertainty: 1.0,
         reference: 1e-13,
         reference_work: 14.0,
         error_order: 0.62,
@@ -72,7 +87,7 @@ impl Laws {
         runs_for_days: 0.0,
     };
 
-    /// The one place that says which edition a stored run's rules are.
+    /// The one place that says what a stored run's rules are.
     pub fn of(versions: Versions) -> Self {
         if versions.rules == 1 { Self::FIRST } else { Self::NEWEST }
     }
@@ -96,7 +111,7 @@ impl Laws {
         self.reference_work * (self.reference / threshold).powf(self.work_order)
     }
 
-    /// The inverse of the expected variance, in the same units for all editions.
+    /// The inverse of the expected variance, in the same units under all rules.
     pub fn weight(&self, threshold: f64) -> f64 {
         coarsely((self.reference / threshold).powf(2.0 * self.error_order))
     }

@@ -66,7 +66,7 @@ impl Round {
 
     pub(super) fn sampling(&self, seed: Seed, laws: Laws) -> Sampling {
         let Self { stream, threshold, crown, units } = *self;
-        Sampling { key: seed.key(&[stream]), crown, units, threshold, edition: laws.edition }
+        Sampling { key: seed.key(&[stream]), crown, units, threshold, parameters: laws.parameters }
     }
 }
 

@@ -2,9 +2,8 @@
 
 use super::laws::Laws;
 use super::round::Round;
-use super::tail::{TAIL_UNCERTAINTY, beyond_the_deepest_level};
+use super::tail::beyond_the_deepest_level;
 use crate::methods::rounds::Pool;
-use gpu_kernels::components::Edition;
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, PIVOT};
 use serde::Serialize;
 
@@ -114,9 +113,9 @@ impl Row {
         let islands = pool.estimate(|it| &it.islands);
         let both = main.plus(islands);
         let tail = beyond_the_deepest_level(&levels.each_ref().map(|it| (it.area, it.islands)));
-        let is_first_edition =
-            pool.rounds.iter().any(|it| Laws::of(it.versions).edition == Edition::First);
-        let tail_error = if is_first_edition { tail } else { TAIL_UNCERTAINTY * tail };
+        let laws = || pool.rounds.iter().map(|it| Laws::of(it.versions));
+        let has_moment = laws().all(|laws| laws.parameters.has_moment);
+        let tail_error = laws().map(|laws| laws.tail_uncertainty).fold(0.0, f64::max) * tail;
         let truncation_error = pool.area(|it| it.truncation);
         let rounding_error = pool.area(|it| it.rounding);
         let failure_error = pool.area(|it| it.failed_area);
@@ -132,8 +131,8 @@ impl Row {
         Self {
             area,
             ci95,
-            centroid: (!is_first_edition).then_some(PIVOT + offset),
-            centroid_ci95: (!is_first_edition).then_some(centroid_ci95),
+            centroid: has_moment.then_some(PIVOT + offset),
+            centroid_ci95: has_moment.then_some(centroid_ci95),
             main_molecule: main.sum,
             main_molecule_ci95: main.error() + shared_error,
             islands: islands.sum + tail,

@@ -8,9 +8,7 @@ use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::BoundKind;
-use crate::schedule::{
-    CutVersion, Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields,
-};
+use crate::schedule::{Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
 /// An area of 1e-6 stays undecided at any effort: most of it lies so near the rim of a component that
@@ -66,7 +64,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "enclose";
-    const NEWEST: Versions = Versions::new(1, CutVersion::Brief);
+    const NEWEST: Versions = Versions { rules: 1, cut: 3 };
     type Counters = Counts;
 
     fn versions(&mut self) -> &mut Versions {

@@ -5,7 +5,6 @@
 //! would wait for it if the rest were cut as finely. So blocks are small near the boundary, and large
 //! elsewhere. Any cut gives the same area; a poor one only costs time.
 
-use crate::schedule::CutVersion;
 use gpu_kernels::pixels::block::MAX_SIDE;
 use gpu_kernels::pixels::orbit::is_bounded;
 use gpu_kernels::{Complex, Formula, Map, with_formula};
@@ -42,10 +41,10 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// The layout under a version of the cut. The coarse cut has equal blocks at every size.
-    pub fn new(map: Map, size: u64, cut: CutVersion) -> Self {
+    /// Unless it `is_graded`, it has equal blocks at every size.
+    pub fn new(map: Map, size: u64, is_graded: bool) -> Self {
         let largest = u64::from(MAX_SIDE);
-        if cut == CutVersion::Coarse || !GRADED_SIZES.contains(&size) {
+        if !is_graded || !GRADED_SIZES.contains(&size) {
             let side = (size / 64).next_power_of_two().clamp(64, largest);
             return Self::Even { side, across: size.div_ceil(side) };
         }
@@ -97,26 +96,26 @@ mod tests {
     use super::*;
     use gpu_kernels::hash::hash;
 
-    fn squares(size: u64, cut: CutVersion) -> Vec<Square> {
-        let layout = Layout::new(Map::MANDELBROT, size, cut);
+    fn squares(size: u64, is_graded: bool) -> Vec<Square> {
+        let layout = Layout::new(Map::MANDELBROT, size, is_graded);
         (0..layout.blocks()).map(|index| layout.square(index)).collect()
     }
 
     #[test]
     fn every_pixel_lies_in_exactly_one_block() {
         for size in [16_u64, 100, 4096, 4097, 5000, 16_384, 50_001, 65_536] {
-            for cut in [CutVersion::Coarse, CutVersion::Balanced] {
+            for is_graded in [false, true] {
                 // Blocks are made of whole squares of 64 × 64 pixels.
                 let across = size.div_ceil(64);
                 let mut covered = vec![0; (across * across) as usize];
-                for (first, side) in squares(size, cut) {
+                for (first, side) in squares(size, is_graded) {
                     assert!(first.iter().all(|&index| index < size && index % side == 0));
                     let [columns, rows] = first.map(|at| at / 64..((at + side) / 64).min(across));
                     for row in rows {
                         columns.clone().for_each(|at| covered[(row * across + at) as usize] += 1);
                     }
                 }
-                assert!(covered.iter().all(|&count| count == 1), "size {size}, {cut:?}");
+                assert!(covered.iter().all(|&count| count == 1), "size {size}, {is_graded}");
             }
         }
     }
@@ -124,17 +123,17 @@ mod tests {
     /// Stored runs depend on these values.
     #[test]
     fn each_cut_has_the_blocks_that_it_always_had() {
-        let pin = |size, cut| {
-            let squares = squares(size, cut);
+        let pin = |size, is_graded| {
+            let squares = squares(size, is_graded);
             let words = squares.iter().flat_map(|&([i, j], side)| [i, j, side]);
             (squares.len(), words.fold(0, hash) as u32)
         };
         let found = [
-            pin(16_384, CutVersion::Coarse),
-            pin(8192, CutVersion::Balanced),
-            pin(16_384, CutVersion::Balanced),
-            pin(65_536, CutVersion::Balanced),
-            pin(300_000, CutVersion::Balanced),
+            pin(16_384, false),
+            pin(8192, true),
+            pin(16_384, true),
+            pin(65_536, true),
+            pin(300_000, true),
         ];
         assert_eq!(
             found,

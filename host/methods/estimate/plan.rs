@@ -4,11 +4,12 @@ use super::layout::Layout;
 use crate::engines::pixels::census::{Census, FIRST_LEVEL};
 use crate::engines::pixels::cost;
 use crate::error::{Error, Result, Setting, check_range};
+use crate::methods::parameters::OfPixels;
 use crate::methods::regions::ALL_ORBITS;
 use crate::schedule::maps::{self, check_map};
-use crate::schedule::{CutVersion, Fields, Group, Seed, Settings, Versions, fields};
+use crate::schedule::{Fields, Group, Seed, Settings, Versions, fields};
 use gpu_kernels::maps::has_distance_bounds;
-use gpu_kernels::pixels::rules::{MATURE, MAX_LIMIT, Rules, Schedule, level};
+use gpu_kernels::pixels::rules::{MATURE, MAX_LIMIT, Rules, level};
 use gpu_kernels::pixels::tile;
 use gpu_kernels::{Facts, Map};
 use serde::{Deserialize, Serialize};
@@ -19,8 +20,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 const SIZES: std::ops::RangeInclusive<u64> = 16..=1 << 26;
 /// Each part of each leg is a record in memory.
 const MAX_RECORDS: u64 = 100_000;
-/// The layouts that have been asked for, by size and version of the cut.
-type Layouts = HashMap<(u64, CutVersion), Arc<Layout>>;
+/// The layouts that have been asked for, by size and by whether they may be graded.
+type Layouts = HashMap<(u64, bool), Arc<Layout>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
@@ -132,11 +133,11 @@ impl Plan {
 
     pub(super) fn layout(&self, size: u64) -> Arc<Layout> {
         let mut layouts = self.layouts.lock().unwrap_or_else(PoisonError::into_inner);
-        let cut = self.versions.cut();
+        let is_graded = OfPixels::of(self.versions).has_small_units;
         Arc::clone(
             layouts
-                .entry((size, cut))
-                .or_insert_with(|| Arc::new(Layout::new(self.map, size, cut))),
+                .entry((size, is_graded))
+                .or_insert_with(|| Arc::new(Layout::new(self.map, size, is_graded))),
         )
     }
 
@@ -181,7 +182,7 @@ impl Plan {
         let resolution = if self.no_skip { 0 } else { (size as f64 / side) as u64 };
         Rules { list_undecided: true, ..Rules::plain(limit) }
             .of(self.map, resolution)
-            .tested(Schedule::of_version(self.versions.rules))
+            .tested(OfPixels::of(self.versions).tests)
     }
 
     /// No pixel of a skipped tile escapes after step 2^level.
@@ -223,7 +224,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "estimate";
-    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const NEWEST: Versions = OfPixels::NEWEST;
     const OF_REQUEST: &'static [&'static str] = &["batches"];
     type Counters = Census;
 
@@ -270,7 +271,7 @@ impl Settings for Plan {
             let (blocks, cost) = (self.layout(size).blocks(), self.cost(leg, longest));
             let group = Group::new(self.name(leg), blocks, Self::parts(size), cost)
                 .repeat(raster)
-                .dealt_by(self.versions.cut())
+                .in_whole_parts(OfPixels::of(self.versions).deals_whole_parts)
                 .following(follows)
                 .waiting(if raster + 1 == rasters { cost::wait(longest) } else { 0.0 });
             if is_detour { group.alternative() } else { group }

@@ -19,13 +19,14 @@ pub use row::{Refinement, Row};
 use crate::engines::pixels::guided::{Followed, Guided, Strata};
 use crate::engines::pixels::{self, Counted, Pixels};
 use crate::execute::{Outline, Previewed};
+use crate::methods::parameters::OfPixels;
 use crate::methods::regions::Measurand;
 use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool, Proposal};
 use crate::schedule::{Queue, Tally, Unit};
 use crate::{Map, Outcome, Result, Session};
 use design::Design;
 use gpu_kernels::pixels::block::Block;
-use gpu_kernels::pixels::rules::{Rules, Schedule};
+use gpu_kernels::pixels::rules::Rules;
 use lingering::Lingering;
 use scaling::Pilot;
 use sums::Sums;
@@ -136,7 +137,7 @@ impl Pixels for Plan {
     fn rules(&self, group: usize) -> Rules {
         self.round(group)
             .rules(self.seed, self.measurand())
-            .tested(Schedule::of_version(self.versions.rules))
+            .tested(OfPixels::of(self.versions).tests)
     }
 
     fn blocks(&self, unit: Unit) -> Option<Vec<Block>> {

@@ -13,15 +13,13 @@ use crate::execute::{self, Status};
 use crate::hardware::clock::Moment;
 use crate::methods::regions::Measurand;
 use crate::methods::rounds::{Brief, Proposal};
-use crate::schedule::{CutVersion, Planned, Plans};
+use crate::schedule::{Planned, Plans};
 use crate::store::pilot_in;
 use std::path::PathBuf;
 use std::time::Duration;
 
 /// The streams of the pilot's rounds. The run's own count up from zero.
 pub(super) const STREAMS: [u64; 2] = [1000, 1001];
-/// A pilot is never sharded, and the large strata of this cut are the cheapest.
-const PILOT_CUT: CutVersion = CutVersion::Coarse;
 /// The resolution of the first pilot, and the greatest that a plan for an error needs. These and the next
 /// are in default sizes of a raster, which take about as long for every map.
 const COARSEST: f64 = 0.25;
@@ -105,7 +103,8 @@ impl<'a> Pilots<'a> {
     }
 
     fn round(&self, stream: u64, resolution: f64, limit: f64) -> Round {
-        Round::new(stream, resolution, limit, Design { cut: PILOT_CUT, ..self.design })
+        // A pilot is never sharded, and large strata are the cheapest.
+        Round::new(stream, resolution, limit, Design { has_small_strata: false, ..self.design })
     }
 
     /// The limit of a pilot that has this many steps for each cell from bottom to top.

@@ -1,19 +1,20 @@
 //! One round: strata that cover the set or some regions, each sampled twice.
 
-use super::design::{Design, GUIDED_RULES, can_be_guided, has_present_account, most_side, order};
+use super::design::{Design, can_be_guided, has_present_account, most_side, order};
 use super::domain::{self, MAX_REGIONS, Patch};
 use super::row::PilotResult;
 use super::sums::{Strata, Sums};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::guided::{Chances, Guided, PIPELINE_LIMIT};
 use crate::engines::pixels::{Counted, cost};
+use crate::methods::parameters::OfPixels;
 use crate::methods::regions::Measurand;
 use crate::methods::rounds;
-use crate::schedule::{CutVersion, Group, Seed, Tally, Total, Versions};
+use crate::schedule::{Group, Seed, Tally, Total, Versions};
 use gpu_kernels::maps::has_distance_bounds;
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::counts::LEVELS;
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
 use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
 
@@ -204,7 +205,7 @@ impl Round {
 
 impl rounds::Round for Round {
     const NAME: &'static str = "refine";
-    const NEWEST: Versions = Versions::new(GUIDED_RULES, CutVersion::Balanced);
+    const NEWEST: Versions = OfPixels::GUIDED;
     const MAX_REGIONS: usize = MAX_REGIONS;
     const HAS_MAPS: bool = true;
     type Counters = Sums;
@@ -214,10 +215,12 @@ impl rounds::Round for Round {
         self.stream
     }
 
-    /// Whole sets that are not chaotic are counted as under the rules before, so such runs still merge.
     fn newest(measurand: Measurand) -> Versions {
-        let before = Versions { rules: Schedule::NEWEST, ..Self::NEWEST };
-        if has_present_account(measurand, before) { before } else { Self::NEWEST }
+        if has_present_account(measurand, OfPixels::NEWEST) {
+            OfPixels::NEWEST
+        } else {
+            OfPixels::GUIDED
+        }
     }
 
     fn serves(&self, measurand: Measurand) -> bool {
@@ -266,7 +269,7 @@ impl rounds::Round for Round {
         let cost =
             self.points() * cost::of_point(map, size, steps) + STRATUM * self.strata() as f64;
         Group::new(name, self.strata(), if self.is_guided { GUIDED_PARTS } else { PARTS }, cost)
-            .dealt_by(versions.cut())
+            .in_whole_parts(OfPixels::of(versions).deals_whole_parts)
             .waiting(cost::wait(longest))
     }
 

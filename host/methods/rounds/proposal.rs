@@ -95,10 +95,10 @@ pub(crate) fn propose<R: Estimator>(
     }
     match goal {
         Goal::Error(error) if error < R::least_error(versions) => Err(Error::Invalid(format!(
-            "{} holds a run under rules that end at {} {:e}; use another directory",
+            "{} holds a run under rules that end at {:e}; for a smaller {}, use another directory",
             dir.display(),
-            Setting("error"),
-            R::least_error(versions)
+            R::least_error(versions),
+            Setting("error")
         ))),
         Goal::Error(error) => building_on(&Holdings::in_dir(dir)?, error, &brief, session),
         Goal::Time(_) => R::plan(&brief, session),
@@ -112,6 +112,12 @@ fn building_on<R: Estimator>(
     brief: &Brief,
     session: &Session,
 ) -> Result<Option<Proposal<R>>> {
+    let is_better = |it: &Plan<R>| it.error.is_some_and(|own| own < error);
+    if holdings.each().any(|work| is_better(&work.plan) && work.is_finished()) {
+        session.note(
+            "the stored run has reached a smaller error already, and `merge` prints that result",
+        );
+    }
     let mut bases = Vec::new();
     for base in holdings.plans.all().iter().filter(|it| it.error.is_none_or(|own| own > error)) {
         let work = holdings.work_on(base);

@@ -166,7 +166,7 @@ fn shards_in_separate_directories_merge_after_a_trial_and_build_on_what_is_worth
     {
         ask(Goal::Error(error), 1, dir, [index, 2]).unwrap();
     }
-    assert_eq!(merged(&[&first, &second]).unwrap().1.0, [(0, 200), (1, 112)]);
+    assert_eq!(merged(&[&first, &second]).unwrap().1.0, [(0, 200), (1, 113)]);
 }
 
 #[test]

@@ -5,14 +5,13 @@ use super::{Config, Design, Precision};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels, cost};
 use crate::error::{Result, Setting, check_range};
+use crate::methods::parameters::OfPixels;
 use crate::methods::regions::{ALL_ORBITS, area_of, check_regions};
 use crate::schedule::maps::{self, check_map};
-use crate::schedule::{
-    CutVersion, Fields, Group, Request, Seed, Settings, Tally, Unit, Versions, fields,
-};
+use crate::schedule::{Fields, Group, Request, Seed, Settings, Tally, Unit, Versions, fields};
 use gpu_kernels::pixels::block::{Block, Pattern};
 use gpu_kernels::pixels::design::{self, Sampler};
-use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules, Schedule};
+use gpu_kernels::pixels::rules::{MAX_LIMIT, Rules};
 use gpu_kernels::{Complex, Facts, Map};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -161,7 +160,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "sample";
-    const NEWEST: Versions = Versions::new(Schedule::NEWEST, CutVersion::Balanced);
+    const NEWEST: Versions = OfPixels::NEWEST;
     const OF_REQUEST: &'static [&'static str] = &["points", "repeats", "stride"];
     type Counters = Census;
 
@@ -208,7 +207,7 @@ impl Settings for Plan {
             let cost = SET + (POINT + cost::of_point(self.map, None, longest)) * size as f64;
             Group::new(name, size.div_ceil(SIDE * SIDE), self.parts(self.points[set.count]), cost)
                 .repeat(number)
-                .dealt_by(self.versions.cut())
+                .in_whole_parts(OfPixels::of(self.versions).deals_whole_parts)
         };
         let mut groups = Vec::from_iter(self.sets().map(group));
         groups.last_mut().into_iter().for_each(|last| last.wait = cost::wait(longest));
@@ -233,7 +232,7 @@ impl Pixels for Plan {
         Rules {
             map: self.map,
             precision,
-            ..Rules::plain(self.max_iter).tested(Schedule::of_version(self.versions.rules))
+            ..Rules::plain(self.max_iter).tested(OfPixels::of(self.versions).tests)
         }
     }
 

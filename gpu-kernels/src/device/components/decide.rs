@@ -63,7 +63,8 @@ impl Sink for Stacker {
 fn decide<const AFTER: u8>(job: &Decide<AFTER>, slice: Slice) {
     // SAFETY: the host has written the tables, and nothing changes them.
     let forecasts = unsafe { &*job.shared.forecasts.at(0) };
-    let rules = &Rules { threshold: job.shared.threshold, edition: job.shared.edition, forecasts };
+    let rules =
+        &Rules { threshold: job.shared.threshold, parameters: job.shared.parameters, forecasts };
     job.ready.for_each::<1>(
         &Timer::start(slice),
         #[inline(always)]

@@ -99,7 +99,7 @@ impl<'a> DeviceLists<'a> {
             slots: self.slots.address(),
             units: self.units.address(),
             threshold: rules.threshold,
-            edition: rules.edition,
+            parameters: rules.parameters,
             forecasts: self.forecasts.address(),
         };
         let loops =

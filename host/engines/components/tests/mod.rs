@@ -19,10 +19,10 @@ use gpu_kernels::components::nucleus::{Component, Convergence, Kind};
 use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::search::{Need, Search};
 use gpu_kernels::components::sums::{Mass, Part, QUANTUM, Sum, Sums};
-use gpu_kernels::components::{Edition, Item, Job, Rules};
+use gpu_kernels::components::{Item, Job, Parameters, Rules};
 
 const SMALL: Sampling =
-    Sampling { key: 5, crown: 1e-6, units: 3, threshold: 2e-9, edition: Edition::Second };
+    Sampling { key: 5, crown: 1e-6, units: 3, threshold: 2e-9, parameters: Parameters::NEWEST };
 
 fn totals(mut lists: Lists, rules: &Rules, simd: Simd) -> Totals {
     assert!(drain(&mut lists, rules, simd, &mut || true));

@@ -4,7 +4,7 @@ use super::*;
 use gpu_kernels::hash::{fraction, hash};
 use gpu_kernels::pixels::block::Pattern;
 use gpu_kernels::pixels::counts::{Counts, Verdict};
-use gpu_kernels::pixels::rules::Schedule;
+use gpu_kernels::pixels::rules::CycleTests;
 use gpu_kernels::pixels::tile::{self, Coverage, LEAF, PixelTile};
 use gpu_kernels::{Complex, Map, Precision};
 
@@ -131,7 +131,7 @@ fn every_path_gives_the_counts_of_the_rules_for_every_map() {
             let thin_from = if case == 1 { 8192 } else { u64::MAX };
             let rules = Rules { precision, thin_from, ..Rules::plain(limit) };
             let rules =
-                rules.of(map, if case == 3 { 0 } else { 500 }).tested(Schedule::FromLeafCentre);
+                rules.of(map, if case == 3 { 0 } else { 500 }).tested(CycleTests::FROM_LEAF_CENTRE);
             seen.add(&on_every_path(block_near_boundary(map, case, 2e-3), rules));
         }
         assert!(seen.members > 0 && seen.undecided > 0, "{map}: {seen:?}");
@@ -150,7 +150,10 @@ fn every_path_gives_the_counts_of_the_rules_for_one_orbit() {
             precision,
             ..Rules::plain(limit)
         }
-        .tested(Schedule::of_version(1 + case as u32 / 2 % 4));
+        .tested(
+            [CycleTests::EVERY_DOUBLING, CycleTests::SPARSE_AT_FIRST, CycleTests::FROM_LEAF_CENTRE]
+                [(case as usize / 2 % 4).min(2)],
+        );
         let block = boundary_block(case, 1e-3);
         seen.add(&on_every_path(block, rules));
     }
@@ -185,7 +188,7 @@ fn tiles_and_cycle_tests_hide_no_escape_at_any_scale() {
     const SPACINGS: [f64; 6] = [3e-3, 1e-4, 1e-5, 1e-6, 3e-7, 4e-8];
     let check = |map: Map, block: Block| {
         let rules = Rules::plain(LIMIT).of(map, (1.0 / block.spacing.re) as u64);
-        let counts = batched(block, rules.tested(Schedule::FromLeafCentre), Simd::best());
+        let counts = batched(block, rules.tested(CycleTests::FROM_LEAF_CENTRE), Simd::best());
         let points =
             (0..block.height).flat_map(|j| (0..block.width).map(move |i| block.point(i, j)));
         let expected = points.filter(|&c| escapes(map, c, LIMIT)).count() as u64;

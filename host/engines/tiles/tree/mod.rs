@@ -8,7 +8,7 @@ mod units;
 
 pub(crate) use lanes::{centres, pass_length};
 
-pub(crate) use units::{Tree, Units};
+pub(crate) use units::{Lots, Tree, Units};
 
 use gpu_kernels::Complex;
 

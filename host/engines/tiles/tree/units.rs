@@ -7,16 +7,31 @@
 //! and a unit takes only the descendant at one place within each tile of its lot.
 
 use super::{Batch, Tile, descend};
-use crate::schedule::{CutVersion, Group, cost_at};
+use crate::schedule::{Group, cost_at};
 use gpu_kernels::hash::hash;
 
 const ROOT: Tile = Tile { i: 0, j: 0 };
 
-/// A tree, and the version of its cut.
+/// How a tree is cut.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lots {
+    /// Without a crown there is one lot, and shards get whole parts of its subtrees.
+    has_crown: bool,
+    /// A unit goes through at most so many depths.
+    most_depths: u32,
+}
+
+impl Lots {
+    pub const SUBTREES: Self = Self { has_crown: false, most_depths: 11 };
+    pub const WHOLE: Self = Self { has_crown: true, most_depths: u32::MAX };
+    /// Nine depths take a few seconds at most, and a stop loses the units that are under way.
+    pub const BRIEF: Self = Self { has_crown: true, most_depths: 9 };
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Tree {
     pub depth: u32,
-    pub cut: CutVersion,
+    pub cut: Lots,
 }
 
 /// A tree that is ready to be walked unit by unit.
@@ -30,30 +45,24 @@ impl Tree {
     /// The depth at which the crown ends.
     fn crown_depth(self) -> u32 {
         let depth = self.depth;
-        match self.cut {
-            CutVersion::Coarse => 0,
-            // Six more depths make the crown a two-thousandth of the work, and 14 fit in 30 MB.
-            _ => depth.saturating_sub(2).min(9).max(depth.saturating_sub(6)).min(14),
-        }
+        // Six more depths make the crown a two-thousandth of the work, and 14 fit in 30 MB.
+        let last = depth.saturating_sub(2).min(9).max(depth.saturating_sub(6)).min(14);
+        if self.cut.has_crown { last } else { 0 }
     }
 
     /// The depth of the tiles that a unit has to itself, with all that lies under them.
     pub fn root_depth(self) -> u32 {
-        let depth = self.depth;
-        match self.cut {
-            CutVersion::Coarse => (depth / 2).min(9).max(depth.saturating_sub(11)).min(13),
-            CutVersion::Balanced => self.crown_depth(),
-            // Nine depths take a few seconds at most, and a stop loses the units that are under way.
-            CutVersion::Brief => self.crown_depth().max(depth.saturating_sub(9)),
+        let least = self.depth.saturating_sub(self.cut.most_depths);
+        match self.cut.has_crown {
+            true => self.crown_depth().max(least),
+            false => (self.depth / 2).min(9).max(least).min(13),
         }
     }
 
     /// The crown's last tiles are scattered into so many lots.
     fn lots(self) -> u64 {
-        match self.cut {
-            CutVersion::Coarse => 1,
-            _ => 1 << (self.crown_depth() + 2 * self.depth.saturating_sub(20)).min(20),
-        }
+        let lots = 1 << (self.crown_depth() + 2 * self.depth.saturating_sub(20)).min(20);
+        if self.cut.has_crown { lots } else { 1 }
     }
 
     fn unit_count(self) -> u64 {
@@ -69,7 +78,7 @@ impl Tree {
         // The times beyond depth 16 are scaled from samples of the units.
         let seconds = [(9, 0.005), (12, 0.085), (16, 12.5), (19, 640.0), (23, 1.6e5), (27, 5e7)];
         let cost = cost_at(self.depth, &seconds);
-        Group::new("tree", self.unit_count(), 256, cost).dealt_by(self.cut)
+        Group::new("tree", self.unit_count(), 256, cost).in_whole_parts(!self.cut.has_crown)
     }
 
     /// It depends only on where the tile lies, so no two lots can ever hold the same one.
@@ -148,14 +157,14 @@ mod tests {
                 let area = 1_u128 << (2 * (depth - at));
                 expected.extend(level.iter().map(|tile| ((at, tile.i, tile.j), area)));
             }
-            for cut in [CutVersion::Coarse, CutVersion::Balanced] {
+            for cut in [Lots::SUBTREES, Lots::WHOLE] {
                 let (tree, mut seen) = (Tree { depth, cut }, HashMap::new());
                 let mut judge = |batch: Batch| {
                     for tile in batch.tiles {
                         *seen.entry((batch.depth, tile.i, tile.j)).or_default() += batch.weight;
                     }
                     batch.open.extend(batch.tiles.iter().filter(unsettled));
-                    let in_crown = cut == CutVersion::Balanced && batch.depth == tree.root_depth();
+                    let in_crown = cut.has_crown && batch.depth == tree.root_depth();
                     assert!(in_crown || batch.open.len() <= batch_size + batch_size / 4);
                     Ok::<(), std::convert::Infallible>(())
                 };
@@ -172,7 +181,7 @@ mod tests {
     fn the_brief_units_of_a_lot_count_what_its_one_balanced_unit_does() {
         let unsettled = |tile: &&Tile| !hash(tile.i.into(), tile.j.into()).is_multiple_of(3);
         let crown = Tile { i: 4321, j: 1234 };
-        let [balanced, brief] = [CutVersion::Balanced, CutVersion::Brief].map(|cut| {
+        let [balanced, brief] = [Lots::WHOLE, Lots::BRIEF].map(|cut| {
             let (tree, mut seen) = (Tree { depth: 25, cut }, HashMap::new());
             let units = Units { tree, unsettled: vec![crown] };
             for unit in (tree.lot_of(crown)..tree.unit_count()).step_by(tree.lots() as usize) {

@@ -1,5 +1,4 @@
-//! The forecasts for cells under [`Edition::First`](super::Edition). Only the runs that were stored
-//! under it need these, and they depend on every bit of them.
+//! One forecast for all four children of a cell. Only stored runs need it, and they depend on every bit of it.
 
 use super::candidate::Candidates;
 use super::cell::Cell;
