@@ -65,7 +65,10 @@ impl History {
     fn check_repeats(&mut self, ran: &Ran) {
         let commands = ran.json()["commands"].as_array().unwrap().clone();
         let words = |it: &Value| {
-            it.as_str().unwrap()["mandelarea".len()..].split(" --out").next().map(String::from)
+            it.as_str().unwrap()["mandelarea".len()..]
+                .split(" --out")
+                .next()
+                .map(|it| it.replace('\'', ""))
         };
         let expected = self.fresh(commands.iter().filter_map(words).collect());
         assert!(ran.counts().iter().map(outcome).eq(expected), "{:#?}", self.log);

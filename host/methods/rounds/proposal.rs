@@ -153,11 +153,10 @@ fn building_on<R: Estimator>(
         let (added, afresh) = (cost(&plan.later[base.later.len()..]), cost(&[fresh.plan.first]));
         let own = work.share(session.shard);
         let is_worth_it = match (sees_all, base.time) {
+            (_, None) if base.is_always_extended => true,
             (true, _) => work.is_finished() || work.overall().left + added <= afresh,
             (false, Some(_)) => own.left * f64::from(session.shard.count) <= afresh,
-            (false, None) => {
-                base.is_always_extended || known >= WORTH_BUILDING_ON * fresh.plan.total_weight()
-            }
+            (false, None) => known >= WORTH_BUILDING_ON * fresh.plan.total_weight(),
         };
         if is_worth_it {
             session.note(match is_uncertain {
