@@ -3,11 +3,11 @@
 use super::cluster::{Environment, ShardChoice, parse_shard};
 use super::output::{self, Format, Present};
 use super::progress::{Reporter, say};
-use super::streams::STOP;
+use super::streams::{STOP, stop_writing_after};
 use super::{Exit, parse, signals};
 use crate::error::{Error, Result};
 use crate::execute::session::{Backend, Session};
-use crate::execute::{Outcome, Preview, Status};
+use crate::execute::{Keeping, Outcome, Preview, Status};
 use crate::hardware::simd::Simd;
 use crate::methods::stored;
 use crate::present::origin::quoted;
@@ -196,20 +196,24 @@ impl StoreOptions {
         method: impl FnOnce(&Session) -> Result<Outcome<T>>,
     ) -> Result<Exit> {
         let shard = self.shard()?;
+        // Without a run directory, a result that is not printed is lost.
+        self.time_limit.filter(|_| self.out.is_some()).into_iter().for_each(stop_writing_after);
         let (outcome, session) = hardware.run(|session| {
             let session = self.session(shard, session);
             method(&session).map(|outcome| (outcome, session))
         })?;
         STOP.fetch_or(outcome.status == Status::Stopped, Relaxed);
         // Stored first, since printing may stall, and printed even if that fails: neither may cost the other.
-        let whole = shard == Shard::WHOLE || outcome.status == Status::Complete;
-        let stored = match &outcome.unsaved {
-            Some(why) => Err(Error::Store(format!("the result is printed, but not stored: {why}"))),
-            None if whole && outcome.origin.is_some() => session.folder().and_then(|folder| {
-                let result = outcome.stored.as_deref().unwrap_or(&outcome);
-                folder.map_or(Ok(()), |folder| output::store(&folder, command, result))
-            }),
-            None => Ok(()),
+        let store = |result: &Outcome<T>| {
+            session.folder()?.map_or(Ok(()), |folder| output::store(&folder, command, result))
+        };
+        let stored = match &outcome.keeping {
+            Keeping::Nothing => Ok(()),
+            Keeping::This => store(&outcome),
+            Keeping::Other(best) => store(best),
+            Keeping::Failed(why) => {
+                Err(Error::Store(format!("the result is printed, but not stored: {why}")))
+            }
         };
         match output::print(format, command, &outcome) {
             // After a hang-up there is no terminal to print on, and the run can still be resumed.

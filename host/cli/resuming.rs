@@ -2,8 +2,9 @@
 
 use super::progress::say;
 use crate::error::Result;
-use crate::methods::stored;
+use crate::methods::{estimate, sample, stored};
 use crate::present::origin;
+use crate::schedule::{Fields, Request, Settings};
 use clap::parser::ValueSource;
 use clap::{Arg, Command};
 use std::ffi::OsString;
@@ -15,11 +16,24 @@ fn is_setting(option: &Arg) -> bool {
     option.get_help_heading().is_none() && !names_file && option.get_id() != "threads"
 }
 
+/// Whether a command with no settings could have made this request. It must then keep meaning that one.
+fn is_default(command: &str, request: &Fields) -> bool {
+    let default = match command {
+        estimate::Plan::NAME => estimate::Config::default().plan(&[]).command(),
+        sample::Plan::NAME => sample::Config::default().plan(&[]).command(),
+        _ => return false,
+    };
+    request.iter().all(|(name, value)| name == "seed" || default.get(name) == Some(value))
+}
+
 /// The arguments, with the stored settings at their end if that is what they ask for.
 pub(super) fn with_stored_settings(
     mut arguments: Vec<OsString>,
     program: &Command,
 ) -> Result<Vec<OsString>> {
+    if !arguments.iter().any(|it| it.as_encoded_bytes().starts_with(b"--out")) {
+        return Ok(arguments);
+    }
     // A setting that is required is missing at this point. Any other mistake is reported later.
     let lenient =
         program.clone().mut_subcommands(|it| it.mut_args(|option| option.required(false)));
@@ -30,7 +44,9 @@ pub(super) fn with_stored_settings(
         |it: &Arg| given.value_source(it.get_id().as_str()) == Some(ValueSource::CommandLine);
     if let Ok(Some(dir)) = given.try_get_one::<PathBuf>("out")
         && !options.any(|option| is_setting(option) && is_given(option))
-        && let Some(settings) = stored::requests(name, dir)?.pop()
+        && let mut requests = stored::requests(name, dir)?
+        && !requests.iter().any(|request| is_default(name, request))
+        && let Some(settings) = requests.pop()
     {
         say(&format!("{} was last asked for: {}", dir.display(), origin::command(name, &settings)));
         arguments.extend(settings.iter().flat_map(origin::arguments).map(OsString::from));

@@ -7,7 +7,7 @@ use super::Exit;
 use std::io::{ErrorKind, Read, Result, Write};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, LazyLock, Once};
+use std::sync::{Arc, LazyLock, Once, OnceLock};
 use std::time::{Duration, Instant};
 
 /// How long a stalled stream is waited for, when that holds up the end of the program.
@@ -18,6 +18,7 @@ const BACKLOG: usize = 4096;
 
 /// Set when the program is to save and stop.
 pub(super) static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static DEADLINE: OnceLock<Instant> = OnceLock::new();
 /// The jobs that wait for standard error, and the writes of results that are under way.
 static QUEUED: AtomicUsize = AtomicUsize::new(0);
 static WRITING: AtomicUsize = AtomicUsize::new(0);
@@ -88,6 +89,17 @@ pub(super) fn flush_stderr() {
     }
 }
 
+/// Has the end of this time count as a stop.
+pub(super) fn stop_writing_after(limit: Duration) {
+    if let Some(end) = Instant::now().checked_add(limit) {
+        DEADLINE.get_or_init(|| end);
+    }
+}
+
+fn is_stopped() -> bool {
+    STOP.load(Relaxed) || DEADLINE.get().is_some_and(|&end| Instant::now() > end)
+}
+
 /// Does a write that may stall. Once a stop has waited long for such writes, the program ends, so all must be saved before.
 pub(super) fn unless_stopped<T>(write: impl FnOnce() -> T) -> T {
     static WATCH: Once = Once::new();
@@ -96,7 +108,7 @@ pub(super) fn unless_stopped<T>(write: impl FnOnce() -> T) -> T {
             const LOOKS: u32 = 14;
             for _ in 0..LOOKS {
                 std::thread::sleep(GRACE / LOOKS);
-                while !STOP.load(Relaxed) || WRITING.load(Relaxed) == 0 {
+                while !is_stopped() || WRITING.load(Relaxed) == 0 {
                     std::thread::sleep(GRACE / LOOKS);
                 }
             }

@@ -4,6 +4,7 @@
 //! the run: they wait here for an audit. When a GPU is dropped, every unit that it holds or has
 //! finished since its last audit goes back in line, and another processor takes it.
 
+use crate::hardware::clock::Moment;
 use crate::schedule::{Credit, Queue, Tally, Unit};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -165,9 +166,10 @@ impl<'a> Dispatcher<'a> {
             if over || (stopped && waiting == 0) {
                 return None;
             }
+            // Reading the clock also shows it that a process which only waits for its GPUs is not suspended.
+            let is_due = Moment::now().real > due;
             let last = stopped || (gpu.leased.is_empty() && !self.has_units());
-            if (last && waiting > 0) || waiting >= MOST_UNAUDITED || (!last && Instant::now() > due)
-            {
+            if (last && waiting > 0) || waiting >= MOST_UNAUDITED || (!last && is_due) {
                 let units = std::mem::take(&mut gpu.unaudited);
                 state.busy += 1;
                 return Some(units);

@@ -65,20 +65,27 @@ pub struct Outcome<T> {
     /// `None` if no single run lies behind the result.
     #[serde(skip)]
     pub(crate) origin: Option<Origin>,
-    /// The result of the whole run directory, where it holds finished work that this one lacks.
     #[serde(skip)]
-    pub(crate) stored: Option<Box<Self>>,
-    /// Why a finished result could not be saved.
-    #[serde(skip)]
-    pub(crate) unsaved: Option<String>,
+    pub(crate) keeping: Keeping<T>,
+}
+
+/// What goes into the result files of an outcome's run directory.
+#[derive(Clone, Debug)]
+pub(crate) enum Keeping<T> {
+    Nothing,
+    This,
+    /// The directory holds finished work that the outcome lacks.
+    Other(Box<Outcome<T>>),
+    /// The directory could not be written, for this reason.
+    Failed(String),
 }
 
 impl<T> Outcome<T> {
     pub(crate) fn new(status: Status, result: T) -> Self {
-        Self { status, result, origin: None, stored: None, unsaved: None }
+        Self { status, result, origin: None, keeping: Keeping::Nothing }
     }
 
-    pub(crate) fn from(self, origin: Origin) -> Self {
+    pub(crate) fn with_origin(self, origin: Origin) -> Self {
         Self { origin: Some(origin), ..self }
     }
 }

@@ -18,7 +18,7 @@ mod watch;
 
 pub(crate) use dispatch::{Finished, Lease, Worker};
 pub(crate) use engine::{Engine, GpuEngine, each_unit};
-pub(crate) use method::{Method, Origin};
+pub(crate) use method::{Keeping, Method, Origin};
 pub use method::{Outcome, Status};
 pub(crate) use preview::{Outline, Preview, PreviewRow, Previewed, preview};
 pub(crate) use result::joined;

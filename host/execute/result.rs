@@ -20,6 +20,6 @@ pub(crate) fn joined<M: Method>(
     let origin = Origin::of(&plans, Some(dir), holdings.history(&used));
     Some(
         Outcome::new(if is_complete { Status::Complete } else { Status::Stopped }, result)
-            .from(origin),
+            .with_origin(origin),
     )
 }

@@ -1,13 +1,16 @@
 //! Runs a method from start to end: resumes it, saves it, and adds work if it falls short.
 
-use super::method::{Method, Origin, Outcome, Status};
+use super::method::{Keeping, Method, Origin, Outcome, Status};
 use super::result::joined;
 use super::session::Session;
 use super::watch::watch;
-use crate::error::Result;
-use crate::schedule::{Cut, Holdings, Planned, Progress, Queue, Request, Resumed, Total, fields};
+use crate::error::{Error, Result};
+use crate::schedule::{
+    Cut, Holdings, Merged, Planned, Progress, Queue, Request, Resumed, Total, fields,
+};
 use crate::store::{Activity, CpuClock, Effort, History, Save, Shard, ShardFile, Store};
 use std::cell::RefCell;
+use std::path::Path;
 use std::sync::PoisonError;
 use std::time::Instant;
 
@@ -18,14 +21,23 @@ pub(crate) fn run<M: Method>(
     let (start, fresh) = (Instant::now(), request.plan(&[]));
     session.validate()?;
     fresh.validate()?;
-    let store = session.store()?;
-    let mut state = match &store {
-        Some(store) => Resumed::load(request, store, |text| session.warn(text))?,
-        None if session.out.is_none() => Resumed::fresh(fresh),
-        None => {
+    let open = || -> Result<_> {
+        let Some(store) = session.store()? else { return Ok(None) };
+        Ok(Some((Resumed::load(request, &store, |text| session.warn(text))?, store)))
+    };
+    let (mut state, store) = match (open(), &session.out) {
+        (Ok(Some((state, store))), _) => (state, Some(store)),
+        (Ok(None), None) => (Resumed::fresh(fresh), None),
+        (Ok(None), Some(_)) => {
             let nothing = Cut::new(fresh.groups()).totals(&fresh, [])?;
             return Ok(Outcome::new(Status::Stopped, fresh.summarize(&nothing)));
         }
+        (Err(error @ Error::Io { .. }), Some(dir)) => {
+            return finished_before(request, dir)
+                .inspect(|_| session.warn(error.to_string()))
+                .ok_or(error);
+        }
+        (Err(error), _) => return Err(error),
     };
     let pilots =
         || session.pilots.as_ref().map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
@@ -59,12 +71,28 @@ pub(crate) fn run<M: Method>(
         *pilots = Effort::total([&*pilots, &history.effort]);
     }
     let origin = Origin::of(&[&plan], session.out.as_deref(), history);
-    let outcome = Outcome { unsaved, ..Outcome::new(status, plan.summarize(&totals)).from(origin) };
-    let sees_all = session.shard == Shard::WHOLE || status == Status::Complete;
-    match store.filter(|_| sees_all && state.run.plans.len() > 1 && outcome.unsaved.is_none()) {
-        Some(store) => Ok(with_stored(outcome, &plan, &store, session)),
-        None => Ok(outcome),
-    }
+    let keeping = match (unsaved, store) {
+        (Some(why), _) => Keeping::Failed(why),
+        (None, Some(store)) if session.shard == Shard::WHOLE || status == Status::Complete => {
+            let to_keep = || {
+                to_keep(&plan, &store, session).unwrap_or_else(|it| Keeping::Failed(it.to_string()))
+            };
+            if state.run.plans.len() > 1 { to_keep() } else { Keeping::This }
+        }
+        _ => Keeping::Nothing,
+    };
+    Ok(Outcome { keeping, ..Outcome::new(status, plan.summarize(&totals)).with_origin(origin) })
+}
+
+/// The result of a request that needs no more work, from a directory that is full or cannot be written.
+fn finished_before<M: Method>(
+    request: &impl Request<Plan = M>,
+    dir: &Path,
+) -> Option<Outcome<M::Output>> {
+    let holdings = Holdings::in_dir(dir).ok()?;
+    let work = holdings.work_for(request).ok().filter(Merged::is_finished)?;
+    let totals = work.totals().ok().filter(|totals| work.plan.top_up(totals).is_none())?;
+    joined(&holdings, &[(work, totals)], dir)
 }
 
 /// How far the work on a plan has come.
@@ -151,27 +179,14 @@ fn whole_run<M: Method>(
     Ok(Some((work.plan, history, totals)))
 }
 
-/// The outcome of a plan, with the result of its directory if that is another.
-fn with_stored<M: Method>(
-    outcome: Outcome<M::Output>,
-    plan: &M,
-    store: &Store,
-    session: &Session,
-) -> Outcome<M::Output> {
-    let read = || -> Result<_> {
-        let holdings = Holdings::<M>::in_dir(&store.folder.path()?)?;
-        let finished = holdings.finished()?;
-        let is_own = matches!(&finished[..], [(only, _)] if fields(&only.plan) == fields(plan));
-        Ok(session
-            .out
-            .as_ref()
-            .filter(|_| !is_own)
-            .and_then(|out| joined(&holdings, &finished, out)))
-    };
-    match read() {
-        Ok(stored) => Outcome { stored: stored.map(Box::new), ..outcome },
-        Err(error) => Outcome { unsaved: Some(error.to_string()), ..outcome },
-    }
+/// What the result files are to hold after work on this plan.
+fn to_keep<M: Method>(plan: &M, store: &Store, session: &Session) -> Result<Keeping<M::Output>> {
+    let holdings = Holdings::<M>::in_dir(&store.folder.path()?)?;
+    let finished = holdings.finished()?;
+    let is_own = matches!(&finished[..], [(only, _)] if fields(&only.plan) == fields(plan));
+    let best =
+        session.out.as_ref().filter(|_| !is_own).and_then(|out| joined(&holdings, &finished, out));
+    Ok(best.map_or(Keeping::This, |best| Keeping::Other(Box::new(best))))
 }
 
 /// Makes `more`, a top-up of `finished`, this shard's work. False if another shard has taken it on.

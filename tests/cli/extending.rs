@@ -173,6 +173,15 @@ fn a_command_with_no_settings_resumes_what_is_stored() {
 }
 
 #[test]
+fn a_first_command_that_had_no_settings_keeps_its_meaning() {
+    let (folder, first) = (Folder::new(), "estimate --out d");
+    for command in [first, "estimate --max-iter 2^36 --out d"] {
+        assert_eq!(folder.run(&format!("{command} --time-limit 1ms")).code, Some(75));
+    }
+    assert_eq!(folder.json(&format!("{first} --dry-run"))["rows"][0]["max_iter"], 1 << 26);
+}
+
+#[test]
 fn one_size_of_several_takes_more_rasters_and_keeps_them() {
     let folder = Folder::new();
     folder.json("estimate --size 100 --size 200 --rasters 2 --seed 1 --out run");

@@ -76,6 +76,11 @@ fn a_failed_write_is_an_error_that_leaves_the_last_good_state() {
     assert_eq!(Ran { code: Some(0), ..ran }.counts(), rows(&more));
     assert_eq!(folder.rows(&format!("{more} --out run")), rows(&more));
 
+    assert_eq!(
+        folder.run_limited("-f 0", &format!("{RUN} --out run --format json")).counts(),
+        rows(RUN)
+    );
+
     let long = "estimate --size 2^13 --rasters 1000 --max-iter 999 --save-every 10ms --out long";
     let ran = folder.run_limited("-f 8", long);
     ran.fails(1, "cannot write");

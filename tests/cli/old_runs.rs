@@ -27,7 +27,7 @@ pub const fn fixture(
 }
 
 /// Those with 8 shards hold the whole of shard 1.
-const RUNS: [Fixture; 42] = [
+const RUNS: [Fixture; 47] = [
     fixture("format-1", "estimate", "estimate --size 200 --rasters 3", 1),
     fixture("format-1", "refine", "refine --error 1e-3", 256),
     fixture("format-1", "sample", "sample --points 300 --repeats 2 --precision f32", 1),
@@ -80,6 +80,11 @@ const RUNS: [Fixture; 42] = [
     fixture("0.1.2", "quadtree", "quadtree --depth 9", 8),
     fixture("0.1.2", "certify", "certify --depth 7", 8),
     fixture("0.1.2", "cell-map-degree-3", "cell-map --degree 3 --level 9", 8),
+    fixture("format-3", "estimate-raised", "estimate --size 150 --rasters 2 --max-iter 2^17", 8),
+    fixture("format-3", "estimate-wide", "estimate --size 150 --rasters 2 --max-iter 5", 8),
+    fixture("format-3", "sample-extended", "sample --points 300 --repeats 3", 8),
+    fixture("format-3", "components-extended", "components --error 2e-6", 8),
+    fixture("format-3", "refine-guided", "refine --map burning-ship --error 0.03", 8),
 ];
 
 fn fixtures_of(era: &str) -> PathBuf {
@@ -105,6 +110,7 @@ impl Fixture {
     /// that is left, from which they start, is compared in their place.
     fn corrected_keys(&self) -> &[&str] {
         match self.name {
+            _ if self.era == "format-3" => &[],
             "refine-region" | "refine-ship" => {
                 &["area", "ci95", "sampling_error", "tail", "tail_error", "undecided_error"]
             }

@@ -36,6 +36,17 @@ fn a_run_saves_and_stops_though_nobody_reads_it() {
 }
 
 #[test]
+fn the_time_limit_ends_the_wait_to_print_a_result_that_is_stored() {
+    let (folder, (out, _far)) = (Folder::new(), full());
+    let ran =
+        folder.command("estimate --size 64 --time-limit 1s --out d").stdout(out).output().unwrap();
+    assert_eq!(
+        (ran.status.code(), &folder.json("merge d")["status"]),
+        (Some(75), &"complete".into())
+    );
+}
+
+#[test]
 fn a_finished_run_does_not_wait_for_its_notes_to_be_read() {
     let (folder, (notes, _far)) = (Folder::new(), full());
     let output = folder.command("estimate --size 100").stderr(notes).output().unwrap();

@@ -9,6 +9,7 @@ use crate::execute::Status;
 use crate::execute::session::Session;
 use crate::methods::bench::{self, Benchmark, Case, Config, NAME};
 use clap::ValueEnum;
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -59,14 +60,23 @@ impl Arguments {
         let cases = Case::value_variants().iter().copied().filter(wanted).collect();
         let Self { size, rasters, error, scaling, time_limit, out, .. } = self;
         let config = Config { map, cases, size, rasters, error, scaling };
+        let unsaved = RefCell::new(None);
         let benchmark = self.hardware.run(|session| {
             let session = Session { time_limit, out, ..session };
             let save = |benchmark: &Benchmark| {
-                session.folder()?.map_or(Ok(()), |folder| output::store(&folder, NAME, benchmark))
+                let store = |folder| output::store(&folder, NAME, benchmark);
+                let saved = session.folder().and_then(|folder| folder.map_or(Ok(()), store));
+                // Rows that are measured are still printed, and each save has them all.
+                match saved {
+                    Err(error) if benchmark.rows.is_empty() => return Err(error),
+                    saved => unsaved.replace(saved.err()),
+                };
+                Ok(())
             };
             bench::run(&config, &session, &save)
         })?;
         output::print(format, NAME, &benchmark)?;
+        unsaved.take().map_or(Ok(()), Err)?;
         Ok(if benchmark.status == Status::Complete { Exit::Done } else { Exit::Stopped })
     }
 }

@@ -10,7 +10,7 @@ use super::bound::BoundKind;
 use crate::engines::series::laurent::Table;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::execute::session::{Event, Session};
-use crate::execute::{Origin, Outcome, Status, side_by_side};
+use crate::execute::{Keeping, Origin, Outcome, Status, side_by_side};
 use crate::hardware::{clock::Moment, memory};
 use crate::store::History;
 use computation::{Computation, Reached};
@@ -135,7 +135,9 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Report>> {
         true => side_by_side(2, compute)?,
         false => vec![compute(0)?, compute(1)?],
     };
-    conclude(both, is_parallel, start.elapsed().as_secs_f64(), config, session, ledger.close())
+    let seconds = start.elapsed().as_secs_f64();
+    let outcome = conclude(both, is_parallel, seconds, config, session, ledger.close())?;
+    Ok(Outcome { keeping: Keeping::This, ..outcome })
 }
 
 /// The result from both computations, which have taken so many `seconds` in this process.
@@ -162,7 +164,7 @@ fn conclude(
         coefficients,
     };
     let commands = vec![[("terms".into(), config.terms.clone().into())].into_iter().collect()];
-    Ok(Outcome::new(status, report).from(Origin {
+    Ok(Outcome::new(status, report).with_origin(Origin {
         method: NAME,
         commands,
         dir: session.out.clone(),
