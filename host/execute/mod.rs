@@ -11,6 +11,7 @@ mod preview;
 mod result;
 mod run;
 pub(crate) mod session;
+mod share;
 mod supervisor;
 mod threads;
 mod verify;

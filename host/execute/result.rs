@@ -1,7 +1,10 @@
 //! The result of a stored run: the best that its plans have come to.
 
-use super::method::{Method, Origin, Outcome, Status};
-use crate::schedule::{Holdings, Merged, Total};
+use super::method::{Keeping, Method, Origin, Outcome, Status};
+use super::session::Session;
+use crate::error::Result;
+use crate::schedule::{Holdings, Merged, Request, Total, fields};
+use crate::store::Store;
 use std::path::Path;
 
 /// The result of the first of these plans, with the rows that the others add to it. `None` if there are none.
@@ -22,4 +25,29 @@ pub(crate) fn joined<M: Method>(
         Outcome::new(if is_complete { Status::Complete } else { Status::Stopped }, result)
             .with_origin(origin),
     )
+}
+
+/// The result of a request that needs no more work, from a directory that is full or cannot be written.
+pub(super) fn finished_before<M: Method>(
+    request: &impl Request<Plan = M>,
+    dir: &Path,
+) -> Option<Outcome<M::Output>> {
+    let holdings = Holdings::in_dir(dir).ok()?;
+    let work = holdings.work_for(request).ok().filter(Merged::is_finished)?;
+    let totals = work.totals().ok().filter(|totals| work.plan.top_up(totals).is_none())?;
+    joined(&holdings, &[(work, totals)], dir)
+}
+
+/// What the result files are to hold after work on this plan.
+pub(super) fn to_keep<M: Method>(
+    plan: &M,
+    store: &Store,
+    session: &Session,
+) -> Result<Keeping<M::Output>> {
+    let holdings = Holdings::<M>::in_dir(&store.folder.path()?)?;
+    let finished = holdings.finished()?;
+    let is_own = matches!(&finished[..], [(only, _)] if fields(&only.plan) == fields(plan));
+    let best =
+        session.out.as_ref().filter(|_| !is_own).and_then(|out| joined(&holdings, &finished, out));
+    Ok(best.map_or(Keeping::This, |best| Keeping::Other(Box::new(best))))
 }

@@ -1,6 +1,6 @@
 //! The planner for methods that reach a goal in *rounds*, each an independent estimate of the area.
 //!
-//! A run begins with one round. It gets more when it is extended to a smaller error, or when its
+//! A plan begins with one round. It has more if it builds on that of a larger error, or if its
 //! interval comes out too wide. The result is their mean, with each weighed by the inverse of the
 //! variance that was *expected* of it. The measured variance would not do: a round that misses some
 //! small feature shows both less area and less variance, and would be favoured.
@@ -146,7 +146,7 @@ pub(crate) struct Interval {
     pub sampling: f64,
 }
 
-/// Plans a run, or the extension of a stored one, and does it.
+/// Plans for the goal, building on a stored run if there is one, and does the work.
 pub(crate) fn run<R: Estimator>(asked: Asked, session: &Session) -> Result<Outcome<R::Output>> {
     let start = Instant::now();
     let session = &Session { pilots: Some(Arc::new(Effort::NONE.into())), ..session.holding() };
