@@ -20,7 +20,7 @@ pub struct Parameters {
     pub overhead: f64,
     /// The largest relative error to leave in the rough area of a component that is too small for an outline.
     pub tolerance_without_outline: f64,
-    /// The [slack](Self::slack) for candidates of middling sharpness.
+    /// How far outside its cell, in half sides, the guess at a nucleus of middling sharpness may lie.
     pub middling_slack: f64,
     /// Satellites are looked for down to this squared radius, and up to this period.
     pub least_placed: f64,
