@@ -1,6 +1,6 @@
 //! The directory that a process has opened. It may be moved during a run, and its name given to another.
 
-use super::draft::replace_file;
+use super::draft::Draft;
 use crate::error::{Error, Result};
 use same_file::Handle;
 use std::io::ErrorKind;
@@ -57,17 +57,33 @@ impl Folder {
         None
     }
 
-    /// Writes into the directory, and once more if that was moved in the middle of it.
-    pub fn write<T>(&self, write: impl Fn(&Path) -> Result<T>) -> Result<T> {
-        match write(&self.path()?) {
-            Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => {
-                write(&self.path()?)
+    /// Begins a file with `begin`, and has `fill` write and finish it. That is done once more if the directory was
+    /// moved in the middle of it, or if another process removed the draft.
+    pub(super) fn write<T>(
+        &self,
+        name: &str,
+        begin: fn(&Path) -> Result<Draft>,
+        fill: impl Fn(Draft, &Path) -> Result<T>,
+    ) -> Result<T> {
+        let attempt = |dir: &Path| {
+            let draft = begin(&dir.join(name))?;
+            // A draft that was begun in this directory can be renamed nowhere else, since its name is drawn.
+            match self.path()? == dir {
+                true => fill(draft, dir),
+                false => Err(Error::io("write", dir)(ErrorKind::NotFound.into())),
             }
+        };
+        let dir = self.path()?;
+        match attempt(&dir) {
+            Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => {
+                attempt(&self.path()?)
+            }
+            Err(_) if self.path()? != dir => attempt(&self.path()?),
             written => written,
         }
     }
 
     pub fn replace(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.write(|dir| replace_file(&dir.join(name), bytes))
+        self.write(name, Draft::new, |draft, _| draft.holding(bytes)?.finish())
     }
 }

@@ -3,7 +3,7 @@
 //! It is a list of lists. Each is its length and then its numbers, all in eight bytes with the
 //! least first. The last four bytes are the CRC-32 of all before them.
 
-use super::draft::Draft;
+use super::{Draft, Folder};
 use crate::error::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read};
@@ -12,9 +12,16 @@ use std::path::Path;
 /// Numbers that pass through memory at a time.
 const CHUNK: usize = 1 << 13;
 
-/// Replaces the file.
-pub(crate) fn write<'a>(path: &Path, lists: impl Iterator<Item = &'a [f64]>) -> Result<()> {
-    let mut draft = Draft::new(path)?;
+/// Replaces the file of this name.
+pub(crate) fn write<'a, I: Iterator<Item = &'a [f64]>>(
+    folder: &Folder,
+    name: &str,
+    lists: impl Fn() -> I,
+) -> Result<()> {
+    folder.write(name, Draft::new, |draft, _| fill(draft, lists()))
+}
+
+fn fill<'a>(mut draft: Draft, lists: impl Iterator<Item = &'a [f64]>) -> Result<()> {
     let mut checksum = crc32fast::Hasher::new();
     let mut put = |bytes: &[u8]| {
         checksum.update(bytes);

@@ -82,6 +82,25 @@ fn a_save_follows_its_directory_and_spares_one_that_another_run_has_taken() {
     assert!(store.save(&run(1), Save::default()).unwrap_err().to_string().contains("taken over"));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_directory_that_is_swapped_just_before_a_draft_is_begun_gets_nothing() {
+    fn swap_and_begin(file: &Path) -> crate::Result<Draft> {
+        let dir = file.parent().unwrap();
+        if dir.ends_with("first") {
+            std::fs::rename(dir, dir.with_file_name("moved"))
+                .and_then(|()| std::fs::create_dir(dir))
+                .unwrap();
+        }
+        Draft::new(file)
+    }
+    let parent = tempfile::tempdir().unwrap();
+    let folder = Folder::create(&parent.path().join("first")).unwrap();
+    folder.write("file", swap_and_begin, |draft, _| draft.finish()).unwrap();
+    let files = |name| std::fs::read_dir(parent.path().join(name)).unwrap().count();
+    assert_eq!([files("first"), files("moved")], [0, 1]);
+}
+
 #[test]
 fn a_new_draft_removes_the_abandoned_ones_of_its_file_and_no_others() {
     let dir = tempfile::tempdir().unwrap();

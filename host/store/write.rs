@@ -139,7 +139,7 @@ impl Store {
     /// Fails, and writes nothing, if another process has taken over the shard or the directory.
     pub fn save(&self, run: &Run, save: Save) -> Result<()> {
         let (shard, bytes) = (self.shard, shard_lines(run, save));
-        self.folder.write(|dir| {
+        self.folder.write(&shard.file_name("state"), Draft::beside, |draft, dir| {
             let is_foreign =
                 |it: Activity| !it.is_of_this_process() && Some(it.saved_at) != self.found;
             if last_activity(dir, shard)?.is_some_and(is_foreign)
@@ -150,7 +150,7 @@ impl Store {
                     dir.display()
                 )));
             }
-            Draft::beside(&dir.join(shard.file_name("state")))?.holding(&bytes)?.finish()
+            draft.holding(&bytes)?.finish()
         })
     }
 
@@ -165,8 +165,7 @@ impl Store {
     /// Takes on the whole of a group, unless another shard has been first. Gives whether it is this one's.
     pub fn claim(&self, group: &str) -> Result<bool> {
         let Shard { index, count } = self.shard;
-        self.folder.write(|dir| {
-            let draft = Draft::beside(&dir.join(Claims::file_name(group, count)))?;
+        self.folder.write(&Claims::file_name(group, count), Draft::beside, |draft, dir| {
             draft.holding(format!("{index}\n").as_bytes())?.finish_if_absent()?;
             Ok(Claims::read(dir)?.owner(group, count) == Some(self.shard))
         })

@@ -241,13 +241,11 @@ impl Settings for Plan {
         if self.batches.is_empty() {
             return Err(Error::Invalid(format!("give at least one of {}", Setting("sizes"))));
         }
-        let mut records = 0;
         for Batch { size, limits, .. } in &self.batches {
             check_range(Setting("sizes"), *size, SIZES)?;
             limits
                 .iter()
                 .try_for_each(|&it| check_range(Setting("max_iter"), it, 1..=MAX_LIMIT))?;
-            records += Self::parts(*size) * limits.len() as u64;
         }
         let rises = |limits: &[u64]| !limits.is_empty() && limits.is_sorted_by(|a, b| a < b);
         if !self.batches.is_sorted_by(|a, b| a.size < b.size)
@@ -255,11 +253,12 @@ impl Settings for Plan {
         {
             return Err(Error::Invalid("the sizes or the limits are not in rising order".into()));
         }
+        let of_raster = |batch: &Batch| Self::parts(batch.size) * batch.limits.len() as u64;
+        let records: u64 = self.batches.iter().map(of_raster).sum();
         let fewest = self.batches.iter().map(|batch| batch.rasters).fold(u64::MAX, u64::min);
         check_range(Setting("rasters"), fewest, 1..=MAX_RECORDS / records)?;
-        self.batches
-            .iter()
-            .try_for_each(|it| check_range(Setting("rasters"), it.rasters, 1..=MAX_RECORDS))
+        let records = self.batches.iter().map(|it| it.rasters.saturating_mul(of_raster(it)));
+        check_range("the count of records", records.fold(0, u64::saturating_add), 1..=MAX_RECORDS)
     }
 
     fn groups(&self) -> Vec<Group> {

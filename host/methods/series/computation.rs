@@ -32,8 +32,12 @@ pub(super) struct Reached {
 }
 
 impl Computation<'_> {
+    fn name(&self) -> String {
+        format!("side-{}.table", self.base_side)
+    }
+
     fn path(&self) -> Result<Option<PathBuf>> {
-        Ok(self.session.dir()?.map(|dir| dir.join(format!("side-{}.table", self.base_side))))
+        Ok(self.session.dir()?.map(|dir| dir.join(self.name())))
     }
 
     /// Goes on from the stored table to the end or a stop. `report` hears of the columns filled, and
@@ -73,10 +77,10 @@ impl Computation<'_> {
 
     /// The file's first list is a header. Of a full table only the first row is kept.
     fn save(&self, table: &Table, seconds: f64) -> Result<()> {
-        let Some(path) = self.path()? else { return Ok(()) };
+        let Some(folder) = self.session.folder()? else { return Ok(()) };
         let header = [self.columns as f64, self.base_side as f64, table.filled() as f64, seconds];
-        let rows = table.rows().take(self.rows_kept(table.filled()));
-        numbers::write(&path, [&header[..]].into_iter().chain(rows))
+        let rows = || table.rows().take(self.rows_kept(table.filled()));
+        numbers::write(&folder, &self.name(), || [&header[..]].into_iter().chain(rows()))
     }
 
     fn rows_kept(&self, filled: usize) -> usize {
