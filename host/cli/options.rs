@@ -204,13 +204,10 @@ impl StoreOptions {
         })?;
         STOP.fetch_or(outcome.status == Status::Stopped, Relaxed);
         // Stored first, since printing may stall, and printed even if that fails: neither may cost the other.
-        let store = |result: &Outcome<T>| {
-            session.folder()?.map_or(Ok(()), |folder| output::store(&folder, command, result))
-        };
         let stored = match &outcome.keeping {
             Keeping::Nothing => Ok(()),
-            Keeping::This => store(&outcome),
-            Keeping::Other(best) => store(best),
+            Keeping::This => output::store(&session, command, &outcome),
+            Keeping::Other(best) => output::store(&session, command, &**best),
             Keeping::Failed(why) => {
                 Err(Error::Store(format!("the result is printed, but not stored: {why}")))
             }

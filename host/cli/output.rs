@@ -7,7 +7,7 @@ use super::streams::{Blocking, flush_stderr, unless_stopped};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::present::format::render;
-use crate::store::{self, Folder, RESULT_FILES};
+use crate::store::{self, RESULT_FILES};
 use serde::Serialize;
 use std::io::{ErrorKind, Write};
 use std::ops::ControlFlow;
@@ -38,12 +38,13 @@ pub(crate) fn print_part(bytes: &[u8]) -> Result<ControlFlow<()>> {
     }
 }
 
-/// Writes the result into a run directory.
+/// Writes the result into the session's run directory, if it has one.
 pub(crate) fn store(
-    folder: &Folder,
+    session: &Session,
     command: &str,
     result: &(impl Present + Serialize),
 ) -> Result<()> {
+    let Some(folder) = session.folder()? else { return Ok(()) };
     for (name, format) in RESULT_FILES.into_iter().zip([Format::Json, Format::Csv]) {
         folder.replace(name, render(format, command, result).as_bytes())?;
     }

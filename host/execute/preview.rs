@@ -7,8 +7,8 @@ use super::method::Method;
 use super::session::Session;
 use super::watch::watch;
 use crate::error::{Error, Result};
-use crate::schedule::{Cut, Holdings, Progress, Queue, Request};
-use crate::store::{Record, RunFile, Shard, Store};
+use crate::schedule::{Cut, Holdings, Plans, Progress, Queue, Request};
+use crate::store::{Record, Shard, Store};
 use serde::Serialize;
 use serde_json::{Map, Value};
 use std::time::{Duration, Instant};
@@ -139,7 +139,7 @@ fn with_stored<M: Method>(
     fresh.validate()?;
     let Some(dir) = &session.out else { return Ok((fresh, Vec::new())) };
     Store::check(dir, session.shard)?;
-    if !dir.is_dir() || RunFile::read(dir)?.run.is_none() {
+    if Plans::<M>::in_dir(Some(dir))?.is_none() {
         return Ok((fresh, Vec::new()));
     }
     let holdings = Holdings::in_dir(dir)?;

@@ -70,10 +70,11 @@ pub(crate) fn run<M: Method>(
     let keeping = match (unsaved, store) {
         (Some(why), _) => Keeping::Failed(why),
         (None, Some(store)) if session.shard == Shard::WHOLE || status == Status::Complete => {
-            let to_keep = || {
-                to_keep(&plan, &store, session).unwrap_or_else(|it| Keeping::Failed(it.to_string()))
-            };
-            if state.run.plans.len() > 1 { to_keep() } else { Keeping::This }
+            match state.run.plans.len() {
+                1 => Keeping::This,
+                _ => to_keep(&plan, &store, session)
+                    .unwrap_or_else(|it| Keeping::Failed(it.to_string())),
+            }
         }
         _ => Keeping::Nothing,
     };

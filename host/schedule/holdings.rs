@@ -1,6 +1,6 @@
 //! All that some directories hold of a run: its plans, and its shards' files.
 
-use super::cut::{Cut, Total};
+use super::cut::Total;
 use super::disjoint;
 use super::merge::{LastSave, Merged};
 use super::plans::{Plans, run_in};
@@ -57,9 +57,7 @@ impl<S: Settings> Holdings<S> {
 
     /// The work that serves a plan.
     pub fn work_on(&self, plan: &S) -> Merged<'_, S> {
-        let plan = self.plans.widened(plan.clone());
-        let cut = Cut::new(plan.groups()).with_claims(&self.claims, self.shards);
-        Merged::new(plan, cut, &self.files)
+        Merged::new(self.plans.widened(plan.clone()), &self.files, &self.claims, self.shards)
     }
 
     /// That for the plan which is being worked on, or was last.

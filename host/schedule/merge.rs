@@ -4,7 +4,7 @@ use super::Settings;
 use super::cut::{Cut, Part, Total};
 use super::disjoint::{self, Found};
 use crate::error::Result;
-use crate::store::{Record, Shard, ShardFile, Tenant, Timing};
+use crate::store::{Claims, Record, Shard, ShardFile, Tenant, Timing};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::SystemTime;
@@ -22,6 +22,29 @@ pub(crate) struct Share {
 }
 
 impl Share {
+    fn of(shard: Shard, cut: &Cut, found: &BTreeMap<Part, Vec<Found>>) -> Self {
+        let (mut all, mut left, mut seconds, mut wait) = (0.0, 0.0, 0.0, 0.0);
+        for (place, group) in cut.groups.iter().enumerate() {
+            let left_before = left;
+            for (part, positions) in group.share(shard) {
+                let mut undone = positions.end - positions.start;
+                all += undone as f64 * group.unit_cost();
+                for Found { record, .. } in found.get(&(place, part)).into_iter().flatten() {
+                    let common = record.done.overlapping(&positions).map(|range| {
+                        range.end.min(positions.end) - range.start.max(positions.start)
+                    });
+                    let done: u64 = common.sum();
+                    undone -= if cut.ends_route(record) { done } else { 0 };
+                    let share = done as f64 / record.units_done() as f64;
+                    seconds += share * record.nanoseconds as f64 * 1e-9;
+                }
+                left += undone as f64 * group.unit_cost();
+            }
+            wait += if left > left_before { group.wait } else { 0.0 };
+        }
+        Self { all, left, seconds, wait }
+    }
+
     /// From 0 to 1, and exactly 1 when it is finished.
     pub fn done(&self) -> f64 {
         if self.left > 0.0 { (1.0 - self.left / self.all).min(1.0 - f64::EPSILON) } else { 1.0 }
@@ -52,15 +75,20 @@ impl LastSave {
 pub(crate) struct Merged<'a, S> {
     pub plan: S,
     pub cut: Cut,
+    /// Of the whole plan.
+    pub overall: Share,
     /// No two of them count for the same unit.
     found: BTreeMap<Part, Vec<Found<'a>>>,
 }
 
 impl<'a, S: Settings> Merged<'a, S> {
-    pub(super) fn new(plan: S, cut: Cut, files: &'a [ShardFile]) -> Self {
+    pub(super) fn new(plan: S, files: &'a [ShardFile], claims: &Claims, shards: u32) -> Self {
+        let cut = Cut::new(plan.groups());
         let mut found = disjoint::by_part(files, &cut);
         found.values_mut().for_each(|found| *found = disjoint::fullest(found, &cut));
-        Self { plan, cut, found }
+        // A group that a shard has claimed is in no other share, not even the whole one.
+        let overall = Share::of(Shard::WHOLE, &cut, &found);
+        Self { plan, cut: cut.with_claims(claims, shards), overall, found }
     }
 
     pub fn records(&self) -> impl Iterator<Item = &'a Record> {
@@ -77,38 +105,10 @@ impl<'a, S: Settings> Merged<'a, S> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.overall().left == 0.0
-    }
-
-    /// Of the whole plan.
-    pub fn overall(&self) -> Share {
-        self.share_in(&Cut::new(self.plan.groups()), Shard::WHOLE)
+        self.overall.left == 0.0
     }
 
     pub fn share(&self, shard: Shard) -> Share {
-        self.share_in(&self.cut, shard)
-    }
-
-    fn share_in(&self, cut: &Cut, shard: Shard) -> Share {
-        let (mut all, mut left, mut seconds, mut wait) = (0.0, 0.0, 0.0, 0.0);
-        for (place, group) in cut.groups.iter().enumerate() {
-            let left_before = left;
-            for (part, positions) in group.share(shard) {
-                let mut undone = positions.end - positions.start;
-                all += undone as f64 * group.unit_cost();
-                for Found { record, .. } in self.found.get(&(place, part)).into_iter().flatten() {
-                    let common = record.done.overlapping(&positions).map(|range| {
-                        range.end.min(positions.end) - range.start.max(positions.start)
-                    });
-                    let done: u64 = common.sum();
-                    undone -= if cut.ends_route(record) { done } else { 0 };
-                    let share = done as f64 / record.units_done() as f64;
-                    seconds += share * record.nanoseconds as f64 * 1e-9;
-                }
-                left += undone as f64 * group.unit_cost();
-            }
-            wait += if left > left_before { group.wait } else { 0.0 };
-        }
-        Share { all, left, seconds, wait }
+        Share::of(shard, &self.cut, &self.found)
     }
 }

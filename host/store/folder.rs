@@ -31,9 +31,8 @@ impl Folder {
     pub fn check(name: &Path) -> Result<()> {
         let exists = |path: &&Path| path.symlink_metadata().is_ok();
         let nearest = name.ancestors().find(exists).unwrap_or(Path::new("."));
-        let is_too_long =
-            name.metadata().err().filter(|it| it.kind() == ErrorKind::InvalidFilename);
-        let tried = is_too_long.map_or_else(|| tempfile::tempfile_in(nearest).map(drop), Err);
+        let too_long = name.metadata().err().filter(|it| it.kind() == ErrorKind::InvalidFilename);
+        let tried = too_long.map_or_else(|| tempfile::tempfile_in(nearest).map(drop), Err);
         tried.map_err(Error::io("create the run directory", name))
     }
 

@@ -46,9 +46,11 @@ impl Tenant {
     /// Whether it is at work, if that is certain without waiting.
     pub(super) fn is_known_to_work(&self) -> Option<bool> {
         let is_overdue = self.due_in() <= 0.0;
-        self.activity
-            .has_open(&self.dir.join(self.shard.file_name("lock")))
-            .or(is_overdue.then_some(false))
+        self.holds_lock_file().or(is_overdue.then_some(false))
+    }
+
+    fn holds_lock_file(&self) -> Option<bool> {
+        self.activity.has_open(&self.dir.join(self.shard.file_name("lock")))
     }
 
     /// The seconds from when it was seen until its next save is late, by the clock that gives it longest.
@@ -79,7 +81,7 @@ impl Tenant {
     pub fn seems_at_work(&self, go_on: impl Fn() -> bool) -> bool {
         let is_recent =
             |age: Option<f64>| age.is_some_and(|it| it < 3.0 * self.next_save + CLOCKS_APART);
-        self.activity.has_open(&self.dir.join(self.shard.file_name("lock"))).unwrap_or_else(|| {
+        self.holds_lock_file().unwrap_or_else(|| {
             self.ages.into_iter().all(is_recent)
                 || (self.is_slow() && is_recent(self.ages[1]))
                 || self.saves_again(go_on).is_some_and(|saved| saved.next_save.is_some())

@@ -4,7 +4,7 @@
 //! place in it. It is split here into what all requests share and a plan for each, and each group gets
 //! the name that says all that its counts depend on.
 
-use super::FORMAT_VERSION;
+use super::{FORMAT_VERSION, Fields};
 use gpu_kernels::{Facts, Map};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, HashMap};
@@ -13,10 +13,9 @@ use std::collections::{BTreeMap, HashMap};
 pub(super) type Renaming = Box<dyn Fn(&str) -> Option<String>>;
 /// The plans, of which the last was asked for last, and the names of their groups.
 type Split = (Vec<Value>, Renaming);
-type Object = serde_json::Map<String, Value>;
 
 /// Rewrites the line of a run or of a header. Settings that make no sense are left for their method to refuse.
-pub(super) fn upgrade(line: &mut Object) -> Renaming {
+pub(super) fn upgrade(line: &mut Fields) -> Renaming {
     let unchanged = || -> Split { (vec![json!({})], Box::new(|_| None)) };
     if line.get("format") == Some(&json!(FORMAT_VERSION)) {
         return unchanged().1;
@@ -40,17 +39,17 @@ pub(super) fn claimed_as(group: &str) -> &str {
     group.split(':').next().unwrap_or(group)
 }
 
-fn fill(object: &mut Object, defaults: Value) {
+fn fill(object: &mut Fields, defaults: Value) {
     for (key, value) in defaults.as_object().into_iter().flatten() {
         object.entry(key).or_insert(value.clone());
     }
 }
 
-fn take_list(config: &mut Object, key: &str) -> Vec<Value> {
+fn take_list(config: &mut Fields, key: &str) -> Vec<Value> {
     config.shift_remove(key).and_then(|list| list.as_array().cloned()).unwrap_or_default()
 }
 
-fn estimate(config: &mut Object) -> Option<Split> {
+fn estimate(config: &mut Fields) -> Option<Split> {
     let map = match (config.get("map").and_then(Value::as_str), config.get("degree")) {
         (Some("tricorn"), _) => Map::Tricorn,
         (Some(_), _) => Map::BurningShip,
@@ -86,7 +85,7 @@ fn estimate(config: &mut Object) -> Option<Split> {
     Some((plans, Box::new(rename)))
 }
 
-fn sample(config: &mut Object) -> Option<Split> {
+fn sample(config: &mut Fields) -> Option<Split> {
     let mut number = |key| config.shift_remove(key).and_then(|value| value.as_u64());
     let (points, repeats, more) = (number("points")?, number("repeats")?, number("more_repeats"));
     let mut counts = [vec![points.into()], take_list(config, "more_points")].concat();
@@ -103,7 +102,7 @@ fn sample(config: &mut Object) -> Option<Split> {
     Some((plans, Box::new(rename)))
 }
 
-fn rounds(config: &mut Object) -> Option<Split> {
+fn rounds(config: &mut Fields) -> Option<Split> {
     let mut first = vec![config.shift_remove("first").or_else(|| config.shift_remove("plan"))?];
     let mut later = [take_list(config, "later"), take_list(config, "top_ups")].concat();
     let [mut alternatives, mut superseded, steps] =

@@ -64,10 +64,8 @@ impl Arguments {
         let benchmark = self.hardware.run(|session| {
             let session = Session { time_limit, out, ..session };
             let save = |benchmark: &Benchmark| {
-                let store = |folder| output::store(&folder, NAME, benchmark);
-                let saved = session.folder().and_then(|folder| folder.map_or(Ok(()), store));
                 // Rows that are measured are still printed, and each save has them all.
-                match saved {
+                match output::store(&session, NAME, benchmark) {
                     Err(error) if benchmark.rows.is_empty() => return Err(error),
                     saved => unsaved.replace(saved.err()),
                 };

@@ -71,6 +71,20 @@ pub(super) struct Leg {
     is_detour: bool,
 }
 
+/// Adds the legs of these routes of one raster. Routes that start alike share those legs.
+fn add_detours(legs: &mut Vec<Leg>, size: u64, raster: u64, routes: &BTreeSet<Vec<u64>>) {
+    let mut places = HashMap::new();
+    for limits in routes {
+        for (number, &limit) in limits.iter().enumerate() {
+            let follows = places.get(&limits[..number]).copied();
+            places.entry(&limits[..=number]).or_insert_with(|| {
+                legs.push(Leg { size, raster, limit, follows, is_detour: true });
+                legs.len() - 1
+            });
+        }
+    }
+}
+
 /// Pixel (i, j) lies at origin + spacing × (i, j).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lattice {
@@ -100,22 +114,9 @@ impl Plan {
                     for raster in 0..rasters {
                         let follows = (number > 0).then(|| legs.len() - rasters as usize);
                         legs.push(Leg { size, raster, limit, follows, is_detour: false });
-                        let mut places = HashMap::new();
-                        for limits in detours.into_iter().flatten() {
-                            (0..limits.len()).fold(None, |follows, number| {
-                                let limit = limits[number];
-                                Some(*places.entry(&limits[..=number]).or_insert_with(|| {
-                                    legs.push(Leg {
-                                        size,
-                                        raster,
-                                        limit,
-                                        follows,
-                                        is_detour: true,
-                                    });
-                                    legs.len() - 1
-                                }))
-                            });
-                        }
+                        detours
+                            .into_iter()
+                            .for_each(|routes| add_detours(&mut legs, size, raster, routes));
                     }
                 }
             }

@@ -154,7 +154,7 @@ fn building_on<R: Estimator>(
         let own = work.share(session.shard);
         let is_worth_it = match (sees_all, base.time) {
             (_, None) if base.is_always_extended => true,
-            (true, _) => work.is_finished() || work.overall().left + added <= afresh,
+            (true, _) => work.is_finished() || work.overall.left + added <= afresh,
             (false, Some(_)) => own.left * f64::from(session.shard.count) <= afresh,
             (false, None) => known >= WORTH_BUILDING_ON * fresh.plan.total_weight(),
         };

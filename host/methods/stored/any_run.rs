@@ -125,7 +125,7 @@ fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {
     let at_work = dirs.iter().map(|dir| shards_at_work(dir)).collect::<Result<Vec<_>>>()?.concat();
     let run = read::<M>(dirs, session)?;
     let (current, mut plans) = (run.current(), run.finished()?);
-    let (overall, totals) = (current.overall(), current.totals()?);
+    let (overall, totals) = (current.overall, current.totals()?);
     let (shards, seconds_left) = shards::describe(&run, &current, &at_work, session);
     if !current.is_finished() || plans.is_empty() {
         plans.push((current, totals));
@@ -143,7 +143,7 @@ fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {
         shards,
         outcome,
         is_result_finished,
-        seconds: if is_result_finished { plans[0].0.overall().seconds } else { overall.seconds },
+        seconds: if is_result_finished { plans[0].0.overall.seconds } else { overall.seconds },
     })
 }
 

@@ -14,7 +14,7 @@ pub(super) fn describe<S: Settings>(
     session: &Session,
 ) -> (Vec<ShardProgress>, Option<f64>) {
     let (saves, mut shards, mut slowest) = (run.last_saves(), Vec::new(), Some(0.0));
-    let (overall, go_on) = (work.overall(), || !session.is_aside && !session.is_stopped());
+    let (overall, go_on) = (work.overall, || !session.is_aside && !session.is_stopped());
     for shard in run.shards() {
         let (share, save) = (work.share(shard), saves.get(&shard));
         let tenant = save.and_then(|save| save.tenant.as_ref());
