@@ -38,11 +38,16 @@ impl Folder {
 
     /// Where it is now. Linux knows that of one that was moved within its file system.
     pub fn path(&self) -> Result<PathBuf> {
-        let mut places = [Some(self.name.clone()), self.linked()].into_iter().flatten();
-        places.find(|place| open(place).is_ok_and(|found| found == *self.handle)).ok_or_else(|| {
-            let name = self.name.display();
-            Error::Store(format!("cannot save in {name}: it was moved or removed during the run"))
-        })
+        let is_it = |place: &PathBuf| open(place).is_ok_and(|found| found == *self.handle);
+        // The link is read only once the name has failed, or it might tell of the time before the move.
+        Some(self.name.clone()).filter(is_it).or_else(|| self.linked().filter(is_it)).ok_or_else(
+            || {
+                let name = self.name.display();
+                Error::Store(format!(
+                    "cannot save in {name}: it was moved or removed during the run"
+                ))
+            },
+        )
     }
 
     #[cfg(unix)]
