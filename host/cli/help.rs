@@ -2,9 +2,10 @@
 
 use clap::Command;
 
-const GROUPS: [(&str, &[&str]); 5] = [
+const GROUPS: [(&str, &[&str]); 6] = [
     ("Estimate the area", &["components", "estimate", "refine", "sample"]),
-    ("Bound the area", &["certify", "enclose", "quadtree", "cell-map", "series"]),
+    ("Bound the area", &["certify", "enclose"]),
+    ("Bound it by the published methods", &["quadtree", "cell-map", "series"]),
     ("Look at the set", &["point", "catalogue", "render"]),
     ("Read stored runs", &["status", "merge", "verify", "report"]),
     ("Set up a machine", &["devices", "bench", "completions", "manual"]),

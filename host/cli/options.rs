@@ -12,6 +12,7 @@ use crate::hardware::simd::Simd;
 use crate::methods::stored;
 use crate::present::origin::quoted;
 use crate::store::{Fields, Shard, holds_run, pilot_in};
+use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -132,16 +133,25 @@ impl StoreOptions {
         if folder_is_made_later { Ok(()) } else { output::check_writable(path) }
     }
 
-    /// The values of a setting that was not given: its `usual` ones, unless the stored run has only ever been asked for others.
-    pub fn usual_or_stored(
+    /// The value of a setting that was not given: its `usual` one, unless the stored run has only ever been asked for others.
+    pub fn usual_or_stored<T: PartialEq + DeserializeOwned>(
         &self,
         command: &str,
         setting: &str,
-        usual: Vec<u64>,
-    ) -> Result<Vec<u64>> {
+        usual: T,
+    ) -> Result<T> {
+        self.usual_or_read(command, usual, |request| T::deserialize(request.get(setting)?).ok())
+    }
+
+    /// The same for a value that `read` takes from a stored request.
+    pub fn usual_or_read<T: PartialEq>(
+        &self,
+        command: &str,
+        usual: T,
+        read: impl Fn(&Fields) -> Option<T>,
+    ) -> Result<T> {
         let requests = self.out.as_ref().map(|dir| stored::requests(command, dir)).transpose()?;
-        let values = |request: Fields| serde_json::from_value(request.get(setting)?.clone()).ok();
-        let mut asked: Vec<Vec<u64>> = requests.into_iter().flatten().filter_map(values).collect();
+        let mut asked = Vec::from_iter(requests.iter().flatten().filter_map(read));
         Ok(if asked.contains(&usual) { usual } else { asked.pop().unwrap_or(usual) })
     }
 

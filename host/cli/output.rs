@@ -19,7 +19,11 @@ pub(crate) fn print(
     command: &str,
     result: &(impl Present + Serialize),
 ) -> Result<()> {
-    print_bytes(render(format, command, result).as_bytes())
+    let text = render(format, command, result);
+    if text.is_empty() && format == Format::Csv {
+        say(format!("there are no rows to print\n{}", result.caveats()).trim_end());
+    }
+    print_bytes(text.as_bytes())
 }
 
 pub(crate) fn print_bytes(bytes: &[u8]) -> Result<()> {

@@ -1,12 +1,15 @@
 //! A command with a run directory and no settings, which takes those of the stored run.
 
 use super::progress::say;
+use crate::Map;
 use crate::error::Result;
-use crate::methods::{estimate, sample, stored};
+use crate::methods::rounds::Estimator;
+use crate::methods::{components, estimate, refine, sample, stored};
 use crate::present::origin;
-use crate::schedule::{Fields, Request, Settings};
+use crate::schedule::{Fields, Request, Settings, fields};
 use clap::parser::ValueSource;
 use clap::{Arg, Command};
+use serde_json::json;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -18,9 +21,13 @@ fn is_setting(option: &Arg) -> bool {
 
 /// Whether a command with no settings could have made this request. It must then keep meaning that one.
 fn is_default(command: &str, request: &Fields) -> bool {
+    let quick =
+        |error| fields(&json!({ "error": error, "time": null, "regions": [], "round": [] }));
     let default = match command {
         estimate::Plan::NAME => estimate::Config::default().plan(&[]).command(),
         sample::Plan::NAME => sample::Config::default().plan(&[]).command(),
+        components::Plan::NAME => quick(components::Round::quick_error(Map::MANDELBROT)),
+        refine::Plan::NAME => quick(refine::Round::quick_error(Map::MANDELBROT)),
         _ => return false,
     };
     request.iter().all(|(name, value)| name == "seed" || default.get(name) == Some(value))
@@ -34,10 +41,10 @@ pub(super) fn with_stored_settings(
     if !arguments.iter().any(|it| it.as_encoded_bytes().starts_with(b"--out")) {
         return Ok(arguments);
     }
-    // A setting that is required is missing at this point. Any other mistake is reported later.
-    let lenient =
-        program.clone().mut_subcommands(|it| it.mut_args(|option| option.required(false)));
-    let Ok(matches) = lenient.try_get_matches_from(&arguments) else { return Ok(arguments) };
+    // A mistake is reported later.
+    let Ok(matches) = program.clone().try_get_matches_from(&arguments) else {
+        return Ok(arguments);
+    };
     let Some((name, given)) = matches.subcommand() else { return Ok(arguments) };
     let mut options = program.find_subcommand(name).into_iter().flat_map(Command::get_arguments);
     let is_given =
@@ -45,11 +52,18 @@ pub(super) fn with_stored_settings(
     if let Ok(Some(dir)) = given.try_get_one::<PathBuf>("out")
         && !options.any(|option| is_setting(option) && is_given(option))
         && let mut requests = stored::requests(name, dir)?
-        && !requests.iter().any(|request| is_default(name, request))
-        && let Some(settings) = requests.pop()
+        && let Some(last) = requests.pop().filter(|last| !is_default(name, last))
     {
-        say(&format!("{} was last asked for: {}", dir.display(), origin::command(name, &settings)));
-        arguments.extend(settings.iter().flat_map(origin::arguments).map(OsString::from));
+        let asked =
+            format!("{} was last asked for: {}", dir.display(), origin::command(name, &last));
+        if requests.iter().any(|request| is_default(name, request)) {
+            say(&format!(
+                "{asked}; but it has been asked for the defaults too, and those are meant now"
+            ));
+        } else {
+            say(&asked);
+            arguments.extend(last.iter().flat_map(origin::arguments).map(OsString::from));
+        }
     }
     Ok(arguments)
 }

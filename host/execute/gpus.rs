@@ -28,6 +28,8 @@ pub(super) fn choose(session: &Session, trial: Trial) -> Result<Vec<Device>> {
         Err(Error::Device(why))
             if session.backend == Backend::Auto && session.devices.is_none() =>
         {
+            let why =
+                if !has_gpu && Installation::is_absent() { "no GPU found".into() } else { why };
             let text = format!("{} ({why})", on_cpu());
             if has_gpu {
                 session.warn(text)

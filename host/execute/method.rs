@@ -28,7 +28,7 @@ pub(crate) trait Method: Settings {
 
     /// Why a job may end with no unit finished, as a sentence.
     fn why_units_are_long(&self) -> String {
-        "At this size the start-up and one unit take longer than that".into()
+        "At this size the start-up and one piece take longer than that".into()
     }
 
     /// One result from finished runs, which should be independent of each other.
@@ -87,6 +87,17 @@ impl<T> Outcome<T> {
 
     pub(crate) fn with_origin(self, origin: Origin) -> Self {
         Self { origin: Some(origin), ..self }
+    }
+
+    pub(crate) fn map<U>(self, change: &impl Fn(T) -> U) -> Outcome<U> {
+        let Self { status, result, origin, keeping } = self;
+        let keeping = match keeping {
+            Keeping::Nothing => Keeping::Nothing,
+            Keeping::This => Keeping::This,
+            Keeping::Other(best) => Keeping::Other(Box::new(best.map(change))),
+            Keeping::Failed(why) => Keeping::Failed(why),
+        };
+        Outcome { status, result: change(result), origin, keeping }
     }
 }
 

@@ -56,7 +56,7 @@ pub(crate) fn run<M: Method>(
     match &store {
         Some(store) if status == Status::Complete => store.sweep(true),
         Some(_) if !has_advanced && status == Status::Stopped => session.warn(format!(
-            "this job has saved nothing new: only finished units of work are stored, and none was \
+            "this job has saved nothing new: only finished pieces of work are stored, and none was \
              finished in its {:.1} s. {}; give each job more time",
             start.elapsed().as_secs_f64(),
             plan.why_units_are_long()

@@ -1,7 +1,8 @@
 //! The result of `catalogue` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped};
+use super::table::Table;
+use super::text::grouped;
 use crate::methods::catalogue::{Catalogue, Kind, Row};
 
 /// The sum of the two, rounded once.
@@ -11,8 +12,27 @@ fn to_15_places(value: f64, rest: f64) -> String {
     format!("{:.15}", units / scale + 0.0)
 }
 
+const LEGEND: [(&str, &str); 3] = [
+    ("copies", "2 for a component with a mirror image; each area is that of one"),
+    ("molecule", "its area with all that is attached to it"),
+    ("parent", "the period of the component that it is attached to"),
+];
+
 impl Present for Catalogue {
     fn table(&self) -> String {
+        let copies: u64 = self.rows.iter().map(|row| u64::from(row.copies)).sum();
+        let area =
+            self.rows.iter().rev().fold(0.0, |sum, row| sum + f64::from(row.copies) * row.area);
+        let area =
+            if 0.0 < area && area < 0.01 { format!("{area:.8e}") } else { format!("{area:.10}") };
+        let (table, copies) = (self.main_table(), grouped(copies));
+        format!(
+            "{table}\n{}with mirror images: {copies} components, area {area}\n",
+            table.legend(&LEGEND)
+        )
+    }
+
+    fn main_table(&self) -> Table {
         let cells = |row: &Row| {
             vec![
                 grouped(row.period),
@@ -27,12 +47,6 @@ impl Present for Catalogue {
             ]
         };
         let headings = ["period", "re", "im", "kind", "copies", "area", "molecule", "parent", "id"];
-        let copies: u64 = self.rows.iter().map(|row| u64::from(row.copies)).sum();
-        let area =
-            self.rows.iter().rev().fold(0.0, |sum, row| sum + f64::from(row.copies) * row.area);
-        let table = Table::new(&headings, self.rows.iter().map(cells));
-        let area =
-            if 0.0 < area && area < 0.01 { format!("{area:.8e}") } else { format!("{area:.10}") };
-        format!("{table}\nwith mirror images: {} components, area {area}\n", grouped(copies))
+        Table::new(&headings, self.rows.iter().map(cells)).with_words_in(&["kind", "id"])
     }
 }

@@ -1,28 +1,32 @@
 //! The result of `components` as a table.
 
 use super::format::Present;
-use super::text::{grouped, plus_minus, rough, scaled, seconds};
-use crate::methods::components::ComponentSum;
+use super::table::Table;
+use super::text::{grouped, missed, plus_minus, rough, scaled, seconds, seeds};
+use crate::methods::components::{ComponentSum, Row};
+
+fn figures(row: &Row) -> Vec<(&'static str, String)> {
+    let mut figures = vec![
+        ("area", plus_minus(row.area, row.ci95)),
+        ("main molecule", plus_minus(row.main_molecule, row.main_molecule_ci95)),
+        ("islands", plus_minus(row.islands, row.islands_ci95)),
+    ];
+    let centroid = row.centroid.zip(row.centroid_ci95);
+    figures.extend(centroid.map(|(re, ci95)| ("centroid", plus_minus(re, ci95))));
+    figures
+}
 
 impl Present for ComponentSum {
     fn table(&self) -> String {
         let Some(row) = self.rows.first() else {
-            return "There is no area until all the units of a round are done.\n".into();
+            return "There is no area until the work is done: every part of it adds to the sum.\n"
+                .into();
         };
-        let pooled: Vec<String> = self.pooled_seeds.iter().map(u64::to_string).collect();
-        let seed =
-            self.seed.map_or(format!("seeds {}", pooled.join(", ")), |it| format!("seed {it}"));
-        let remark = match self.requested_error {
-            Some(error) if row.ci95 > error => format!("This misses the requested {error:e}.\n"),
-            _ => String::new(),
+        let line = |(name, figure)| {
+            format!("{name:15}{figure}{}\n", if name == "area" { "  (95 %)" } else { "" })
         };
-        let centroid = row.centroid.zip(row.centroid_ci95).map_or(String::new(), |(re, ci95)| {
-            format!("centroid       {}\n", plus_minus(re, ci95))
-        });
         format!(
-            "area           {}  (95 %)\n\
-             main molecule  {}\n\
-             islands        {}\n{centroid}\n\
+            "{}\n\
              error budget\n  \
              sampling    {:>8}  {} degrees of freedom\n  \
              truncation  {:>8}  from the finite number of points on an outline\n  \
@@ -30,10 +34,8 @@ impl Present for ComponentSum {
              rounding    {:>8}  for components too small to measure in doubles\n  \
              failures    {:>8}  from {} failed runs of Newton's method\n\n\
              {} components, {} cells\n\
-             {} iterations in {}, {seed}\n{remark}",
-            plus_minus(row.area, row.ci95),
-            plus_minus(row.main_molecule, row.main_molecule_ci95),
-            plus_minus(row.islands, row.islands_ci95),
+             {} iterations in {}, {}\n{}",
+            String::from_iter(figures(row).into_iter().map(line)),
             rough(row.sampling_error),
             grouped(row.degrees_of_freedom as u64),
             rough(row.truncation_error),
@@ -45,6 +47,14 @@ impl Present for ComponentSum {
             scaled(row.cells as f64),
             scaled(row.iterations as f64),
             seconds(row.seconds),
+            seeds(self.seed, &self.pooled_seeds),
+            missed(self.requested_error, row.ci95),
         )
+    }
+
+    fn main_table(&self) -> Table {
+        let rows =
+            self.rows.iter().flat_map(figures).map(|(name, figure)| vec![name.into(), figure]);
+        Table::new(&["quantity", "value, 95 %"], rows).with_words_in(&["quantity"])
     }
 }

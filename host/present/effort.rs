@@ -1,7 +1,10 @@
 //! What each processor has done, under a result's table.
 
-use super::text::{Table, grouped, scaled, seconds};
+use super::table::Table;
+use super::text::{grouped, scaled, seconds};
 use crate::store::{Effort, Labour};
+
+pub(super) const UNITS: (&str, &str) = ("units", "the pieces in which the work is handed out");
 
 impl Effort {
     /// A lone worker has done it all, and needs no table.
@@ -20,9 +23,10 @@ impl Effort {
             ]
         };
         let headings = ["worker", "units", "iterations", "time", "iterations/s"];
+        let table = Table::new(&headings, self.workers.iter().map(cells));
         let workers = match self.workers.len() {
             0 | 1 => String::new(),
-            _ => format!("\n{}", Table::new(&headings, self.workers.iter().map(cells))),
+            _ => format!("\n{table}{}", table.legend(&[UNITS])),
         };
         let cpu_time = self.cpu_seconds.map(|time| format!("CPU time: {}\n", seconds(time)));
         workers + &cpu_time.unwrap_or_default()

@@ -2,9 +2,8 @@
 
 use super::format::Present;
 use super::format::to_csv;
-use super::text::{
-    Table, composition, grouped, plus_minus, rough, scaled, seconds, subject, to_error,
-};
+use super::table::Table;
+use super::text::{composition, grouped, plus_minus, rough, scaled, seconds, subject, to_error};
 use crate::methods::estimate::{Estimate, Row};
 use crate::schedule::{fields, maps::Name};
 use gpu_kernels::{Facts, Map};
@@ -15,7 +14,7 @@ fn usual_error(row: &Row) -> f64 {
 }
 
 /// With no interval, digits stop where a raster usually errs.
-fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
+pub(super) fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
     match ci95 {
         Some(ci95) => plus_minus(value, ci95),
         None => to_error(value, usual_error(row)),
@@ -34,54 +33,42 @@ impl Row {
     }
 }
 
+const LEGEND: [(&str, &str); 4] = [
+    ("remain", "the pixels of all rasters that are undecided at the limit, and count as inside"),
+    ("remain area", "their mean area in one raster"),
+    (
+        "bias",
+        "the area that is expected to escape beyond the limit; the table does not subtract it",
+    ),
+    ("iterated", "the pixels that were not skipped as part of a settled tile"),
+];
+
+impl Estimate {
+    /// Whether what is left at this row's limit would mislead as the area of the set.
+    fn is_biased(&self, row: &Row) -> bool {
+        row.is_biased() || Facts::of(self.map).is_chaotic()
+    }
+
+    pub(super) fn area_heading(&self) -> &'static str {
+        if self.rows.iter().any(|row| self.is_biased(row)) { "area left" } else { "area" }
+    }
+
+    pub(super) fn counts_differ(&self) -> bool {
+        self.rows.windows(2).any(|pair| pair[0].rasters.len() != pair[1].rasters.len())
+    }
+}
+
 impl Present for Estimate {
     fn table(&self) -> String {
         let Some(best) = self.rows.last() else {
-            return format!(
-                "No raster is finished. Seed {}.\n{}",
-                self.seed,
-                subject(self.map, &[])
-            );
-        };
-        let facts = Facts::of(self.map);
-        let is_biased = |row: &Row| row.is_biased() || facts.is_chaotic();
-        let mut headings = vec![
-            "size",
-            "max iter",
-            if self.rows.iter().any(is_biased) { "area left" } else { "area" },
-            "95 %",
-            "remain",
-            "remain area",
-            "bias",
-            "time",
-            "pixels/s",
-            "iterated",
-        ];
-        let counts_differ = self.rows.iter().any(|row| row.rasters.len() != best.rasters.len());
-        headings.extend(counts_differ.then_some("rasters"));
-        let cells = |row: &Row| {
-            let area = with_interval(row.area, row.ci95, row);
-            let mut cells = vec![
-                grouped(row.size),
-                grouped(row.max_iter),
-                area.split(' ').next().unwrap_or_default().to_owned(),
-                rough(row.ci95),
-                grouped(row.remain),
-                rough(row.remain_area),
-                rough(row.bias),
-                seconds(row.elapsed_seconds.unwrap_or(row.seconds)),
-                scaled(row.rate()),
-                format!("{:.1} %", 100.0 * row.iterated_share),
-            ];
-            cells.extend(counts_differ.then(|| grouped(row.rasters.len() as u64)));
-            cells
+            return format!("No raster is finished. Seed {}.\n{}", self.seed, self.caveats());
         };
         let basis = match best.rasters.len() {
             1 => "One raster gives no interval; use --rasters 2 or more. Size".to_owned(),
             count => format!("95 % intervals from {count} rasters of size"),
         };
         let (area, caveat) = match best.extrapolated.zip(best.bias) {
-            _ if !is_biased(best) => (with_interval(best.area, best.ci95, best) + "\n", ""),
+            _ if !self.is_biased(best) => (with_interval(best.area, best.ci95, best) + "\n", ""),
             Some((area, tail)) => {
                 let error = best.extrapolated_ci95.unwrap_or(tail);
                 let parts = composition([best.confirmed_area, best.remain_area, tail], error);
@@ -99,6 +86,43 @@ impl Present for Estimate {
                 "So low a limit gives no estimate of the set, only of what is left; raise --max-iter to 64 or more.\n",
             ),
         };
+        let table = self.main_table();
+        format!(
+            "{table}\n{}\narea       {area}centroid  {}{}\n{basis} {}, seed {}.\n{caveat}{}",
+            table.legend(&LEGEND),
+            with_interval(best.centroid, best.centroid_ci95, best),
+            if Facts::of(self.map).is_mirrored { "" } else { "  (its real part)" },
+            grouped(best.size),
+            self.seed,
+            self.caveats(),
+        )
+    }
+
+    fn main_table(&self) -> Table {
+        let mut headings = vec!["size", "max iter", self.area_heading(), "95 %"];
+        headings.extend(["remain", "remain area", "bias", "time", "pixels/s", "iterated"]);
+        headings.extend(self.counts_differ().then_some("rasters"));
+        let cells = |row: &Row| {
+            let area = with_interval(row.area, row.ci95, row);
+            let mut cells = vec![
+                grouped(row.size),
+                grouped(row.max_iter),
+                area.split(' ').next().unwrap_or_default().to_owned(),
+                rough(row.ci95),
+                grouped(row.remain),
+                rough(row.remain_area),
+                rough(row.bias),
+                seconds(row.elapsed_seconds.unwrap_or(row.seconds)),
+                scaled(row.rate()),
+                format!("{:.1} %", 100.0 * row.iterated_share),
+            ];
+            cells.extend(self.counts_differ().then(|| grouped(row.rasters.len() as u64)));
+            cells
+        };
+        Table::new(&headings, self.rows.iter().map(cells))
+    }
+
+    fn caveats(&self) -> String {
         let cut_off =
             if self.is_cut_off { "Some of what is left lies beyond these rasters.\n" } else { "" };
         let untimed = match self.rows.iter().any(|row| row.elapsed_seconds.is_none()) {
@@ -107,15 +131,7 @@ impl Present for Estimate {
             }
             false => "",
         };
-        format!(
-            "{}\narea       {area}centroid  {}{}\n{basis} {}, seed {}.\n{caveat}{cut_off}{untimed}{}",
-            Table::new(&headings, self.rows.iter().map(cells)),
-            with_interval(best.centroid, best.centroid_ci95, best),
-            if facts.is_mirrored { "" } else { "  (its real part)" },
-            grouped(best.size),
-            self.seed,
-            subject(self.map, &[]),
-        )
+        format!("{cut_off}{untimed}{}", subject(self.map, &[]))
     }
 }
 

@@ -1,5 +1,7 @@
-//! Results as a table, CSV or JSON.
+//! Results in each of the formats.
 
+use super::markup::Markup;
+use super::table::Table;
 use crate::execute::{Origin, Outcome, Status};
 use crate::schedule::{fields, maps::Name};
 use serde::{Deserialize, Serialize};
@@ -13,6 +15,10 @@ pub(crate) enum Format {
     Csv,
     /// One object with a `rows` array, with every digit
     Json,
+    /// The main table alone, rounded as for people
+    Markdown,
+    /// The same as a tabular, for the booktabs package
+    Latex,
 }
 
 /// A result that serialises to an object with a `rows` array.
@@ -20,19 +26,40 @@ pub(crate) trait Present {
     /// The text of `--format table`.
     fn table(&self) -> String;
 
+    /// What goes into a paper.
+    fn main_table(&self) -> Table;
+
+    /// The lines without which the main table would mislead.
+    fn caveats(&self) -> String {
+        String::new()
+    }
+
     fn origin(&self) -> Option<&Origin> {
         None
     }
 }
 
-impl<T: Present> Present for Outcome<T> {
-    fn table(&self) -> String {
-        let caveat = match self.status {
+impl<T> Outcome<T> {
+    fn unfinished(&self) -> &'static str {
+        match self.status {
             Status::Complete => "",
             _ => "The run is not finished: this rests on the work done so far.\n",
-        };
+        }
+    }
+}
+
+impl<T: Present> Present for Outcome<T> {
+    fn table(&self) -> String {
         let effort = self.origin.as_ref().map(|origin| origin.history.effort.table());
-        self.result.table() + caveat + &effort.unwrap_or_default()
+        self.result.table() + self.unfinished() + &effort.unwrap_or_default()
+    }
+
+    fn main_table(&self) -> Table {
+        self.result.main_table()
+    }
+
+    fn caveats(&self) -> String {
+        self.result.caveats() + self.unfinished()
     }
 
     fn origin(&self) -> Option<&Origin> {
@@ -97,6 +124,8 @@ pub(crate) fn to_csv(rows: &[Value]) -> String {
 pub(crate) fn render(format: Format, command: &str, result: &(impl Present + Serialize)) -> String {
     match format {
         Format::Table => result.table(),
+        Format::Markdown => Markup::Markdown.of(&result.main_table(), &result.caveats()),
+        Format::Latex => Markup::Latex.of(&result.main_table(), &result.caveats()),
         Format::Json => format!("{:#}\n", Value::Object(to_object(command, result))),
         Format::Csv => match to_object(command, result).get("rows") {
             Some(Value::Array(rows)) => to_csv(rows),

@@ -4,6 +4,9 @@
 //! and a parameter or a distance may have digits or an exponent that no double has. Every cell is
 //! a number or a fixed phrase, so none needs quoting.
 
+use super::format::Format;
+use super::markup::Markup;
+use super::table::Table;
 use super::text::grouped;
 use crate::engines::point::{Component, MAX_BITS, Shape};
 use crate::methods::point::{CutShort, Parameter, Point, Reason, Verdict};
@@ -15,6 +18,7 @@ const KEYS: [&str; 9] =
     ["re", "im", "verdict", "iterations", "period", "distance", "max_iter", "reason", "advice"];
 const COMPONENT_KEYS: [&str; 7] =
     ["nucleus_re", "nucleus_im", "multiplier_re", "multiplier_im", "kind", "area", "proven"];
+const HEADINGS: [&str; 4] = ["re", "im", "distance ≥", "verdict"];
 const AREA_DIGITS: usize = 10;
 /// The digits of a distance in CSV and JSON, and in a table.
 const ALL_DIGITS: usize = 15;
@@ -113,11 +117,11 @@ impl Keys {
         cells.into_iter().chain(line).chain(of_component.into_iter().flatten())
     }
 
-    pub(crate) fn csv_heading(self) -> String {
+    fn csv_heading(self) -> String {
         Vec::from_iter(self.names()).join(",") + "\n"
     }
 
-    pub(crate) fn csv_row(self, c: &Parameter, point: &Point, line: u64) -> String {
+    fn csv_row(self, c: &Parameter, point: &Point, line: u64) -> String {
         let mut row = String::new();
         for cell in self.cells(c, point, line) {
             row += match &cell {
@@ -132,7 +136,7 @@ impl Keys {
     }
 
     /// An object on a line of its own, without the comma between two of them.
-    pub(crate) fn json_row(self, c: &Parameter, point: &Point, line: u64) -> String {
+    fn json_row(self, c: &Parameter, point: &Point, line: u64) -> String {
         let mut row = String::from("\n    {");
         for (key, cell) in self.names().zip(self.cells(c, point, line)) {
             row.extend(["\"", key, "\": "]);
@@ -148,12 +152,10 @@ impl Keys {
     }
 }
 
-pub(crate) fn json_opening() -> String {
+fn json_opening() -> String {
     let version = env!("CARGO_PKG_VERSION");
     format!("{{\n  \"command\": \"point\",\n  \"version\": \"{version}\",\n  \"rows\": [")
 }
-
-pub(crate) const JSON_CLOSING: &str = "\n  ]\n}\n";
 
 /// The verdict with all that is known of it, in words.
 fn sentence(point: &Point) -> String {
@@ -220,28 +222,65 @@ pub(crate) fn description(c: &Parameter, point: &Point, with_component: bool) ->
     facts.into_iter().map(|(name, fact)| format!("{name:width$}{fact}\n")).collect()
 }
 
-/// The table of a list, whose columns must be laid out before its rows are known.
-pub(crate) struct Columns {
+/// Points in any format. Its columns are laid out before its rows are known.
+pub(crate) struct Listing {
+    format: Format,
+    keys: Keys,
     /// The characters in the longest real and the longest imaginary part.
-    pub(crate) widths: [usize; 2],
+    widths: [usize; 2],
+    /// The headings, with no rows.
+    table: Table,
 }
 
-impl Columns {
+impl Listing {
+    pub(crate) fn new(format: Format, keys: Keys, widths: [usize; 2]) -> Self {
+        let table = Table::new(&HEADINGS, []).with_words_in(&["verdict"]);
+        Self { format, keys, widths, table }
+    }
+
     fn line(&self, [re, im, distance, verdict]: [&str; 4]) -> String {
         // One very long number must not push all the other rows off the screen.
         let [left, right] = self.widths.map(|width| width.clamp(2, 40));
         format!("{re:>left$}  {im:>right$}  {distance:>10}  {verdict}\n")
     }
 
-    pub(crate) fn heading(&self) -> String {
-        self.line(["re", "im", "distance ≥", "verdict"])
+    pub(crate) fn opening(&self) -> String {
+        match self.format {
+            Format::Table => self.line(HEADINGS),
+            Format::Csv => self.keys.csv_heading(),
+            Format::Json => json_opening(),
+            Format::Markdown => Markup::Markdown.opening(&self.table),
+            Format::Latex => Markup::Latex.opening(&self.table),
+        }
     }
 
-    pub(crate) fn row(&self, c: &Parameter, point: &Point) -> String {
-        let distance = point.clearance.map_or("-".into(), |bound| bound.truncated(FEW_DIGITS));
-        let facts = point.component.iter().flat_map(|component| component_facts(component));
-        let verdict =
-            facts.fold(sentence(point), |text, (name, fact)| format!("{text}; {name}: {fact}"));
-        self.line([&c.0.re.to_string(), &c.0.im.to_string(), &distance, &verdict])
+    pub(crate) fn row(&self, c: &Parameter, point: &Point, line: u64) -> String {
+        match self.format {
+            Format::Table => self.line(for_people(c, point).each_ref().map(String::as_str)),
+            Format::Csv => self.keys.csv_row(c, point, line),
+            Format::Json => self.keys.json_row(c, point, line),
+            Format::Markdown => Markup::Markdown.row(&self.table, &for_people(c, point)),
+            Format::Latex => Markup::Latex.row(&self.table, &for_people(c, point)),
+        }
     }
+
+    pub(crate) fn between_rows(&self) -> &'static str {
+        if self.format == Format::Json { "," } else { "" }
+    }
+
+    pub(crate) fn closing(&self) -> &'static str {
+        match self.format {
+            Format::Json => "\n  ]\n}\n",
+            Format::Latex => Markup::Latex.closing(),
+            Format::Table | Format::Csv | Format::Markdown => "",
+        }
+    }
+}
+
+fn for_people(c: &Parameter, point: &Point) -> [String; 4] {
+    let distance = point.clearance.map_or("-".into(), |bound| bound.truncated(FEW_DIGITS));
+    let facts = point.component.iter().flat_map(|component| component_facts(component));
+    let verdict =
+        facts.fold(sentence(point), |text, (name, fact)| format!("{text}; {name}: {fact}"));
+    [c.0.re.to_string(), c.0.im.to_string(), distance, verdict]
 }

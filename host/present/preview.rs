@@ -1,12 +1,29 @@
 //! A dry run as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, percent, rough, seconds, subject};
+use super::table::Table;
+use super::text::{grouped, percent, rough, seconds, subject};
 use crate::execute::{Preview, PreviewRow};
 use serde_json::Value;
 
 impl Present for Preview {
     fn table(&self) -> String {
+        let who =
+            if self.shard == "0/1" { "The run".into() } else { format!("Shard {}", self.shard) };
+        let stored = match self.done {
+            0.0 => String::new(),
+            done => format!(" has {} stored, and", percent(done)),
+        };
+        format!(
+            "{}\n{who}{stored} would take about {} on {}.\n{}",
+            self.main_table(),
+            seconds(self.expected_seconds),
+            self.hardware.join(", "),
+            self.caveats()
+        )
+    }
+
+    fn main_table(&self) -> Table {
         let labels = |row: &PreviewRow| {
             Vec::from_iter(
                 row.label.clone().into_iter().filter(|(name, _)| name != "points_requested"),
@@ -27,19 +44,11 @@ impl Present for Preview {
             cells.push(format!("{} MB", grouped(row.memory_bytes.div_ceil(1_000_000))));
             cells
         };
-        let headings = names.chain(expected.map(String::from)).collect();
-        let table = Table { headings, rows: self.rows.iter().map(cells).collect() };
-        let who =
-            if self.shard == "0/1" { "The run".into() } else { format!("Shard {}", self.shard) };
-        let stored = match self.done {
-            0.0 => String::new(),
-            done => format!(" has {} stored, and", percent(done)),
-        };
-        format!(
-            "{table}\n{who}{stored} would take about {} on {}.\n{}This was a dry run: nothing was written.\n",
-            seconds(self.expected_seconds),
-            self.hardware.join(", "),
-            subject(self.map, &[])
-        )
+        let headings = Vec::from_iter(names.chain(expected.map(String::from)));
+        Table::new(&headings, self.rows.iter().map(cells)).with_words_in(&["method"])
+    }
+
+    fn caveats(&self) -> String {
+        subject(self.map, &[]) + "This was a dry run: nothing was written.\n"
     }
 }

@@ -1,23 +1,22 @@
 //! The result of `refine` as a table.
 
 use super::format::Present;
-use super::text::{IN_A_REGION, composition, grouped, plus_minus, rough, scaled, seconds, subject};
-use crate::methods::refine::Refinement;
+use super::table::Table;
+use super::text::{
+    IN_A_REGION, composition, grouped, missed, plus_minus, rough, scaled, seconds, seeds, subject,
+};
+use crate::methods::refine::{Refinement, Row};
 use crate::methods::regions::Measurand;
 use gpu_kernels::Facts;
 
 impl Present for Refinement {
     fn table(&self) -> String {
         let Some(row) = self.rows.first() else {
-            return format!("The pilot is not finished.\n{}", subject(self.map, &self.regions));
+            return format!("The pilot is not finished.\n{}", self.caveats());
         };
-        let pooled: Vec<String> = self.pooled_seeds.iter().map(u64::to_string).collect();
-        let seed =
-            self.seed.map_or(format!("seeds {}", pooled.join(", ")), |it| format!("seed {it}"));
-        let remark = match self.requested_error {
-            _ if row.from_pilot => "These are the pilot's figures.\n".to_owned(),
-            Some(error) if row.ci95 > error => format!("This misses the requested {error:e}.\n"),
-            _ => String::new(),
+        let remark = match row.from_pilot {
+            true => String::new(),
+            false => missed(self.requested_error, row.ci95),
         };
         let is_whole = Measurand { map: self.map, regions: &self.regions }.is_whole();
         let (fate, region) = match is_whole {
@@ -34,8 +33,8 @@ impl Present for Refinement {
              sampling   {:>8}  {} degrees of freedom\n  \
              tail       {:>8}  {} {fate}, and is subtracted\n  \
              undecided  {:>8}  {} was open at the limit\n\n\
-             {} points, limit {}, thinning from {}\n\
-             {} iterations in {}, {seed}\n{}{region}{remark}",
+             {} points, limit {}; from step {} on, a weighted sample of the orbits stands for all\n\
+             {} iterations in {}, {}\n{}{region}{remark}",
             plus_minus(row.area, row.ci95),
             rough(row.sampling_error),
             grouped(row.degrees_of_freedom as u64),
@@ -48,7 +47,28 @@ impl Present for Refinement {
             grouped(row.thin_from),
             scaled(row.iterations as f64),
             seconds(row.seconds),
-            subject(self.map, &self.regions),
+            seeds(self.seed, &self.pooled_seeds),
+            self.caveats(),
         )
+    }
+
+    fn main_table(&self) -> Table {
+        let cells = |row: &Row| {
+            let work =
+                [scaled(row.points as f64), grouped(row.max_iter), scaled(row.iterations as f64)];
+            [plus_minus(row.area, row.ci95)]
+                .into_iter()
+                .chain(work)
+                .chain([seconds(row.seconds)])
+                .collect()
+        };
+        let headings = ["area, 95 %", "points", "max iter", "iterations", "time"];
+        Table::new(&headings, self.rows.iter().map(cells))
+    }
+
+    fn caveats(&self) -> String {
+        let is_pilot = self.rows.iter().any(|row| row.from_pilot);
+        subject(self.map, &self.regions)
+            + if is_pilot { "These are the pilot's figures.\n" } else { "" }
     }
 }

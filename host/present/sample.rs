@@ -1,12 +1,18 @@
 //! The result of `sample` as a table.
 
 use super::format::Present;
-use super::text::{
-    IN_A_REGION, Table, boxes, grouped, plus_minus, rough, seconds, subject, to_error,
-};
+use super::table::Table;
+use super::text::{IN_A_REGION, boxes, grouped, plus_minus, rough, seconds, subject, to_error};
 use crate::methods::regions::Measurand;
 use crate::methods::sample::{Comparison, Design, Row};
 use gpu_kernels::Facts;
+
+const LEGEND: [(&str, &str); 4] = [
+    ("std dev", "the standard deviation of one repeat"),
+    ("binomial", "what that would be for independent points"),
+    ("variance ratio", "the square of the one over the other; the lower, the better the design"),
+    ("f32 − f64", "the area in single precision less that in double, on the same points"),
+];
 
 /// With one repeat, digits stop at the binomial error.
 fn with_interval(value: f64, ci95: Option<f64>, row: &Row) -> String {
@@ -20,7 +26,7 @@ fn of_set(area: f64, row: &Row) -> String {
 }
 
 /// What the columns of areas are.
-fn legend(measurand: Measurand, row: &Row) -> String {
+fn about_areas(measurand: Measurand, row: &Row) -> String {
     let area = match (row.extrapolated, measurand.is_whole()) {
         (None, _) => "So low a limit gives no estimate of the set; raise --max-iter to 64 or more.",
         (_, true) => {
@@ -58,18 +64,45 @@ fn by_limit(rows: &[Row], is_chaotic: bool) -> Table {
     }));
     lines.push(line("its 95 %".into(), &|row| Some(rough(row.extrapolated_ci95))));
     lines.push(line("Albillo's factor".into(), &|row| Some(format!("{:.4}", row.albillo_factor?))));
-    Table { headings: line("limit".into(), &|row| Some(row.method.to_string())), rows: lines }
+    Table::new(&line("limit".into(), &|row| Some(row.method.to_string())), lines)
 }
 
 impl Present for Comparison {
     fn table(&self) -> String {
         let Some(first) = self.rows.first() else {
-            return format!(
-                "No repeat is finished. Seed {}.\n{}",
-                self.seed,
-                subject(self.map, &self.regions)
-            );
+            return format!("No repeat is finished. Seed {}.\n{}", self.seed, self.caveats());
         };
+        let designs = self.main_table();
+        let most = self.rows[self.rows.len() - 1].points_requested;
+        let largest = self.rows.partition_point(|row| row.points_requested < most);
+        let mut text = format!(
+            "{designs}\n{}{}\n{}Albillo's factor: the area left at step 1,024 over that at 256, by which he scales a cheap count\n",
+            if largest > 0 { "With the most points:\n" } else { "" },
+            by_limit(&self.rows[largest..], Facts::of(self.map).is_chaotic()),
+            designs.legend(&LEGEND),
+        );
+        for row in self.rows[largest..].iter().filter(|row| row.points != most) {
+            let why = match row.method {
+                Design::Sobol => "it needs a power of two",
+                Design::Grid | Design::Orthogonal => "it needs a square",
+                _ => "each region takes a whole number",
+            };
+            let (used, asked) = (grouped(row.points), grouped(most));
+            text += &format!("{} used {used} points, not {asked}: {why}.\n", row.method);
+        }
+        text += &about_areas(Measurand { map: self.map, regions: &self.regions }, first);
+        text += &self.caveats();
+        let basis = match first.repeats {
+            1 => "One repeat gives no interval; use --repeats 2 or more".to_owned(),
+            repeats => format!(
+                "Intervals are from the spread of {repeats} repeats, and wider for few hits or a tie"
+            ),
+        };
+        format!("{text}{basis}. Time {}, seed {}.\n", seconds(self.seconds), self.seed)
+    }
+
+    fn main_table(&self) -> Table {
+        let Some(first) = self.rows.first() else { return Table::new(&["method", "points"], []) };
         let (left, mut headings) =
             (format!("left at step {}", grouped(first.max_iter)), vec!["method", "points"]);
         headings.extend(first.extrapolated.map(|_| "area, 95 %"));
@@ -88,31 +121,10 @@ impl Present for Comparison {
             cells.extend(row.f32_bias.map(bias));
             cells
         };
-        let most = self.rows[self.rows.len() - 1].points_requested;
-        let largest = self.rows.partition_point(|row| row.points_requested < most);
-        let mut text = format!(
-            "{}\n{}{}\n",
-            Table::new(&headings, self.rows.iter().map(cells)),
-            if largest > 0 { "With the most points:\n" } else { "" },
-            by_limit(&self.rows[largest..], Facts::of(self.map).is_chaotic())
-        );
-        for row in self.rows[largest..].iter().filter(|row| row.points != most) {
-            let why = match row.method {
-                Design::Sobol => "it needs a power of two",
-                Design::Grid | Design::Orthogonal => "it needs a square",
-                _ => "each region takes a whole number",
-            };
-            let (used, asked) = (grouped(row.points), grouped(most));
-            text += &format!("{} used {used} points, not {asked}: {why}.\n", row.method);
-        }
-        text += &legend(Measurand { map: self.map, regions: &self.regions }, first);
-        text += &subject(self.map, &self.regions);
-        let basis = match first.repeats {
-            1 => "One repeat gives no interval; use --repeats 2 or more".to_owned(),
-            repeats => format!(
-                "Intervals are from the spread of {repeats} repeats, and wider for few hits or a tie"
-            ),
-        };
-        format!("{text}{basis}. Time {}, seed {}.\n", seconds(self.seconds), self.seed)
+        Table::new(&headings, self.rows.iter().map(cells)).with_words_in(&["method"])
+    }
+
+    fn caveats(&self) -> String {
+        subject(self.map, &self.regions)
     }
 }

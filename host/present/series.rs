@@ -1,8 +1,9 @@
 //! The result of `series` as a table.
 
 use super::format::Present;
-use super::text::{Table, grouped, rough, seconds};
-use crate::methods::series::Report;
+use super::table::Table;
+use super::text::{grouped, rough, seconds};
+use crate::methods::series::{Report, Row};
 
 /// b₀, b₁ and so on, a line each.
 pub(crate) fn coefficients_csv(coefficients: &[f64]) -> impl Iterator<Item = String> {
@@ -12,16 +13,23 @@ pub(crate) fn coefficients_csv(coefficients: &[f64]) -> impl Iterator<Item = Str
 
 impl Present for Report {
     fn table(&self) -> String {
-        let rows = self
-            .rows
-            .iter()
-            .map(|row| vec![grouped(row.terms), format!("{:.12}", row.upper), rough(row.rounding)]);
         format!(
-            "{}\nThese bounds are subject to rounding, which is measured against a second computation.\n\
-             The two differ by at most {} in any coefficient.\nTime: {}\n",
-            Table::new(&["terms", "upper", "rounding"], rows),
+            "{}\n{}The two differ by at most {} in any coefficient.\nTime: {}\n",
+            self.main_table(),
+            self.caveats(),
             rough(self.coefficient_rounding),
             seconds(self.seconds)
         )
+    }
+
+    fn main_table(&self) -> Table {
+        let cells =
+            |row: &Row| vec![grouped(row.terms), format!("{:.12}", row.upper), rough(row.rounding)];
+        Table::new(&["terms", "upper", "rounding"], self.rows.iter().map(cells))
+    }
+
+    fn caveats(&self) -> String {
+        "These bounds are subject to rounding, which is measured against a second computation.\n"
+            .into()
     }
 }

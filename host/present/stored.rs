@@ -1,8 +1,10 @@
 //! The results of `merge`, `status` and `verify` as tables.
 
+use super::effort::UNITS;
 use super::format::Present;
 use super::report::Reported;
-use super::text::{Table, percent, seconds, subject, to_error};
+use super::table::Table;
+use super::text::{percent, seconds, subject, to_error};
 use crate::execute::Origin;
 use crate::methods::stored::{
     AnyResult, CheckedRecord, Progress, ShardProgress, ShardState, Verification,
@@ -27,6 +29,14 @@ impl Present for AnyResult {
     fn table(&self) -> String {
         self.inner().table()
     }
+
+    fn main_table(&self) -> Table {
+        self.inner().main_table()
+    }
+
+    fn caveats(&self) -> String {
+        self.inner().caveats()
+    }
 }
 
 impl Progress {
@@ -49,6 +59,17 @@ impl Progress {
 
 impl Present for Progress {
     fn table(&self) -> String {
+        let result = match self.is_result_finished && self.done < 1.0 {
+            true => format!(
+                "An earlier command has finished with this:\n{}",
+                self.outcome.result.table()
+            ),
+            false => self.outcome.table(),
+        };
+        format!("{}\n\n{}\n{result}", self.headline(), self.main_table())
+    }
+
+    fn main_table(&self) -> Table {
         let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".into());
         let rate = |each_second: f64| {
             let units = [(1.0, "s"), (60.0, "min"), (3600.0, "h")];
@@ -72,15 +93,7 @@ impl Present for Progress {
             ]
         };
         let headings = ["shard", "done", "time", "left", "rate", "state", "saved"];
-        let shards = Table::new(&headings, self.shards.iter().map(cells));
-        let result = match self.is_result_finished && self.done < 1.0 {
-            true => format!(
-                "An earlier command has finished with this:\n{}",
-                self.outcome.result.table()
-            ),
-            false => self.outcome.table(),
-        };
-        format!("{}\n\n{shards}\n{result}", self.headline())
+        Table::new(&headings, self.shards.iter().map(cells)).with_words_in(&["state"])
     }
 
     fn origin(&self) -> Option<&Origin> {
@@ -90,21 +103,31 @@ impl Present for Progress {
 
 impl Present for Verification {
     fn table(&self) -> String {
-        let cells = |row: &CheckedRecord| {
-            let verdict = if row.agrees { "agrees" } else { "DIFFERS" };
-            vec![row.group.clone(), row.part.to_string(), row.units.to_string(), verdict.into()]
-        };
-        let table = Table::new(&["group", "part", "units", "result"], self.rows.iter().map(cells));
+        let table = self.main_table();
+        let table = format!("{table}\n{}", table.legend(&[UNITS]));
         let agreeing = self.rows.iter().filter(|row| row.agrees).count();
         let (checked, sampled) = (self.rows.len(), self.sampled);
         let verdict = match (checked, sampled - checked) {
             (0, 0) => "The run has no finished records to check.".into(),
             (0, _) => format!("Stopped before any of {sampled} records was checked."),
-            (_, 0) => format!("{table}\n{agreeing} of {checked} records agree."),
+            (_, 0) => format!("{table}{agreeing} of {checked} records agree."),
             (_, left) => format!(
-                "{table}\n{agreeing} of {checked} records agree; stopped with {left} more unchecked."
+                "{table}{agreeing} of {checked} records agree; stopped with {left} more unchecked."
             ),
         };
-        format!("{verdict} Seed {}.\n{}", self.seed, subject(self.map, &[]))
+        format!("{verdict} Seed {}.\n{}", self.seed, self.caveats())
+    }
+
+    fn main_table(&self) -> Table {
+        let cells = |row: &CheckedRecord| {
+            let verdict = if row.agrees { "agrees" } else { "DIFFERS" };
+            vec![row.group.clone(), row.part.to_string(), row.units.to_string(), verdict.into()]
+        };
+        Table::new(&["group", "part", "units", "result"], self.rows.iter().map(cells))
+            .with_words_in(&["group", "result"])
+    }
+
+    fn caveats(&self) -> String {
+        subject(self.map, &[])
     }
 }

@@ -1,4 +1,4 @@
-//! Numbers and tables for people.
+//! Numbers and phrases for people.
 
 use crate::Map;
 use crate::methods::regions::Measurand;
@@ -6,38 +6,6 @@ use std::time::Duration;
 
 pub(crate) const IN_A_REGION: &str = "In a region any point that is open at the limit may escape later, or \
                                       none, and the interval spans both.";
-
-/// Rows of cells under headings.
-pub(crate) struct Table {
-    pub headings: Vec<String>,
-    pub rows: Vec<Vec<String>>,
-}
-
-impl Table {
-    pub fn new(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Self {
-            headings: headings.iter().map(|&heading| heading.to_owned()).collect(),
-            rows: rows.into_iter().collect(),
-        }
-    }
-}
-
-impl std::fmt::Display for Table {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let lines = || [&self.headings].into_iter().chain(&self.rows);
-        let width = |column: usize| {
-            let cells = lines().filter_map(|line| line.get(column));
-            cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
-        };
-        let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
-        for line in lines() {
-            let pad = |(cell, &width): (&String, &usize)| format!("{cell:>width$}");
-            let cells: Vec<String> = line.iter().zip(&widths).map(pad).collect();
-            writeln!(f, "{}", cells.join("  ").trim_end())?;
-        }
-        Ok(())
-    }
-}
 
 /// 1234567 as "1,234,567".
 pub(crate) fn grouped(count: impl Into<u128>) -> String {
@@ -124,12 +92,25 @@ pub(crate) fn span(time: Duration) -> String {
     }
 }
 
-/// A line that names the set of a result, and its regions unless they hold all of it.
+/// A line that names the set of a result and its regions, unless it is all of the Mandelbrot set.
 pub(crate) fn subject(map: Map, regions: &[[f64; 4]]) -> String {
-    match (Measurand { map, regions }).is_whole() {
-        true => format!("This is {map}.\n"),
-        false => format!("This is the area within {}, of {map}.\n", boxes(regions)),
+    match (map, Measurand { map, regions }.is_whole()) {
+        (Map::MANDELBROT, true) => String::new(),
+        (_, true) => format!("This is {map}.\n"),
+        (_, false) => format!("This is the area within {}, of {map}.\n", boxes(regions)),
     }
+}
+
+/// A line if the interval is wider than was asked for.
+pub(crate) fn missed(requested: Option<f64>, ci95: f64) -> String {
+    let missed = requested.filter(|&error| ci95 > error);
+    missed.map_or(String::new(), |error| format!("This misses the requested {error:e}.\n"))
+}
+
+/// "seed 7", or the seeds of the runs that were pooled.
+pub(crate) fn seeds(seed: Option<u64>, pooled: &[u64]) -> String {
+    let pooled = Vec::from_iter(pooled.iter().map(u64::to_string)).join(", ");
+    seed.map_or(format!("seeds {pooled}"), |seed| format!("seed {seed}"))
 }
 
 /// A set's name as a part of a file's: "burning-ship", or "multibrot-3".

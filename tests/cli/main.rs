@@ -20,6 +20,7 @@ mod maps_gpu;
 mod maps_stored;
 mod old_runs;
 mod open_at_limit;
+mod papers;
 mod pictures;
 mod planning;
 mod point;

@@ -6,7 +6,8 @@ use crate::engines::pixels::trial;
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::hardware::cuda::{Device, Installation, bare_rate};
-use crate::present::text::{Table, grouped, scaled};
+use crate::present::table::Table;
+use crate::present::text::{grouped, scaled};
 use serde::Serialize;
 use std::time::Duration;
 
@@ -68,10 +69,12 @@ pub(super) fn run(format: Format) -> Result<Exit> {
 
 impl Present for Listing {
     fn table(&self) -> String {
-        let mut text = format!("CPU: {}\n", self.cpu);
-        let Some(version) = &self.cuda_version else {
-            return text + &format!("No GPU: {}\n", self.problem.as_deref().unwrap_or_default());
-        };
+        let driver = |version| format!("Driver: CUDA {version}\n\n");
+        let driver = self.cuda_version.as_ref().map(driver).unwrap_or_default();
+        format!("CPU: {}\n{driver}{}{}", self.cpu, self.main_table(), self.caveats())
+    }
+
+    fn main_table(&self) -> Table {
         let cells = |row: &Row| {
             vec![
                 row.device.to_string(),
@@ -94,17 +97,18 @@ impl Present for Listing {
             "test",
             "iterations/s",
         ];
-        text += &format!(
-            "Driver: CUDA {version}\n\n{}",
-            Table::new(&headings, self.rows.iter().map(cells))
-        );
-        for row in &self.rows {
-            text.extend(
-                row.problem
-                    .iter()
-                    .map(|problem| format!("GPU {} cannot be used: {problem}\n", row.device)),
-            );
-        }
-        text
+        Table::new(&headings, self.rows.iter().map(cells)).with_words_in(&[
+            "name",
+            "PCI address",
+            "test",
+        ])
+    }
+
+    fn caveats(&self) -> String {
+        let of_row = |row: &Row| {
+            Some(format!("GPU {} cannot be used: {}\n", row.device, row.problem.as_ref()?))
+        };
+        let of_all = self.problem.iter().map(|problem| format!("No GPU: {problem}\n"));
+        of_all.chain(self.rows.iter().filter_map(of_row)).collect()
     }
 }

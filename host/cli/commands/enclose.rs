@@ -7,11 +7,13 @@ use crate::error::Result;
 use crate::execute::preview;
 use crate::methods::enclose::{self, Config};
 
+const USUAL_WIDTH: f64 = 1e-4;
+
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// How far apart the bounds may be, from 2e-6 to 1; 1e-4 takes seconds
+    /// How far apart the bounds may be, from 2e-6 to 1 [default: 1e-4, which takes seconds]
     #[arg(long, value_name = "W", value_parser = parse::real, allow_hyphen_values = true)]
-    width: f64,
+    width: Option<f64>,
     /// The most probability that a bound is wrong, from 1e-18 to 0.5
     #[arg(long, value_name = "R", default_value = "1e-15", value_parser = parse::real, allow_hyphen_values = true)]
     risk: f64,
@@ -25,7 +27,11 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
-        let config = Config { width: self.width, risk: self.risk, seed: self.seed.seed };
+        let width = match self.width {
+            Some(width) => width,
+            None => self.store.usual_or_stored("enclose", "width", USUAL_WIDTH)?,
+        };
+        let config = Config { width, risk: self.risk, seed: self.seed.seed };
         if self.store.dry_run {
             return self
                 .store

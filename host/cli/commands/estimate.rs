@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::estimate::{self, Config, Estimate};
 use crate::execute::preview;
 use crate::execute::session::Session;
-use crate::present::{estimate::undecided_csv, text::grouped};
+use crate::present::{compared::Compared, estimate::undecided_csv, text::grouped};
 use crate::store::replace_file;
 use std::path::{Path, PathBuf};
 
@@ -33,6 +33,9 @@ pub(crate) struct Arguments {
     /// Write the undecided pixels to this CSV file, for `point` to examine
     #[arg(long, value_name = "FILE")]
     undecided: Option<PathBuf>,
+    /// Set each row beside that of Förstemann (2016), with the speed-up
+    #[arg(long, help_heading = "Output")]
+    compare: bool,
     #[command(flatten)]
     hardware: HardwareOptions,
     #[command(flatten)]
@@ -53,6 +56,9 @@ impl Arguments {
             skip: !self.no_skip,
             seed: self.seed.seed,
         };
+        if self.compare {
+            Compared::check(config.map)?;
+        }
         let list = self.undecided.as_deref();
         list.map_or(Ok(()), |path| self.store.check_side_file(path))?;
         if self.store.dry_run {
@@ -61,11 +67,17 @@ impl Arguments {
                 .preview("estimate", self.hardware, format, |it| preview(&config, it));
         }
         let mut listed = Ok(());
-        let exit = self.store.run("estimate", self.hardware, format, |session| {
+        let mut count = |session: &Session| {
             let outcome = estimate::run(&config, session)?;
             listed = list.map_or(Ok(()), |path| write_undecided(path, &outcome.result, session));
             Ok(outcome)
-        })?;
+        };
+        let exit = match self.compare {
+            true => self
+                .store
+                .run("estimate", self.hardware, format, |it| Ok(count(it)?.map(&Compared))),
+            false => self.store.run("estimate", self.hardware, format, count),
+        }?;
         listed.map(|()| exit)
     }
 }

@@ -87,7 +87,7 @@ impl Command {
             Self::Verify(arguments) => arguments.run(format),
             Self::Devices => devices::run(format),
             Self::Render(arguments) => arguments.run(format),
-            Self::Report(arguments) => arguments.run(),
+            Self::Report(arguments) => arguments.run(format),
             Self::Bench(arguments) => arguments.run(format),
             Self::Manual => completions::manual(),
             Self::Completions(arguments) => arguments.run(),

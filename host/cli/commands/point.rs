@@ -57,9 +57,9 @@ impl Arguments {
         let keys = present::Keys { with_line: false, with_component: self.component };
         let text = match format {
             Format::Table => present::description(&c, &point, self.component),
-            Format::Csv => keys.csv_heading() + &keys.csv_row(&c, &point, 0),
-            Format::Json => {
-                present::json_opening() + &keys.json_row(&c, &point, 0) + present::JSON_CLOSING
+            _ => {
+                let listing = present::Listing::new(format, keys, [0; 2]);
+                listing.opening() + &listing.row(&c, &point, 0) + listing.closing()
             }
         };
         print_bytes(text.as_bytes())?;
@@ -105,29 +105,22 @@ fn read(path: &Path, chosen: Option<&Chosen>) -> Result<List> {
 /// Prints the rows as they come, so that a stopped run keeps those that are done.
 fn print_list(list: List, question: Question, session: &Session, format: Format) -> Result<Exit> {
     let write = |text: String| print_part(text.as_bytes());
-    let (columns, points, mut done) = (present::Columns { widths: list.widths }, list.points, 0);
     let keys = present::Keys { with_line: true, with_component: question.with_component };
-    let _ = write(match format {
-        Format::Table => columns.heading(),
-        Format::Csv => keys.csv_heading(),
-        Format::Json => present::json_opening(),
-    })?;
-    let show = |Row { line, c, point }| match format {
-        Format::Table => columns.row(&c, &point),
-        Format::Csv => keys.csv_row(&c, &point, line),
-        Format::Json => keys.json_row(&c, &point, line),
-    };
+    let (listing, points, mut done) =
+        (present::Listing::new(format, keys, list.widths), list.points, 0);
+    let _ = write(listing.opening())?;
+    let show = |Row { line, c, point }| listing.row(&c, &point, line);
     let status = list.examine(question, session, show, |rows| {
         let mut text = String::new();
         for row in rows {
-            text += if format == Format::Json && done > 0 { "," } else { "" };
+            text += if done > 0 { listing.between_rows() } else { "" };
             text += row;
             done += 1_u64;
         }
         write(text)
     })?;
-    if format == Format::Json {
-        let _ = write(present::JSON_CLOSING.into())?;
+    if !listing.closing().is_empty() {
+        let _ = write(listing.closing().into())?;
     }
     if status == Status::Complete {
         return Ok(Exit::Done);

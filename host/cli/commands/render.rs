@@ -8,7 +8,7 @@ use crate::cli::progress::{Reporter, say};
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
-use crate::present::picture::{Picture, Style};
+use crate::present::picture::{Picture, Style, Written};
 use crate::present::text::slug;
 use crate::store::replace_file;
 use gpu_kernels::Facts;
@@ -127,8 +127,9 @@ impl Arguments {
             out.display(),
             if self.key { ", with the key under it" } else { "" }
         ));
-        if self.style == Style::Periods {
-            output::print(format, "render", &key)?;
+        match self.style {
+            Style::Periods => output::print(format, "render", &key)?,
+            _ => output::print(format, "render", &Written::new(&picture, &out))?,
         }
         Ok(Exit::Done)
     }

@@ -2,11 +2,11 @@
 
 use crate::cli::Exit;
 use crate::cli::options::warnings_only;
-use crate::cli::output::{check_not_of_a_run, warn_of_extension};
+use crate::cli::output::{self, Format, check_not_of_a_run, warn_of_extension};
 use crate::cli::progress::say;
 use crate::error::{Error, Result};
 use crate::methods::{bench, series, stored};
-use crate::present::report::{Run, by_set, page};
+use crate::present::report::{Report, Run, page};
 use crate::schedule::method_in;
 use crate::store::replace_file;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ pub(crate) struct Arguments {
     /// The page to write
     #[arg(long, value_name = "FILE", default_value = "report.html")]
     out: PathBuf,
-    /// Also save each plot as an SVG file in this directory
+    /// Also save each plot in this directory, as SVG, and its data as CSV
     #[arg(long, value_name = "DIR")]
     svg: Option<PathBuf>,
 }
@@ -50,7 +50,7 @@ fn read(dirs: &[PathBuf]) -> Result<Run> {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, format: Format) -> Result<Exit> {
         check_not_of_a_run(&self.out, None)?;
         warn_of_extension(&self.out, "html");
         let (single, others): (Vec<_>, Vec<_>) = self
@@ -60,15 +60,16 @@ impl Arguments {
         let mut runs = stored::by_sitting(&others)?;
         runs.extend(single.into_iter().map(|dir| vec![dir]));
         let mut runs: Vec<Run> = runs.iter().map(|dirs| read(dirs)).collect::<Result<_>>()?;
-        let sets = by_set(&mut runs);
+        let report = Report::new(&mut runs);
         if let Some(dir) = &self.svg {
             std::fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
-            for figure in sets.iter().flat_map(|set| &set.figures) {
-                replace_file(&dir.join(&figure.file), figure.svg.as_bytes())?;
+            for figure in report.figures() {
+                replace_file(&dir.join(figure.file("svg")), figure.svg().as_bytes())?;
+                replace_file(&dir.join(figure.file("csv")), figure.csv().as_bytes())?;
             }
         }
-        replace_file(&self.out, page(&sets).as_bytes())?;
+        replace_file(&self.out, page(&report).as_bytes())?;
         say(&format!("wrote {}", self.out.display()));
-        Ok(Exit::Done)
+        output::print(format, "report", &report).map(|()| Exit::Done)
     }
 }

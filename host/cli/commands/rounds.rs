@@ -1,18 +1,21 @@
 //! `refine` and `components`
 
+use crate::Map;
 use crate::cli::maps::MapOptions;
 use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::{Format, Present};
+use crate::cli::progress::say;
 use crate::cli::{Exit, parse};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::execute::Previewed;
 use crate::methods::regions::Measurand;
 use crate::methods::rounds::{self, Asked, Estimator, Goal, Plan};
+use crate::schedule::Fields;
 use std::time::Duration;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The half-width of the 95 % interval to reach, such as 1e-7; at least 1e-11. A smaller one builds on a stored run
+    /// The half-width of the 95 % interval to reach, such as 1e-7; at least 1e-11. A smaller one builds on a stored run [default: one that takes seconds]
     #[arg(long, value_name = "E", value_parser = parse::real, allow_hyphen_values = true)]
     error: Option<f64>,
     /// Plan for about this long instead, such as 15m or 8h
@@ -47,7 +50,22 @@ impl InRegions {
     }
 }
 
+fn stored_goal(request: &Fields) -> Option<Goal> {
+    let time = || parse::duration(request.get("time")?.as_str()?).ok().map(Goal::Time);
+    request.get("error")?.as_f64().map(Goal::Error).or_else(time)
+}
+
 impl Arguments {
+    /// It is an error and not a time, so that a seed repeats the run.
+    fn unasked_goal<R: Estimator>(&self, map: Map) -> Result<Goal> {
+        let goal =
+            self.store.usual_or_read(R::NAME, Goal::Error(R::quick_error(map)), stored_goal)?;
+        if let Goal::Error(error) = goal {
+            say(&format!("aiming for ± {error:e}; --error or --time sets another goal"));
+        }
+        Ok(goal)
+    }
+
     pub fn run<R: Estimator<Output: Present + serde::Serialize>>(
         self,
         measurand: Measurand,
@@ -56,9 +74,10 @@ impl Arguments {
     where
         Plan<R>: Previewed,
     {
-        let goal = self.error.map(Goal::Error).or(self.time.map(Goal::Time)).ok_or_else(|| {
-            Error::Invalid("give a goal: --error, such as 1e-6, or --time, such as 5m".into())
-        })?;
+        let goal = match self.error.map(Goal::Error).or(self.time.map(Goal::Time)) {
+            Some(goal) => goal,
+            None => self.unasked_goal::<R>(measurand.map)?,
+        };
         let asked = Asked { goal, seed: self.seed.seed, measurand, named: &self.round };
         match self.store.dry_run {
             true => self

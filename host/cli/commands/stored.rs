@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use crate::execute::{self, Preview, within_time_limit};
 use crate::methods::stored::{self, AnyResult};
+use crate::present::compared::Compared;
 use crate::store::{has_pilot_at_work, holds_run};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -24,6 +25,9 @@ pub(crate) struct Merge {
     /// Write the undecided pixels of an `estimate` to this CSV file
     #[arg(long, value_name = "FILE")]
     undecided: Option<PathBuf>,
+    /// Set each row of an `estimate` beside that of Förstemann (2016), with the speed-up
+    #[arg(long, help_heading = "Output")]
+    compare: bool,
 }
 
 impl Merge {
@@ -38,17 +42,24 @@ impl Merge {
             false => stored::merge(&self.dirs, &session)?,
         };
         let method = outcome.result.method();
-        match (&self.undecided, &outcome.result) {
-            (None, _) => {}
-            (Some(path), AnyResult::Estimate(result)) => write_undecided(path, result, &session)?,
-            (Some(_), _) => {
-                return Err(Error::Invalid(format!(
-                    "only `estimate` names its undecided pixels, and this is a run of `{method}`; \
-                     leave out --undecided"
-                )));
-            }
+        let rasters = |option: &str| match &outcome.result {
+            AnyResult::Estimate(result) => Ok(result),
+            _ => Err(Error::Invalid(format!(
+                "{option} is only for a run of `estimate`, and this is one of `{method}`; leave it out"
+            ))),
+        };
+        let compared = self.compare.then(|| rasters("--compare").cloned()).transpose()?;
+        compared.iter().try_for_each(|result| Compared::check(result.map))?;
+        if let Some(path) = &self.undecided {
+            write_undecided(path, rasters("--undecided")?, &session)?;
         }
-        output::print(format, method, &outcome).map(|()| Exit::Done)
+        match compared {
+            Some(result) => {
+                output::print(format, method, &outcome.map(&|_| Compared(result.clone())))
+            }
+            None => output::print(format, method, &outcome),
+        }?;
+        Ok(Exit::Done)
     }
 }
 

@@ -14,6 +14,11 @@ impl Installation {
     pub fn find(_: &Arc<AtomicBool>) -> Result<Self> {
         no_support()
     }
+
+    /// Such a build does not look.
+    pub fn is_absent() -> bool {
+        false
+    }
 }
 
 impl Device {

@@ -1,7 +1,7 @@
 //! Asks the driver for the GPUs of this machine.
 
 use super::devices::{Deadline, Device, Installation};
-use super::driver;
+use super::{driver, library};
 use crate::error::Result;
 use cust::device::DeviceAttribute;
 use std::sync::{Arc, atomic::AtomicBool};
@@ -32,7 +32,21 @@ impl Device {
     }
 }
 
+/// Whether the PCI bus has a display or 3D controller of NVIDIA's, which it shows with no driver too.
+fn has_card() -> bool {
+    let is_gpu = |card: std::fs::DirEntry| {
+        let read = |name| std::fs::read_to_string(card.path().join(name)).unwrap_or_default();
+        read("vendor").trim() == "0x10de" && read("class").starts_with("0x03")
+    };
+    std::fs::read_dir("/sys/bus/pci/devices").into_iter().flatten().flatten().any(is_gpu)
+}
+
 impl Installation {
+    /// Whether the machine has neither a driver nor a card that would need one.
+    pub fn is_absent() -> bool {
+        library::is_missing() && !has_card()
+    }
+
     /// The error says why there is no GPU, and what to do. Waits for these GPUs end soon after `stop`
     /// is set.
     pub fn find(stop: &Arc<AtomicBool>) -> Result<Self> {

@@ -15,6 +15,14 @@ pub(super) fn open() -> Result<Library, String> {
     open_or_from(LIBRARY, Path::new(MOUNTED)).map_err(|cause| explain(&cause, has_device_files()))
 }
 
+pub(super) fn is_missing() -> bool {
+    open_or_from(LIBRARY, Path::new(MOUNTED)).is_err_and(|cause| says_missing(&cause))
+}
+
+fn says_missing(cause: &str) -> bool {
+    cause.starts_with(LIBRARY) && cause.contains("No such file")
+}
+
 fn load(path: impl AsRef<Path>) -> Result<Library, String> {
     // SAFETY: the driver's initialisers are sound to run at any time.
     unsafe { Library::new(path.as_ref()) }.map_err(|error| error.to_string())
@@ -37,8 +45,7 @@ fn open_or_from(name: &str, folder: &Path) -> Result<Library, String> {
 
 /// `cause` is the loader's own message.
 fn explain(cause: &str, has_gpu: bool) -> String {
-    let is_missing = cause.starts_with(LIBRARY) && cause.contains("No such file");
-    let remedy = match (is_missing, has_gpu) {
+    let remedy = match (says_missing(cause), has_gpu) {
         (true, false) => "install it to use a GPU",
         (true, true) => {
             "this machine has a GPU, so add the folder of that library to LD_LIBRARY_PATH, or give the \

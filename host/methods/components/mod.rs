@@ -18,7 +18,7 @@ use crate::execute::{self, Outline, Previewed};
 use crate::hardware::clock::Moment;
 use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool, Proposal};
 use crate::schedule::{Planned, Queue, Seed, Versions};
-use crate::{Outcome, Result, Session};
+use crate::{Map, Outcome, Result, Session};
 use laws::{COARSEST, FINEST, Laws};
 use std::time::Duration;
 
@@ -53,6 +53,10 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<ComponentSum>> 
 impl Estimator for Round {
     type Output = ComponentSum;
 
+    fn quick_error(_: Map) -> f64 {
+        1e-7
+    }
+
     fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         let Brief { goal, versions, .. } = *brief;
         let laws = Laws::of(versions);
@@ -76,12 +80,8 @@ impl Estimator for Round {
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
         let laws = Laws::of(plan.versions);
-        let Self { threshold, units, .. } = plan.counted().pop().unwrap_or(plan.first);
         let error = laws.expected_error(plan.total_weight());
-        session.note(format!(
-            "seed {}; threshold {threshold:.1e}, {units} units; expect ± {error:.1e}",
-            plan.seed.value
-        ));
+        session.note(format!("seed {}; expect ± {error:.1e}", plan.seed.value));
         let samplings: Vec<_> = plan.rounds().map(|it| it.sampling(plan.seed, laws)).collect();
         components::compute(&samplings, queue, session)
     }
@@ -95,7 +95,7 @@ impl Estimator for Round {
     }
 
     fn why_units_are_long(_: &Plan) -> String {
-        "The units of a long run take seconds each, and some far more".into()
+        "The pieces of a long run take seconds each, and some far more".into()
     }
 }
 

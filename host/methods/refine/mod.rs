@@ -69,6 +69,14 @@ pub fn run(config: &Config, session: &Session) -> Result<Outcome<Refinement>> {
 impl Estimator for Round {
     type Output = Refinement;
 
+    fn quick_error(map: Map) -> f64 {
+        match map {
+            Map::MANDELBROT => 2e-6,
+            Map::BurningShip => 5e-3,
+            _ => 1e-5,
+        }
+    }
+
     fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         pilot::plan(brief, session)
     }

@@ -204,7 +204,7 @@ impl<'a> Pilots<'a> {
             .filter(|&finer| finer > 1.5 * pilot.round.resolution())
         {
             if std::mem::take(&mut is_first) {
-                self.session.note("running a pilot");
+                self.session.note("running a short pilot, to plan the work");
             }
             let is_probed = lingers && !measurand.is_whole();
             let limit = if is_probed { pilot.round.limit as f64 } else { self.limit(finer, 64.0) };
@@ -240,10 +240,9 @@ impl<'a> Pilots<'a> {
             false => format!("; expect ± {:.1e} in about {time}", aim.error()),
         };
         self.session.note(format!(
-            "plan: {:.1e} points, limit 2^{}, thinning from 2^{}{forecast}",
+            "plan: {:.1e} points, for up to 2^{} steps{forecast}",
             round.points(),
             round.limit.ilog2(),
-            round.thin_from.ilog2(),
         ));
         if aim.is_at_floor {
             self.session.note(format!(

@@ -98,6 +98,8 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
 pub(crate) trait Estimator: Round {
     type Output;
 
+    /// An error that a few cores reach in seconds.
+    fn quick_error(map: Map) -> f64;
     /// The plan that starts afresh. `None` if its pilot was stopped.
     fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>>;
     fn compute(plan: &Plan<Self>, queue: &Queue, session: &Session) -> Result<()>;

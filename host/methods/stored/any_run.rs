@@ -116,8 +116,7 @@ fn outcome<M: Stored>(
     plans: &[(Merged<M>, Vec<Total>)],
     dir: &Path,
 ) -> Outcome<AnyResult> {
-    let Outcome { status, result, origin, .. } = joined(run, plans, dir).expect("there is a plan");
-    Outcome { origin, ..Outcome::new(status, M::wrap(result)) }
+    joined(run, plans, dir).expect("there is a plan").map(&M::wrap)
 }
 
 fn status<M: Stored>(dirs: &[PathBuf], session: &Session) -> Result<Progress> {

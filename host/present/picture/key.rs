@@ -1,13 +1,14 @@
 //! The key to the colours of the periods.
 
 use super::Rgb;
-use super::periods::{OUTSIDE, colour};
+use super::palette::{OUTSIDE, colour};
 use crate::present::format::Present;
-use crate::present::text::{Table, grouped};
+use crate::present::table::Table;
+use crate::present::text::grouped;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// With more, some hues would be too near to tell apart.
+/// A picture may show hundreds of periods, most of them in a pixel or two.
 const MOST_ENTRIES: usize = 16;
 /// The digits, each in five rows of three dots.
 const DIGITS: [u16; 10] =
@@ -78,7 +79,12 @@ impl Key {
 
 impl Present for Key {
     fn table(&self) -> String {
+        self.main_table().to_string()
+    }
+
+    fn main_table(&self) -> Table {
         let cells = |it: &Entry| vec![grouped(it.period), it.colour.clone(), grouped(it.pixels)];
-        Table::new(&["period", "colour", "pixels"], self.rows.iter().map(cells)).to_string()
+        Table::new(&["period", "colour", "pixels"], self.rows.iter().map(cells))
+            .with_words_in(&["colour"])
     }
 }

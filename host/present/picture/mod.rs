@@ -2,8 +2,12 @@
 
 mod escape;
 mod key;
+mod palette;
 mod periods;
 mod tiles;
+mod written;
+
+pub(crate) use written::Written;
 
 use super::origin::command;
 use crate::engines::tiles::tree::MAX_DEPTH;
@@ -104,26 +108,34 @@ impl Picture {
         check_range("--depth", self.depth.unwrap_or(0), 0..=MAX_DEPTH)
     }
 
-    /// What the file says of itself. The command draws the same pixels again.
-    fn texts(&self, key: &Key) -> Vec<(&'static str, String)> {
+    fn spelled_region(&self) -> String {
+        self.region.map(|edge| format!("{edge:?}")).join(",")
+    }
+
+    /// It draws the same pixels again.
+    fn command(&self) -> String {
         let Self { map, width, height, style, .. } = *self;
-        let region = self.region.map(|edge| format!("{edge:?}")).join(",");
         let mut settings = fields(&Name::of(map));
         settings.extend(fields(&json!({
-            "region": region,
+            "region": self.spelled_region(),
             "pixels": format!("{width}x{height}"),
             "style": format!("{style:?}").to_lowercase(),
             "max_iter": self.max_iter,
             "depth": self.depth,
             "key": self.with_key,
         })));
+        command("render", &settings)
+    }
+
+    /// What the file says of itself.
+    fn texts(&self, key: &Key) -> Vec<(&'static str, String)> {
         let mut texts = vec![
-            ("Title", map.to_string()),
+            ("Title", self.map.to_string()),
             ("Software", format!("mandelarea {}", env!("CARGO_PKG_VERSION"))),
-            ("Region", region),
-            ("Command", command("render", &settings)),
+            ("Region", self.spelled_region()),
+            ("Command", self.command()),
         ];
-        texts.extend((style == Style::Periods).then(|| ("Periods", key.text())));
+        texts.extend((self.style == Style::Periods).then(|| ("Periods", key.text())));
         texts
     }
 

@@ -1,15 +1,12 @@
 //! Colours each component by its period.
 
+use super::palette::{BOUNDARY, OUTSIDE, colour};
 use super::{Picture, Rgb};
 use gpu_kernels::distance::{SAME_POINT, Trace, exterior};
 use gpu_kernels::pixels::rules::{Rules, window};
 use gpu_kernels::shapes::in_disc;
 use gpu_kernels::{Complex, Formula, Precision, cycle};
 use std::collections::BTreeMap;
-
-pub(super) const OUTSIDE: Rgb = [255, 255, 255];
-/// Filaments, and points whose period was not found.
-const BOUNDARY: Rgb = [60, 60, 60];
 
 #[inline(always)]
 pub(super) fn paint<F: Formula>(
@@ -65,12 +62,4 @@ fn least_period(
         }
     }
     None
-}
-
-/// The hue turns by the golden angle from one period to the next, so no two nearby periods look alike.
-pub(super) fn colour(period: u32) -> Rgb {
-    const GOLDEN_ANGLE: f64 = 0.381_966_011_250_105;
-    let hue = 0.2 + GOLDEN_ANGLE * f64::from(period);
-    let part = |third: f64| 150.0 + 95.0 * (std::f64::consts::TAU * (hue - third / 3.0)).cos();
-    [0.0, 1.0, 2.0].map(|third| part(third).round() as u8)
 }

@@ -1,13 +1,13 @@
 //! The plots that put the runs of several methods side by side.
 
-use super::chart::{Interval, Series, curves, intervals};
 use super::choice::most_precise;
-use super::findings::{Bounds, ByPeriod, Estimate};
+use super::findings::{Bounds, Estimate};
 use super::fit::{Measured, fitted};
-use super::published::ESTIMATES;
+use super::plot::{Interval, Plot, Point, Series};
 use super::scale::Kind;
-use super::{Figure, Run, is_published, map_of, titled};
+use super::{Figure, Run, is_published, map_of};
 use crate::BoundKind;
+use crate::present::published::ESTIMATES;
 use crate::present::text::rough;
 use gpu_kernels::Facts;
 use std::collections::{BTreeMap, HashSet};
@@ -30,10 +30,10 @@ fn distinct(runs: &[Run]) -> impl Iterator<Item = &Run> {
 }
 
 pub(super) fn beside_published(runs: &[Run]) -> Option<Figure> {
-    let (_, reference, _) = is_published(runs).then_some(ESTIMATES[0])?;
+    let (_, origin, _) = is_published(runs).then_some(ESTIMATES[0])?;
     let around = |name: &str, area: f64, error: f64, is_ours| {
-        let (centre, label) = (area - reference, format!("{name}, ± {}", rough(error)));
-        Interval { label, ends: [centre - error, centre + error], centre: Some(centre), is_ours }
+        let label = format!("{name}, ± {}", rough(error));
+        Interval { label, ends: [area - error, area + error], centre: Some(area), is_ours }
     };
     let estimated = |run: &Run| {
         let one = best(run)?;
@@ -51,19 +51,19 @@ pub(super) fn beside_published(runs: &[Run]) -> Option<Figure> {
             None => ("proven", [proven?.lower?, proven?.upper?]),
         };
         let label = format!("{}: {kind} bounds", run.name);
-        Some(Interval { label, ends: ends.map(|end| end - reference), centre: None, is_ours: true })
+        Some(Interval { label, ends, centre: None, is_ours: true })
     };
     let mut all =
         Vec::from_iter(distinct(runs).filter_map(estimated).chain(runs.iter().filter_map(bounded)));
     all.first()?;
     all.extend(ESTIMATES.map(|(source, area, error)| around(source, area, error, false)));
-    Some(Figure {
-        file: "estimates.svg".into(),
-        caption: "The best of each run over the whole set, and published results in grey. Bars are 95 % \
-                  intervals, bounds, or the errors that the sources state. Each panel has a linear \
-                  scale of its own, with the most precise published area at 0. A low limit adds area.",
-        svg: intervals("Results beside the published ones", &format!("area − {reference}"), all),
-    })
+    Some(Plot::Intervals { origin, intervals: all }.figure(
+        "estimates",
+        "Results beside the published ones",
+        "The best of each run over the whole set, and published results in grey. Bars are 95 % \
+         intervals, bounds, or the errors that the sources state. Each panel has a linear \
+         scale of its own, with the most precise published area at 0. A low limit adds area.",
+    ))
 }
 
 pub(super) fn error_against_work(runs: &[Run]) -> Option<Figure> {
@@ -78,12 +78,13 @@ pub(super) fn error_against_work(runs: &[Run]) -> Option<Figure> {
     }
     let series =
         Vec::from_iter(families.into_iter().filter_map(|(name, points)| fitted(name, points)));
-    (!series.is_empty()).then(|| Figure {
-        file: "error-against-work.svg".into(),
-        caption: "Runs over the whole set. A line is fitted where a method's work spans a factor of two, \
-                  and its exponent has a 95 % interval. More repeats of one size would give −0.5.",
-        svg: curves(&titled("Error against work", runs), (Kind::Log, "iterations"), (Kind::Log, "95 % half-width"), &series),
-    })
+    let across = Kind::Log.axis("iterations", "iterations");
+    Some(Plot::curves(across, Kind::Log.axis("ci95", "95 % half-width of the area"), series)?.figure(
+        "error-against-work",
+        "Error against work",
+        "Runs over the whole set. A line is fitted where a method's work spans a factor of two, \
+         and its exponent has a 95 % interval. More repeats of one size would give −0.5.",
+    ))
 }
 
 pub(super) fn area_against_limit(runs: &[Run]) -> Option<Figure> {
@@ -96,31 +97,27 @@ pub(super) fn area_against_limit(runs: &[Run]) -> Option<Figure> {
     };
     let mut series = Vec::from_iter(distinct(runs).filter_map(curve));
     let longest = &series.iter().max_by_key(|one| one.points.len())?.points;
-    let (x, y) = longest[longest.len() / 3];
+    let Point { x, y, .. } = longest[longest.len() / 3];
     // It is drawn a little above the points, which it would otherwise hide.
     let order = Facts::of(map_of(runs)).tail.order;
-    let halving = [longest[0].0, longest[longest.len() - 1].0]
+    let halving = [longest[0].x, longest[longest.len() - 1].x]
         .map(|limit| (limit, 3.0 * y * (x / limit).powf(order)));
     let label = match order {
         1.0 => "the slope of halving with each doubling".into(),
         _ => format!("the slope of the limit to the power −{order}"),
     };
-    series.push(Series { label, points: Vec::new(), lines: vec![halving.into()], is_ours: false });
-    Some(Figure {
-        file: "area-against-limit.svg".into(),
-        caption: "The area that escapes between a limit and twice that. The grey line has the slope of the law \
-                  by which the later escapes are extrapolated.",
-        svg: curves(
-            &titled("Area against iteration limit", runs),
-            (Kind::Log, "iteration limit"),
-            (Kind::Log, "area lost by doubling the limit"),
-            &series,
-        ),
-    })
+    series.push(Series::law(label, halving.into()));
+    let across = Kind::Log.axis("max_iter", "iteration limit");
+    let up = Kind::Log.axis("area_lost", "area lost by doubling the limit");
+    Some(Plot::curves(across, up, series)?.figure(
+        "area-against-limit",
+        "Area against iteration limit",
+        "The area that escapes between a limit and twice that. The grey line has the slope of the law \
+         by which the later escapes are extrapolated.",
+    ))
 }
 
 pub(super) fn gap_against_depth(runs: &[Run]) -> Option<Figure> {
-    let title = "The gap between the bounds";
     let (_, published, _) = is_published(runs).then_some(ESTIMATES[0])?;
     let curves_of = |run: &Run| {
         let curve = |what: &str, upper: &dyn Fn(&Bounds) -> Option<f64>| {
@@ -136,28 +133,27 @@ pub(super) fn gap_against_depth(runs: &[Run]) -> Option<Figure> {
         ]
     };
     let series: Vec<Series> = runs.iter().flat_map(curves_of).flatten().collect();
-    (!series.is_empty()).then(|| Figure {
-        file: "bounds-against-depth.svg".into(),
-        caption: "Most of the gap is the upper bound's, so each lower bound is also compared with the \
-                  most precise published area. The results table says which bounds are guaranteed.",
-        svg: curves(title, (Kind::Whole, "depth or level"), (Kind::Log, "area"), &series),
-    })
+    let (across, up) =
+        (Kind::Whole.axis("depth", "depth or level"), Kind::Log.axis("gap", "gap in area"));
+    Some(Plot::curves(across, up, series)?.figure(
+        "bounds-against-depth",
+        "The gap between the bounds",
+        "Most of the gap is the upper bound's, so each lower bound is also compared with the \
+         most precise published area. The results table says which bounds are guaranteed.",
+    ))
 }
 
 pub(super) fn area_by_period(runs: &[Run]) -> Option<Figure> {
-    let title = "Area by period";
     let curve = |run: &Run| {
-        let ByPeriod { label, areas } = run.findings.by_period.as_ref()?;
-        Series::joined(
-            format!("{}: {label}", run.name),
-            areas.iter().map(|&(period, area)| (period.into(), area)),
-        )
+        let areas = run.findings.by_period.iter().map(|&(period, area)| (period.into(), area));
+        Series::joined(run.name.clone(), areas)
     };
-    let series: Vec<Series> = runs.iter().filter_map(curve).collect();
-    (!series.is_empty()).then(|| Figure {
-        file: "area-by-period.svg".into(),
-        caption: "The area of all components of each period. A period with many divisors has more, \
-                  since satellites of shorter periods add to it.",
-        svg: curves(title, (Kind::Whole, "period"), (Kind::Log, "area"), &series),
-    })
+    let (across, up) =
+        (Kind::Whole.axis("period", "period"), Kind::Log.axis("area", "area of the inside tiles"));
+    Some(Plot::curves(across, up, runs.iter().filter_map(curve).collect())?.figure(
+        "area-by-period",
+        "Area by period",
+        "What a quad tree has found to be inside. A period with many divisors has more, \
+         since satellites of shorter periods add to it.",
+    ))
 }

@@ -2,9 +2,10 @@
 
 use crate::methods::regions::Measurand;
 use crate::methods::{
-    AtLimit, bench, catalogue, cell_map, certify, components, enclose, estimate, quadtree, refine,
-    sample, series,
+    AtLimit, bench, cell_map, certify, components, enclose, estimate, quadtree, refine, sample,
+    series,
 };
+use crate::present::compared::Compared;
 use crate::present::format::Present;
 use crate::present::text::{boxes, grouped, scaled};
 use gpu_kernels::{Facts, Map};
@@ -50,12 +51,6 @@ pub(crate) struct Bounds {
     pub kind: crate::BoundKind,
 }
 
-pub(crate) struct ByPeriod {
-    /// What was summed.
-    pub label: &'static str,
-    pub areas: Vec<(u32, f64)>,
-}
-
 #[derive(Default)]
 pub(crate) struct Findings {
     pub map: Map,
@@ -65,13 +60,16 @@ pub(crate) struct Findings {
     pub estimates: Vec<Estimate>,
     /// Each with its family, whatever the number of its rasters.
     pub rasters: Vec<(String, estimate::Row)>,
+    /// The same beside the paper, if it has any of their sizes.
+    pub compared: Option<Compared>,
     /// With the regions that they sample.
     pub designs: Option<sample::Comparison>,
     pub bounds: Vec<Bounds>,
     pub enclosure: Option<enclose::Row>,
     /// The width that was asked of it.
     pub width: f64,
-    pub by_period: Option<ByPeriod>,
+    /// The area of a quad tree's inside tiles.
+    pub by_period: Vec<(u32, f64)>,
     /// The rows of a benchmark, which finds no area.
     pub timings: Option<Vec<bench::Row>>,
 }
@@ -137,6 +135,8 @@ impl Reported for estimate::Estimate {
         Findings {
             map: self.map,
             rasters: self.rows.iter().map(|row| (raster_family(row, self), row.clone())).collect(),
+            compared: Some(Compared(self.clone()))
+                .filter(|it| self.map == Map::MANDELBROT && it.shares_a_size()),
             ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
     }
@@ -169,7 +169,7 @@ impl Reported for refine::Refinement {
 impl Reported for components::ComponentSum {
     fn findings(&self) -> Findings {
         let row = |row: &components::Row| Estimate {
-            label: format!("{} components", scaled(row.components as f64)),
+            label: format!("a sum of {} terms", scaled(row.components as f64)),
             area: row.area,
             ci95: Some(row.ci95),
             iterations: row.iterations,
@@ -179,27 +179,8 @@ impl Reported for components::ComponentSum {
             extrapolated: None,
             limits: Vec::new(),
         };
-        Findings {
-            by_period: catalogued_areas(),
-            ..estimates(self.seed, self.rows.iter().map(row))
-        }
+        estimates(self.seed, self.rows.iter().map(row))
     }
-}
-
-/// A run samples the components, and keeps no periods. Those of short period are few enough to list
-/// in a moment, and their sums are then exact.
-fn catalogued_areas() -> Option<ByPeriod> {
-    const LONGEST: u32 = 12;
-    let config = catalogue::Config { max_period: Some(LONGEST), ..catalogue::Config::default() };
-    let rows = catalogue::run(&config, &crate::Session::default()).ok()?.result.rows;
-    let area = |period| {
-        let of_period = rows.iter().filter(|row| row.period == period);
-        (period, of_period.map(|row| f64::from(row.copies) * row.area).sum())
-    };
-    Some(ByPeriod {
-        label: "all components, by the catalogue",
-        areas: (1..=LONGEST).map(area).collect(),
-    })
 }
 
 /// What must be the same for two designs or counts to be compared.
@@ -249,8 +230,7 @@ impl Reported for quadtree::Report {
             upper: Some(row.upper),
             kind: row.kind,
         };
-        let areas = self.periods.iter().map(|entry| (entry.period, entry.area)).collect();
-        let by_period = Some(ByPeriod { label: "inside tiles", areas });
+        let by_period = self.periods.iter().map(|entry| (entry.period, entry.area)).collect();
         Findings { by_period, ..bounds(self.rows.iter().map(row)) }
     }
 }

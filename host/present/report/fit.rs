@@ -1,6 +1,6 @@
 //! Power laws through measured errors.
 
-use super::chart::Series;
+use super::plot::{Line, Series};
 use crate::methods::statistics::t95;
 use std::collections::HashSet;
 
@@ -52,13 +52,11 @@ pub(super) fn fitted(name: &str, mut measured: Vec<Measured>) -> Option<Series> 
     let points = Vec::from_iter(measured.iter().map(|it| (it.work, it.error)));
     points.first()?;
     Some(match power_law(&measured) {
-        Some(PowerLaw { exponent, ci95, ends }) => Series {
-            label: format!("{name}: fitted exponent {exponent:.2} ± {ci95:.2}"),
-            points,
-            lines: vec![ends],
-            is_ours: true,
-        },
-        None => Series { label: name.to_owned(), points, lines: Vec::new(), is_ours: true },
+        Some(PowerLaw { exponent, ci95, ends }) => {
+            let label = format!("{name}: fitted exponent {exponent:.2} ± {ci95:.2}");
+            Series::new(label, points, Line::Own(ends))
+        }
+        None => Series::new(name.to_owned(), points, Line::None),
     })
 }
 

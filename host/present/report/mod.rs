@@ -2,11 +2,13 @@
 
 mod chart;
 mod choice;
+mod degrees;
 mod figures;
 mod findings;
 mod fit;
 mod page;
-mod published;
+mod plot;
+mod results;
 mod scale;
 mod speed;
 mod summary;
@@ -16,13 +18,17 @@ pub(crate) use findings::Reported;
 pub(crate) use page::page;
 
 use super::format::Present;
-use super::text::slug;
+use super::table::Table;
 use crate::Map;
 use crate::execute::{Origin, Outcome, Status};
 use crate::methods::stored::Progress;
 use crate::methods::{bench, series};
 use crate::schedule::{fields, maps};
 use crate::store::{Effort, History, Provenance};
+use degrees::ByDegree;
+use plot::Figure;
+use results::Row;
+use serde::Serialize;
 
 /// One stored run, as the report sees it.
 pub(crate) struct Run {
@@ -85,32 +91,75 @@ impl Run {
     fn is_finished(&self) -> bool {
         self.done == Some(1.0)
     }
+
+    fn state(&self) -> String {
+        match self.done {
+            _ if self.is_finished() => "finished".into(),
+            Some(done) => format!("unfinished, {:.0} % done", (100.0 * done).floor()),
+            None => "unfinished".into(),
+        }
+    }
+
+    /// Its name, with what a `family` of its estimates adds to that of the method.
+    fn labelled(&self, family: &str) -> String {
+        format!("{}{}", self.name, family.strip_prefix(self.method).unwrap_or_default())
+    }
 }
 
-/// A plot. One for which no run has data is left out.
-pub(crate) struct Figure {
-    pub file: String,
-    pub caption: &'static str,
-    pub svg: String,
-}
-
-/// The runs of one set, with their plots. Those of different sets are never compared.
-pub(crate) struct OfOneSet<'a> {
+/// The runs of one set, with their plots. Those of different sets are compared only by degree.
+struct OfOneSet<'a> {
     map: Map,
     runs: &'a [Run],
-    pub figures: Vec<Figure>,
+    figures: Vec<Figure>,
 }
 
-pub(crate) fn by_set(runs: &mut [Run]) -> Vec<OfOneSet<'_>> {
-    runs.sort_by_key(|run| run.findings.map);
-    let of_set = |runs| {
-        let (map, mut figures) = (map_of(runs), figures(runs));
-        if !is_published(runs) {
-            figures.iter_mut().for_each(|it| it.file = format!("{}-{}", slug(map), it.file));
+#[derive(Serialize)]
+pub(crate) struct Report<'a> {
+    rows: Vec<Row>,
+    #[serde(skip)]
+    sets: Vec<OfOneSet<'a>>,
+    #[serde(skip)]
+    by_degree: Option<ByDegree>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(runs: &'a mut [Run]) -> Self {
+        runs.sort_by_key(|run| run.findings.map);
+        let of_set = |runs| {
+            let (map, mut figures) = (map_of(runs), figures(runs));
+            figures.iter_mut().for_each(|it| it.other_set = (!is_published(runs)).then_some(map));
+            OfOneSet { map, runs, figures }
+        };
+        let sets =
+            Vec::from_iter(runs.chunk_by(|a, b| a.findings.map == b.findings.map).map(of_set));
+        let rows = runs.iter().flat_map(Row::all_of).collect();
+        Self { rows, by_degree: ByDegree::of(&sets), sets }
+    }
+
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        let of_sets = self.sets.iter().flat_map(|set| &set.figures);
+        self.by_degree.iter().map(|it| &it.figure).chain(of_sets)
+    }
+}
+
+impl Present for Report<'_> {
+    /// People read the page, which may itself go to standard output.
+    fn table(&self) -> String {
+        String::new()
+    }
+
+    fn main_table(&self) -> Table {
+        if let Some(ByDegree { table, .. }) = &self.by_degree {
+            return table.clone();
         }
-        OfOneSet { map, runs, figures }
-    };
-    runs.chunk_by(|a, b| a.findings.map == b.findings.map).map(of_set).collect()
+        let set = |row: &Row| match self.sets[..] {
+            [OfOneSet { map: Map::MANDELBROT, .. }] => "-".into(),
+            _ => row.map.to_string(),
+        };
+        let cells = |row: &Row| vec![row.run.clone(), set(row), row.value(), row.basis()];
+        let table = Table::new(&["run", "set", "area", "method"], self.rows.iter().map(cells));
+        table.with_words_in(&["run", "set", "method"]).without_blank_columns()
+    }
 }
 
 /// That of some runs of one set.
@@ -123,14 +172,11 @@ fn is_published(runs: &[Run]) -> bool {
     map_of(runs) == Map::MANDELBROT
 }
 
-/// A plot may be saved on its own, so its title names any other set than the usual one.
-fn titled(title: &str, runs: &[Run]) -> String {
-    if is_published(runs) { title.into() } else { format!("{title}: {}", map_of(runs)) }
-}
-
+/// A plot for which the runs have no data, or only one point, is left out.
 fn figures(runs: &[Run]) -> Vec<Figure> {
     let single = [
         figures::beside_published(runs),
+        sweeps::area_against_size(runs),
         sweeps::error_against_pixels(runs),
         speed::rate_against_size(runs),
         speed::scaling(runs),

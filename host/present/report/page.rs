@@ -1,11 +1,13 @@
 //! The page around the plots. Every piece of text passes through `escape`.
 
-use super::published::{BOUNDS, ESTIMATES};
-use super::summary::{between, summary};
-use super::{Figure, OfOneSet, Run, escape, is_published};
-use crate::BoundKind;
+use super::results::Row;
+use super::summary::summary;
+use super::{Figure, OfOneSet, Report, Run, escape, is_published};
 use crate::execute::Origin;
-use crate::present::text::{grouped, plus_minus, scaled, seconds, to_error};
+use crate::present::format::Present;
+use crate::present::published::{BOUNDS, ESTIMATES};
+use crate::present::table::Table;
+use crate::present::text::{plus_minus, seconds};
 use crate::store::Provenance;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
@@ -15,8 +17,12 @@ const NOT_REPEATABLE: &str = "No command of this release does: the run began und
     shards planned it apart, by their own clocks.";
 const STYLE: &str = include_str!("page.css");
 
-pub(crate) fn page(sets: &[OfOneSet]) -> String {
-    let title = match sets {
+pub(crate) fn page(Report { sets, by_degree, .. }: &Report) -> String {
+    let degrees = by_degree.as_ref().map_or(String::new(), |it| {
+        let (table, figure) = (table(&it.table), figure(&it.figure));
+        format!("<h1>The Multibrot sets by degree</h1>\n<div class=\"figures\">\n{table}{figure}</div>\n")
+    });
+    let title = match &sets[..] {
         [only] => format!("The area of {}", only.map),
         several => format!("The areas of {} sets", several.len()),
     };
@@ -26,7 +32,7 @@ pub(crate) fn page(sets: &[OfOneSet]) -> String {
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
          <link rel=\"icon\" href=\"data:,\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n\
-         {}<footer>Made by mandelarea {}.</footer>\n</html>\n",
+         {degrees}{}<footer>Made by mandelarea {}.</footer>\n</html>\n",
         sets.iter().map(set).collect::<String>(),
         env!("CARGO_PKG_VERSION"),
     )
@@ -35,8 +41,9 @@ pub(crate) fn page(sets: &[OfOneSet]) -> String {
 fn set(OfOneSet { map, runs, figures }: &OfOneSet) -> String {
     format!(
         "<h1>The area of {map}</h1>\n\
-         <dl class=\"summary\">{}</dl>\n<div class=\"figures\">\n{}</div>\n{}<h2>Runs</h2>\n{}",
+         <dl class=\"summary\">{}</dl>\n{}<div class=\"figures\">\n{}</div>\n{}<h2>Runs</h2>\n{}",
         summary(runs).into_iter().map(fact).collect::<String>(),
+        runs.iter().filter_map(|run| beside_paper(run, runs)).collect::<String>(),
         figures.iter().map(figure).collect::<String>(),
         results(runs),
         runs.iter().map(run).collect::<String>(),
@@ -47,65 +54,33 @@ fn fact((name, text): (&str, String)) -> String {
     format!("<dt>{name}</dt><dd>{}</dd>", escape(&text))
 }
 
-fn state(run: &Run) -> String {
-    match run.done {
-        _ if run.is_finished() => "finished".into(),
-        Some(done) => format!("unfinished, {:.0} % done", (100.0 * done).floor()),
-        None => "unfinished".into(),
-    }
+fn table(table: &Table) -> String {
+    let line = |tag: &str, cells: &Vec<String>| {
+        let cells = cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell)));
+        format!("<tr>{}</tr>\n", String::from_iter(cells))
+    };
+    format!(
+        "<div class=\"numbers\"><table>\n<thead>{}</thead>\n<tbody>{}</tbody></table></div>\n",
+        line("th", &table.headings),
+        String::from_iter(table.rows.iter().map(|cells| line("td", cells)))
+    )
 }
 
-fn trust(kind: BoundKind) -> &'static str {
-    match kind {
-        BoundKind::Guaranteed => "guaranteed",
-        BoundKind::SubjectToRounding => "subject to rounding",
-        BoundKind::Heuristic => "heuristic",
-        BoundKind::Probable => "probable",
-    }
+fn beside_paper(run: &Run, runs: &[Run]) -> Option<String> {
+    let compared = run.findings.compared.as_ref()?;
+    let is_alone = runs.iter().filter(|run| run.method == "estimate").count() == 1;
+    let which = if is_alone { String::new() } else { format!(": {}", escape(&run.name)) };
+    let unfinished =
+        if run.is_finished() { String::new() } else { format!(" This run is {}.", run.state()) };
+    Some(format!(
+        "<h2>Beside Table II of Förstemann (2016){which}</h2>\n{}<p>His rates are those of four GPUs.{unfinished} {}</p>\n",
+        table(&compared.main_table()),
+        escape(&compared.caveats())
+    ))
 }
 
 fn results(runs: &[Run]) -> String {
-    let mut rows: Vec<[String; 3]> = Vec::new();
-    for run in runs.iter().filter(|run| run.findings.timings.is_none()) {
-        let unfinished =
-            if !run.is_finished() { format!(" ({})", state(run)) } else { String::new() };
-        let mut row = |value, kind| {
-            rows.push([run.name.clone(), value, format!("{}, {kind}{unfinished}", run.method)])
-        };
-        let within = run
-            .findings
-            .part
-            .as_ref()
-            .map_or(String::new(), |part| format!("; only within {part}"));
-        for one in &run.findings.estimates {
-            let work = format!(
-                "{}, {} iterations{within}",
-                one.label_with_limit(),
-                scaled(one.iterations as f64)
-            );
-            let part = if within.is_empty() { "" } else { "a part: " };
-            match one.ci95 {
-                Some(ci95) => row(format!("{part}{}", plus_minus(one.area, ci95)), work),
-                None => row(
-                    format!("{part}{}, no interval", to_error(one.area, one.area / 100.0)),
-                    work,
-                ),
-            }
-        }
-        if let Some(last) = run.findings.bounds.last() {
-            row(
-                between(last.lower, last.upper),
-                format!("{} {}, {}", last.dial, grouped(last.depth), trust(last.kind)),
-            );
-        } else if let Some(one) = &run.findings.enclosure {
-            row(
-                between(Some(one.lower), Some(one.upper)),
-                format!("risk {:e}, {}", one.risk, trust(one.kind)),
-            );
-        } else if run.findings.estimates.is_empty() {
-            row("none yet".into(), "no finished row".into());
-        }
-    }
+    let rows = Vec::from_iter(runs.iter().flat_map(Row::all_of));
     if rows.is_empty() {
         return String::new();
     }
@@ -119,24 +94,38 @@ fn results(runs: &[Run]) -> String {
     let cells = |row: [String; 3]| {
         format!("<tr>{}</tr>\n", row.map(|cell| format!("<td>{}</td>", escape(&cell))).concat())
     };
-    let others = match is_published(runs) {
-        true => {
-            ESTIMATES.map(published).map(cells).concat() + &BOUNDS.map(bounded).map(cells).concat()
+    let mut others = Vec::new();
+    if is_published(runs) {
+        others.extend(ESTIMATES.map(published));
+        if rows.iter().any(|row| row.kind.is_some()) {
+            others.extend(BOUNDS.map(bounded));
         }
-        false => String::new(),
-    };
+    }
     format!(
-        "<h2>Results</h2>\n<table>\n<thead><tr><th>Run</th><th>Area</th><th>Method</th></tr></thead>\n\
-         <tbody>{}</tbody>\n<tbody class=\"published\">{others}</tbody></table>\n",
-        rows.into_iter().map(cells).collect::<String>(),
+        "<h2>Results</h2>\n<table class=\"results\">\n<thead><tr><th>Run</th><th>Area</th><th>Method</th></tr></thead>\n\
+         <tbody>{}</tbody>\n<tbody class=\"published\">{}</tbody></table>\n",
+        String::from_iter(rows.iter().map(|row| cells([
+            row.run.clone(),
+            row.value(),
+            row.basis()
+        ]))),
+        String::from_iter(others.into_iter().map(cells)),
     )
 }
 
-fn figure(Figure { file, caption, svg }: &Figure) -> String {
-    let link = utf8_percent_encode(svg, UNSAFE_IN_A_LINK);
+fn figure(figure: &Figure) -> String {
+    let (Figure { title, caption, .. }, svg) = (figure, figure.svg());
+    let link = |extension, media: &str, content: &str, words: &str| {
+        let content = utf8_percent_encode(content, UNSAFE_IN_A_LINK);
+        format!(
+            "<a download=\"{}\" href=\"data:{media},{content}\">{words}</a>",
+            figure.file(extension)
+        )
+    };
     format!(
-        "<figure>{svg}<figcaption>{caption} \
-         <a download=\"{file}\" href=\"data:image/svg+xml,{link}\">Save as SVG</a></figcaption></figure>\n"
+        "<figure><h2>{title}</h2>{svg}<figcaption>{caption} {} {}</figcaption></figure>\n",
+        link("svg", "image/svg+xml", &svg, "Save as SVG"),
+        link("csv", "text/csv", &figure.csv(), "Save its data"),
     )
 }
 
@@ -154,7 +143,7 @@ fn run(run: &Run) -> String {
         ("Seed", run.findings.seed.map_or("none needed".into(), |seed| seed.to_string())),
         ("Version", distinct(|made| &made.version)),
         ("Hardware", distinct(|made| &made.hardware)),
-        ("State", format!("{}, {}", state(run), seconds(run.seconds))),
+        ("State", format!("{}, {}", run.state(), seconds(run.seconds))),
     ];
     facts.retain(|(_, text)| !text.is_empty());
     let facts = String::from_iter(facts.into_iter().map(fact));

@@ -18,6 +18,31 @@ pub(super) struct Scale {
     high: f64,
 }
 
+/// A value, and how it is written: `digits`, and then a `power` that is raised.
+pub(super) struct Tick {
+    pub value: f64,
+    pub digits: String,
+    pub power: Option<i32>,
+}
+
+impl Tick {
+    /// As 10⁻⁶ or 2.5×10⁻⁶, with at most so many decimals.
+    fn scientific(value: f64, decimals: usize) -> Self {
+        let text = format!("{value:.decimals$e}");
+        let (factor, power) = text.split_once('e').unwrap_or((&text, "0"));
+        let digits = match factor.trim_end_matches('0').trim_end_matches('.') {
+            "1" => "10".into(),
+            "-1" => "-10".into(),
+            factor => format!("{factor}×10"),
+        };
+        Self { value, digits, power: power.parse().ok() }
+    }
+
+    pub fn characters(&self) -> usize {
+        self.digits.chars().count() + self.power.map_or(0, |power| power.to_string().len())
+    }
+}
+
 impl Kind {
     fn transform(self, value: f64) -> f64 {
         match self {
@@ -48,15 +73,16 @@ impl Scale {
         (self.kind.transform(value) - self.low) / (self.high - self.low)
     }
 
-    pub fn ticks(&self) -> Vec<(f64, String)> {
+    pub fn ticks(&self) -> Vec<Tick> {
         let least = (self.high - self.low) / TICKS;
         let multiples = |step: f64| {
             ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
                 .map(move |k| k as f64 * step)
         };
-        let labelled = |value: f64| (value, format!("{value:.0e}"));
         match self.kind {
-            Kind::Log => multiples(least.ceil()).map(|power| labelled(10f64.powf(power))).collect(),
+            Kind::Log => multiples(least.ceil())
+                .map(|power| Tick::scientific(10f64.powf(power), 0))
+                .collect(),
             Kind::Linear | Kind::Whole => {
                 let least = if matches!(self.kind, Kind::Whole) { least.max(1.0) } else { least };
                 let decade = 10f64.powf(least.log10().floor());
@@ -65,15 +91,12 @@ impl Scale {
                 let places = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
                 let is_small = self.high.max(-self.low) < 0.01;
                 let digits = (self.high.max(-self.low) / step).log10().ceil() as usize + 1;
-                let label = |value: f64| match value {
-                    0.0 => "0".into(),
-                    // Read back, a rounded number is printed with no more digits than it needs.
-                    _ if is_small => {
-                        format!("{:e}", format!("{value:.digits$e}").parse().unwrap_or(value))
-                    }
-                    _ => format!("{value:.places$}"),
+                let tick = |value: f64| match value {
+                    0.0 => Tick { value, digits: "0".into(), power: None },
+                    _ if is_small => Tick::scientific(value, digits),
+                    _ => Tick { value, digits: format!("{value:.places$}"), power: None },
                 };
-                multiples(step).map(|value| (value, label(value))).collect()
+                multiples(step).map(tick).collect()
             }
         }
     }

@@ -1,10 +1,11 @@
 //! The plots of speed.
 
-use super::chart::{Series, curves};
-use super::published::{PAPER, RASTERS};
+use super::plot::{Line, Plot, Series};
 use super::scale::Kind;
-use super::{Figure, Run, is_published, titled};
+use super::sweeps::SIZE;
+use super::{Figure, Run, is_published};
 use crate::methods::{bench, estimate};
+use crate::present::published::{PAPER, RASTERS};
 
 pub(super) fn rate_against_size(runs: &[Run]) -> Option<Figure> {
     let of_run = |run: &Run| {
@@ -14,21 +15,16 @@ pub(super) fn rate_against_size(runs: &[Run]) -> Option<Figure> {
         Series::joined(label, run.findings.rasters.iter().map(rate))
     };
     let mut series = Vec::from_iter(runs.iter().filter_map(of_run));
-    series.first()?;
-    let paper = RASTERS.into_iter().map(|(size, _, rate)| (size as f64, rate));
-    let paper =
-        Series::joined(format!("{PAPER}, on four GPUs"), paper).filter(|_| is_published(runs));
-    series.extend(paper.map(|paper| Series { is_ours: false, ..paper }));
-    Some(Figure {
-        file: "rate-against-size.svg".into(),
-        caption: "Raster pixels, skipped ones too, for each second in which any shard was at work. Each run's hardware is named below.",
-        svg: curves(
-            &titled("Pixel rate against size", runs),
-            (Kind::Log, "size"),
-            (Kind::Log, "pixels a second"),
-            &series,
-        ),
-    })
+    let paper = RASTERS.map(|row| (row.size as f64, row.pixels_per_second));
+    let paper = Series::new(format!("{PAPER}, on four GPUs"), paper, Line::Joining);
+    series.extend(is_published(runs).then(|| paper.published()));
+    let up = Kind::Log.axis("pixels_per_second", "pixels a second");
+    Some(Plot::curves(Kind::Log.axis("size", SIZE), up, series)?.figure(
+        "rate-against-size",
+        "Pixel rate against size",
+        "Raster pixels, skipped ones too, for each second in which any shard was at work. Each run's \
+         hardware is named below.",
+    ))
 }
 
 /// A line for each case of each `bench` with a study of scaling.
@@ -42,31 +38,21 @@ pub(super) fn scaling(runs: &[Run]) -> Option<Figure> {
             let point = |row: &bench::Row| Some((row.count() as f64, row.speedup?));
             let together = [first].into_iter().chain(own().filter(|row| row.count() > 1));
             let kind = first.counted();
-            series.push(Series {
-                label: format!("{}: {}, on {kind}", run.name, first.label()),
-                points: own().filter_map(point).collect(),
-                lines: vec![together.filter_map(point).collect()],
-                is_ours: true,
-            });
+            series.push(Series::new(
+                format!("{}: {}, on {kind}", run.name, first.label()),
+                own().filter_map(point),
+                Line::Own(together.filter_map(point).collect()),
+            ));
             kinds.extend((!kinds.contains(&kind)).then_some(kind));
         }
     }
-    let most = series.iter().flat_map(|one| &one.points).map(|point| point.0).reduce(f64::max)?;
-    let lines = vec![vec![(1.0, 1.0), (most, most)]];
-    series.push(Series {
-        label: "perfect scaling".into(),
-        points: Vec::new(),
-        lines,
-        is_ours: false,
-    });
-    Some(Figure {
-        file: "scaling.svg".into(),
-        caption: "The same work on ever more processors, against the first of them alone. Each GPU alone has a point at 1.",
-        svg: curves(
-            &titled("Scaling", runs),
-            (Kind::Whole, &kinds.join(" or ")),
-            (Kind::Linear, "speed-up"),
-            &series,
-        ),
-    })
+    let most = series.iter().flat_map(|one| &one.points).map(|point| point.x).reduce(f64::max)?;
+    series.push(Series::law("perfect scaling".into(), vec![(1.0, 1.0), (most, most)]));
+    let across = Kind::Whole.axis("processors", &kinds.join(" or "));
+    Some(Plot::curves(across, Kind::Linear.axis("speedup", "speed-up"), series)?.figure(
+        "scaling",
+        "Scaling",
+        "The same work on ever more processors, against the first of them alone. Each GPU alone has a \
+         point at 1.",
+    ))
 }

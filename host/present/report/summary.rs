@@ -1,9 +1,9 @@
 //! The few lines at the top of the report.
 
 use super::choice::{Chosen, most_precise, narrowest_enclosure};
-use super::findings::Bounds;
-use super::published::{ESTIMATES, MULTIBROT_AREAS, MULTIBROT_SOURCE};
+use super::findings::{Bounds, Estimate};
 use super::{Run, is_published, map_of};
+use crate::present::published::{ESTIMATES, MULTIBROT_SOURCE, multibrot_area};
 use crate::present::text::{grouped, plus_minus, scaled};
 use crate::{BoundKind, Map};
 
@@ -14,43 +14,61 @@ pub(super) fn between(lower: Option<f64>, upper: Option<f64>) -> String {
     format!("{}area{}", lower.unwrap_or_default(), upper.unwrap_or_default())
 }
 
-/// The most precise estimate of the whole set. What is left at a very low limit serves only if there is none.
-fn area(runs: &[Run]) -> Option<String> {
+fn of_whole_set(runs: &[Run]) -> impl Iterator<Item = (&Run, &Estimate)> {
     let whole = runs.iter().filter(|run| run.findings.part.is_none());
-    let all =
-        || whole.clone().flat_map(|run| run.findings.estimates.iter().map(move |one| (run, one)));
-    let of_set =
-        most_precise(all(), |one| Some(one.of_set()?.1)).filter(|it| it.1.of_set().is_some());
-    let (run, one) = of_set.or_else(|| most_precise(all(), |one| one.ci95))?;
+    whole.flat_map(|run| run.findings.estimates.iter().map(move |one| (run, one)))
+}
+
+/// The most precise of the estimates that give the area of the whole set.
+pub(super) fn leading(runs: &[Run]) -> Option<(&Run, &Estimate)> {
+    most_precise(of_whole_set(runs), |one| Some(one.of_set()?.1))
+        .filter(|it| it.1.of_set().is_some())
+}
+
+/// Points to one of several runs, unless its method does that already.
+fn source(run: &Run, runs: &[Run]) -> String {
+    let is_plain = runs.iter().filter(|other| other.method == run.method).count() == 1;
+    if is_plain { String::new() } else { format!(", in the run “{}”", run.name) }
+}
+
+/// What is left at a very low limit serves only if there is no other estimate.
+fn area(runs: &[Run]) -> Option<String> {
+    let of_set = leading(runs);
+    let (run, one) = of_set.or_else(|| most_precise(of_whole_set(runs), |one| one.ci95))?;
     let (area, ci95) = one.of_set().or(Some(one.area).zip(one.ci95))?;
-    let (source, published, error) = ESTIMATES[0];
+    let (author, published, error) = ESTIMATES[0];
     let remark = match one.low_limit.filter(|_| of_set.is_none()) {
         Some(limit) => {
             format!("This is the area that is left at the low limit {}.", grouped(limit))
         }
         None if !is_published(runs) => match map_of(runs) {
-            Map::Multibrot { degree } => format!(
-                "{MULTIBROT_SOURCE} has {}, from a coarse count.",
-                MULTIBROT_AREAS[degree as usize - 3]
-            ),
+            Map::Multibrot { degree } => {
+                format!("{MULTIBROT_SOURCE} has {}, from a coarse count.", multibrot_area(degree))
+            }
             _ => "We know of no published figure to compare it with.".into(),
         },
         None if (area - published).abs() <= ci95.hypot(error) => {
-            format!("That agrees with {source}.")
+            format!("That agrees with {author}.")
         }
         None => format!(
-            "That is {:.1} times the joint error away from {source}.",
+            "That is {:.1} times the joint error away from {author}.",
             (area - published).abs() / ci95.hypot(error)
         ),
     };
-    Some(format!("{} at 95 %, by {} in {}. {remark}", plus_minus(area, ci95), run.method, run.name))
+    Some(format!(
+        "{} at 95 %, by the method {}{}. {remark}",
+        plus_minus(area, ci95),
+        run.method,
+        source(run, runs)
+    ))
 }
 
-fn proven(runs: &[Run]) -> Option<String> {
+/// The best of the guaranteed bounds.
+pub(super) fn proven(runs: &[Run]) -> Option<(f64, Option<f64>)> {
     let is_proven = |row: &&Bounds| row.kind == BoundKind::Guaranteed;
     let rows = || runs.iter().filter_map(|run| run.findings.bounds.last()).filter(is_proven);
     let lower = rows().filter_map(|row| row.lower).reduce(f64::max)?;
-    Some(between(Some(lower), rows().filter_map(|row| row.upper).reduce(f64::min)))
+    Some((lower, rows().filter_map(|row| row.upper).reduce(f64::min)))
 }
 
 fn probable(runs: &[Run]) -> Option<String> {
@@ -76,10 +94,10 @@ fn pixel_rate(runs: &[Run]) -> Option<String> {
     };
     let whose = if row.elapsed_seconds.is_some() { "" } else { " for each shard" };
     Some(format!(
-        "{} a second{whose} at size {}, in {}{among}",
+        "{} a second{whose} at size {}{}{among}",
         scaled(row.rate()),
         grouped(row.size),
-        run.name
+        source(run, runs)
     ))
 }
 
@@ -91,11 +109,11 @@ fn scaling(runs: &[Run]) -> Option<String> {
     let rows = rows.filter(|(_, row)| row.speedup.is_some() && row.count() > 1);
     let (run, row) = rows.max_by_key(|(_, row)| (row.devices.len(), row.count()))?;
     Some(format!(
-        "{} {} are {:.2} times as fast as one, in {}",
+        "{} {} are {:.2} times as fast as one{}",
         row.count(),
         row.counted(),
         row.speedup?,
-        run.name
+        source(run, runs)
     ))
 }
 
@@ -115,10 +133,10 @@ pub(super) fn summary(runs: &[Run]) -> Vec<(&'static str, String)> {
     let lines = [
         ("Area", area(runs)),
         ("Probable", probable(runs)),
-        ("Proven", proven(runs)),
+        ("Proven", proven(runs).map(|(lower, upper)| between(Some(lower), upper))),
         ("Pixels", pixel_rate(runs)),
         ("Scaling", scaling(runs)),
-        ("Runs", Some(counts)),
+        ("Runs", Some(counts).filter(|counts| counts != "1")),
     ];
     lines.into_iter().filter_map(|(heading, text)| Some((heading, text?))).collect()
 }

@@ -1,14 +1,51 @@
 //! The plots of a sweep: over the sizes of `estimate`, and over the counts of `sample`.
 
-use super::chart::{Series, curves};
 use super::findings::sampling_conditions;
 use super::fit::{Measured, fitted};
-use super::published::{PAPER, RASTER_EXPONENT, RASTERS};
+use super::plot::{Line, Plot, Point, Series};
 use super::scale::Kind;
-use super::{Figure, Run, is_published, titled};
-use crate::methods::sample;
+use super::{Figure, Run, is_published, map_of};
 use crate::methods::statistics::{Mean, t95};
+use crate::methods::{estimate, sample};
+use crate::present::published::{ESTIMATES, PAPER, RASTER_EXPONENT, RASTERS};
+use gpu_kernels::Facts;
 use std::collections::BTreeMap;
+
+pub(super) const SIZE: &str = "pixels along a raster's side";
+
+pub(super) fn area_against_size(runs: &[Run]) -> Option<Figure> {
+    let (mut series, mut is_biased) = (Vec::new(), Facts::of(map_of(runs)).is_chaotic());
+    for run in runs {
+        for alike in run.findings.rasters.chunk_by(|a, b| a.0 == b.0) {
+            let point = |(_, row): &(_, estimate::Row)| Point {
+                x: row.size as f64,
+                y: row.area,
+                ci95: row.ci95,
+            };
+            series.push(Series::new(
+                run.labelled(&alike[0].0),
+                alike.iter().map(point),
+                Line::None,
+            ));
+            is_biased |= alike.iter().any(|(_, row)| row.is_biased());
+        }
+    }
+    if is_published(runs) {
+        let paper =
+            RASTERS.map(|row| Point { x: row.size as f64, y: row.area, ci95: Some(row.ci95) });
+        series.push(Series::new(format!("{PAPER}, Table II"), paper, Line::None).published());
+        let sizes = || series.iter().flat_map(|one| &one.points).map(|point| point.x);
+        let ((source, area, _), ends) =
+            (ESTIMATES[0], [sizes().reduce(f64::min)?, sizes().reduce(f64::max)?]);
+        series.push(Series::law(source.into(), ends.map(|size| (size, area)).into()));
+    }
+    let up = Kind::Linear.axis("area", if is_biased { "area left at the limit" } else { "area" });
+    Some(Plot::curves(Kind::Log.axis("size", SIZE), up, series)?.figure(
+        "area-against-size",
+        "Area against size",
+        "The mean of the rasters of each size, with its 95 % interval. Bars at one size are set a little apart.",
+    ))
+}
 
 pub(super) fn error_against_pixels(runs: &[Run]) -> Option<Figure> {
     let mut families: BTreeMap<String, Vec<Measured>> = BTreeMap::new();
@@ -22,28 +59,23 @@ pub(super) fn error_against_pixels(runs: &[Run]) -> Option<Figure> {
     }
     let mut series =
         Vec::from_iter(families.into_iter().filter_map(|(name, points)| fitted(&name, points)));
-    series.first()?;
-    let points = Vec::from_iter(RASTERS.map(|(size, ci95, _)| ((size as f64).powi(2), ci95)));
+    let points = Vec::from_iter(RASTERS.map(|row| ((row.size as f64).powi(2), row.ci95)));
     let height = points.iter().map(|(x, y)| (y / x.powf(RASTER_EXPONENT)).ln()).sum::<f64>()
         / points.len() as f64;
     let line = points.iter().map(|&(x, _)| (x, height.exp() * x.powf(RASTER_EXPONENT))).collect();
     let label = format!("{PAPER}, Table II: exponent {RASTER_EXPONENT}");
-    series.extend(is_published(runs).then(|| Series {
-        label,
-        points,
-        lines: vec![line],
-        is_ours: false,
-    }));
-    Some(Figure {
-        file: "error-against-pixels.svg".into(),
-        caption: "Every size is scaled to 20 rasters. An exponent has its 95 % interval.",
-        svg: curves(
-            &titled("Error against pixels", runs),
-            (Kind::Log, "pixels of a raster"),
-            (Kind::Log, "95 % half-width of 20 rasters"),
-            &series,
-        ),
-    })
+    series.extend(
+        is_published(runs).then(|| Series::new(label, points, Line::Own(line)).published()),
+    );
+    let across = Kind::Log.axis("pixels", "pixels of a raster");
+    Some(
+        Plot::curves(across, Kind::Log.axis("ci95", "95 % half-width of 20 rasters"), series)?
+            .figure(
+                "error-against-pixels",
+                "Error against pixels",
+                "Every size is scaled to 20 rasters. An exponent has its 95 % interval.",
+            ),
+    )
 }
 
 /// Two plots for each set of conditions under which several counts were sampled.
@@ -66,40 +98,35 @@ pub(super) fn against_samples(runs: &[Run]) -> Vec<Figure> {
     });
     let mut figures = Vec::new();
     for (number, ((conditions, _), designs)) in alike.into_iter().enumerate() {
-        let file = |name: &str| {
-            if number == 0 { format!("{name}.svg") } else { format!("{name}-{}.svg", number + 1) }
-        };
-        let across = format!("points of a repeat; {conditions}");
-        let areas = Vec::from_iter(
-            designs.iter().enumerate().map(|(place, (name, rows))| areas(name, rows, place)),
-        );
-        figures.push(Figure {
-            file: file("area-against-samples"),
-            caption: "The mean of the repeats at each count, with its 95 % interval. The designs are set a little apart.",
-            svg: curves(&titled("Area against samples", runs), (Kind::Log, &across), (Kind::Linear, "area at the limit"), &areas),
-        });
-        let spreads = Vec::from_iter(designs.iter().filter_map(|(name, rows)| spreads(name, rows)));
-        figures.extend((!spreads.is_empty()).then(|| Figure {
-            file: file("spread-against-samples"),
-            caption: "The standard deviation of one repeat. Independent points have the exponent −0.5.",
-            svg: curves(&titled("Spread against samples", runs), (Kind::Log, &across), (Kind::Log, "standard deviation"), &spreads),
+        let name =
+            |name: &str| if number == 0 { name.into() } else { format!("{name}-{}", number + 1) };
+        let across = || Kind::Log.axis("points", &format!("points of a repeat; {conditions}"));
+        let areas = designs.iter().map(|(name, rows)| areas(name, rows)).collect();
+        let up = Kind::Linear.axis("area", "area left at the limit");
+        figures.extend(Plot::curves(across(), up, areas).map(|plot| {
+            plot.figure(
+                &name("area-against-samples"),
+                "Area against samples",
+                "The mean of the repeats at each count, with its 95 % interval. The designs are set a \
+                 little apart.",
+            )
+        }));
+        let spreads = designs.iter().filter_map(|(name, rows)| spreads(name, rows)).collect();
+        let up = Kind::Log.axis("std_dev", "standard deviation of the area");
+        figures.extend(Plot::curves(across(), up, spreads).map(|plot| {
+            plot.figure(
+                &name("spread-against-samples"),
+                "Spread against samples",
+                "The standard deviation of one repeat. Independent points have the exponent −0.5.",
+            )
         }));
     }
     figures
 }
 
-fn areas(name: &str, rows: &[&sample::Row], place: usize) -> Series {
-    let x = |row: &sample::Row| row.points_requested as f64 * 1.09_f64.powi(place as i32 - 2);
-    let bar = |row: &&sample::Row| {
-        Some(vec![(x(row), row.area - row.ci95?), (x(row), row.area + row.ci95?)])
-    };
-    let points = rows.iter().map(|row| (x(row), row.area)).collect();
-    Series {
-        label: name.into(),
-        points,
-        lines: rows.iter().filter_map(bar).collect(),
-        is_ours: true,
-    }
+fn areas(name: &str, rows: &[&sample::Row]) -> Series {
+    let point = |row: &&sample::Row| Point { x: row.points as f64, y: row.area, ci95: row.ci95 };
+    Series::new(name.into(), rows.iter().map(point), Line::None)
 }
 
 fn spreads(name: &str, rows: &[&sample::Row]) -> Option<Series> {
