@@ -155,6 +155,5 @@ fn a_goal_that_cannot_be_met_is_refused() {
     run("components --error 9e-12").fails(2, "double precision");
     run("components --error 0").fails(2, "out of range");
     run("components --error -1e-6").fails(2, "out of range");
-    run("components").fails(2, "--error");
     run("components --error 1e-6 --time 1h").fails(2, "cannot be used with");
 }

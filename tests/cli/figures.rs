@@ -98,17 +98,12 @@ fn every_interval_in_the_pages_is_a_stored_result_or_a_published_one() {
 }
 
 #[test]
-fn the_pixel_rates_in_the_readme_are_the_stored_ones_and_the_papers() {
-    let published = include_str!("../reference/rasters-2016.csv").lines().skip(1);
-    for (row, line) in merged("estimate")["rows"].as_array().unwrap().iter().zip(published) {
-        let papers: f64 = line.rsplit(',').next().unwrap().parse().unwrap();
-        let [ours, papers] = [number(row, "total_pixels_per_second") / 1e9, papers / 1e6];
-        let has_both = |line: &str| {
-            line.contains(&format!("| {ours:.2} G |"))
-                && line.ends_with(&format!("| {papers:.1} M |"))
-        };
-        assert!(page("README.md").lines().any(has_both), "size {}", row["size"]);
-    }
+fn the_table_in_the_readme_is_what_the_stored_run_prints() {
+    merged("estimate");
+    let mut merge =
+        Folder::new().command("merge results/runs/estimate --compare --format markdown");
+    let table = Ran::of(merge.current_dir(in_project(""))).stdout;
+    assert!(table.lines().count() == 7 && page("README.md").contains(&table), "{table}");
 }
 
 #[test]
@@ -139,7 +134,7 @@ fn the_probable_bounds_in_the_pages_are_those_of_the_stored_run() {
 
 #[test]
 fn the_example_in_the_readme_prints_what_it_shows() {
-    let (readme, command) = (page("README.md"), "components --error 1e-7 --seed 1");
+    let (readme, command) = (page("README.md"), "components --seed 1");
     let printed = run(command).stdout;
     let (figures, _budget) = printed.split_once("\n\n").unwrap();
     assert!(readme.contains(command) && readme.contains(figures), "{figures}");

@@ -303,7 +303,15 @@ fn an_unusable_gpu_is_a_reason_for_auto_and_an_error_for_cuda() {
     ];
     // A real driver cannot be hidden.
     if !Path::new("/proc/driver/nvidia").exists() {
-        cases.push((no_driver, "no NVIDIA driver could be loaded (libcuda.so.1: cannot open"));
+        let reason = "no NVIDIA driver could be loaded (libcuda.so.1: cannot open";
+        no_driver.run(&format!("{TINY} --backend cuda")).fails(1, reason);
+        assert!(no_driver.run("devices").stdout.contains(reason));
+        let cards = std::fs::read_dir("/sys/bus/pci/devices").into_iter().flatten().flatten();
+        let mut vendors = cards.flat_map(|card| std::fs::read(card.path().join("vendor")));
+        if vendors.all(|vendor| vendor != b"0x10de\n") {
+            let (_, stderr) = no_driver.rows(TINY);
+            assert!(stderr.contains("(no GPU found)") && !stderr.contains("driver"), "{stderr}");
+        }
         let broken = Machine::new("");
         std::fs::remove_file(broken.path("libcuda.so.1")).unwrap();
         std::fs::write(broken.path("libcuda.so.1"), "cut short").unwrap();

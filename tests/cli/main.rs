@@ -11,6 +11,7 @@ mod estimate;
 mod extending;
 mod faults;
 mod figures;
+mod first_steps;
 mod gpu;
 mod histories;
 mod layers;

@@ -96,7 +96,8 @@ fn a_report_keeps_the_sets_apart_and_the_published_figures_with_their_own() {
     folder.json("cell-map --degree 3 --level 8 --out d");
     assert_eq!(folder.run("report a b c d --svg plots").code, Some(0));
     let page = fs::read_to_string(folder.path("report.html")).unwrap();
-    let sections = Vec::from_iter(page.split("<h1>").skip(1));
+    let mut sections = Vec::from_iter(page.split("<h1>").skip(1));
+    assert!(sections.remove(0).starts_with("The Multibrot sets by degree"));
     for (section, name) in
         sections.iter().zip(["Mandelbrot set", "Multibrot set of degree 3", "tricorn"])
     {

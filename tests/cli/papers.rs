@@ -8,7 +8,8 @@ fn cells(line: &str) -> Vec<&str> {
 
 #[test]
 fn compare_adds_the_published_row_of_each_size_that_the_paper_has() {
-    let (folder, command) = (Folder::new(), "estimate --size 64 --size 2^14 --rasters 2 --seed 1 --out run");
+    let (folder, command) =
+        (Folder::new(), "estimate --size 64 --size 2^14 --rasters 2 --seed 1 --out run");
     let published = include_str!("../reference/rasters-2016.csv").lines().nth(1).unwrap();
     let published = Vec::from_iter(published.split(',').map(|cell| cell.parse::<f64>().unwrap()));
     let keys = ["published_area", "published_ci95", "published_pixels_per_second", "speedup"];
@@ -17,11 +18,17 @@ fn compare_adds_the_published_row_of_each_size_that_the_paper_has() {
         let [small, row] = [0, 1].map(|place| &result["rows"][place]);
         assert!(keys.iter().all(|&key| small.get(key).is_some_and(|value| value.is_null())));
         let speedup = number(row, "total_pixels_per_second") / published[7];
-        assert_eq!(keys.map(|key| number(row, key)), [published[2], published[3], published[7], speedup]);
+        assert_eq!(
+            keys.map(|key| number(row, key)),
+            [published[2], published[3], published[7], speedup]
+        );
         assert!(folder.json(command)["rows"][1].get("speedup").is_none());
     }
     let resumed = folder.run("estimate --out run --compare").stdout;
-    assert!(resumed.contains("1.5065909 ± 0.0000022") && resumed.contains("from 20 rasters"), "{resumed}");
+    assert!(
+        resumed.contains("1.5065909 ± 0.0000022") && resumed.contains("from 20 rasters"),
+        "{resumed}"
+    );
     let csv = folder.run("merge run --compare --format csv").stdout;
     assert!(csv.lines().next().unwrap().ends_with(&keys.join(",")));
 
@@ -33,7 +40,8 @@ fn compare_adds_the_published_row_of_each_size_that_the_paper_has() {
 #[test]
 fn compare_says_where_the_work_differs_and_refuses_what_the_paper_did_not_count() {
     let folder = Folder::new();
-    let table = folder.run("estimate --rasters 2 --max-iter 100 --compare --format markdown").stdout;
+    let table =
+        folder.run("estimate --rasters 2 --max-iter 100 --compare --format markdown").stdout;
     assert!(table.starts_with("| size | max iter | rasters | area left, 95 % |"), "{table}");
     assert!(table.contains("the rates are of other work"));
     folder.run("estimate --map tricorn --compare --out never").fails(2, "only the Mandelbrot set");
@@ -59,7 +67,7 @@ fn every_command_with_a_table_prints_it_as_markdown_and_as_latex() {
         ("refine --error 1e-2", 1),
         ("sample --points 256", 5),
         ("enclose --width 0.1", 1),
-        ("certify --depth 2", 3),
+        ("certify --depth 2", 2),
         ("quadtree --depth 3", 4),
         ("cell-map --level 6", 1),
         ("series --terms 30", 1),
@@ -82,8 +90,13 @@ fn every_command_with_a_table_prints_it_as_markdown_and_as_latex() {
 
         let lines = Vec::from_iter(latex.lines().filter(|line| !line.starts_with('%')));
         assert!(lines[0].starts_with("\\begin{tabular}") && lines[1] == "\\toprule", "{latex}");
-        assert!(lines.ends_with(&["\\bottomrule", "\\end{tabular}"]) && latex.is_ascii(), "{latex}");
-        let full = lines.iter().filter(|line| line.ends_with("\\\\") && line.split(" & ").count() == columns);
+        assert!(
+            lines.ends_with(&["\\bottomrule", "\\end{tabular}"]) && latex.is_ascii(),
+            "{latex}"
+        );
+        let full = lines
+            .iter()
+            .filter(|line| line.ends_with("\\\\") && line.split(" & ").count() == columns);
         assert_eq!(full.count(), 1 + rows, "{latex}");
     }
 }
@@ -103,7 +116,8 @@ fn a_table_on_its_own_has_the_digits_of_the_usual_one_and_says_what_it_is_of() {
 fn the_name_of_a_run_stays_text_in_every_format() {
     let (folder, name) = (Folder::new(), "=a|b & 50%_$x$");
     Ran::of(folder.command("estimate --size 2^5..2^6 --format json --out").arg(name)).json();
-    let report = |format| Ran::of(folder.command("report --svg plots --format").args([format, name])).stdout;
+    let report =
+        |format| Ran::of(folder.command("report --svg plots --format").args([format, name])).stdout;
     assert!(report("markdown").contains(r"| =a\|b \& 50%\_\$x\$ |"));
     assert!(report("latex").contains(r"=a\textbar{}b \& 50\%\_\$x\$ & "));
     assert!(report("csv").contains(&format!("\n'{name},estimate,")));

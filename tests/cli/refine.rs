@@ -68,7 +68,7 @@ fn a_time_goal_prints_its_plan_and_resumes_with_it() {
     let ran = folder.run("refine --time 1s --out run --format json");
     let row = &ran.counts()[0];
     let plan = format!(
-        "plan: {:.1e} points, limit 2^{}",
+        "plan: {:.1e} points, for up to 2^{} steps",
         number(row, "points"),
         number(row, "max_iter").log2()
     );
@@ -132,7 +132,6 @@ fn a_goal_that_cannot_be_met_is_refused() {
     run("refine --error 1e-15").fails(2, "double precision");
     run("refine --error 0").fails(2, "out of range");
     run("refine --error -1e-6").fails(2, "out of range");
-    run("refine").fails(2, "--error");
     run("refine --error 1e-6 --time 1h").fails(2, "cannot be used with");
 }
 

@@ -17,7 +17,6 @@ fn a_report_shows_components_and_proofs_beside_the_counts() {
     for (plot, labels) in [
         ("estimates", ["sum: ", "proof: proven bounds"]),
         ("error-against-work", [">components<", ">estimate<"]),
-        ("area-by-period", [">Area by period</text>", "sum: all components"]),
     ] {
         let svg = fs::read_to_string(folder.path(&format!("plots/{plot}.svg"))).unwrap();
         assert!(labels.iter().all(|label| svg.contains(label)), "{plot}");
@@ -48,12 +47,16 @@ fn a_report_holds_every_kind_of_run_and_keeps_names_as_text() {
         assert!(page.contains(wanted), "{wanted}");
     }
     assert!(page.contains("mandelarea estimate --size 2^6..2^9 --seed"));
-    assert_eq!(page.matches("<svg ").count(), 6);
+    assert_eq!(page.matches("<svg ").count(), 7);
     assert_eq!(page.matches("href=\"").count(), page.matches("href=\"data:").count());
     assert!(!page.contains("src=") && !page.contains("NaN"));
-    assert_eq!(fs::read_dir(folder.path("plots")).unwrap().count(), 6);
+    assert_eq!(fs::read_dir(folder.path("plots")).unwrap().count(), 2 * 7);
     let plot = fs::read_to_string(folder.path("plots/bounds-against-depth.svg")).unwrap();
-    assert!(plot.contains(">The gap between the bounds</text>") && plot.contains(">1e-1</text>"));
+    assert!(
+        plot.contains("<title>The gap between the bounds</title>")
+            && !plot.contains("bounds</text>")
+    );
+    assert!(plot.contains(r#">10<tspan dy="-5" font-size="10">−1</tspan>"#));
 }
 
 #[test]
@@ -120,4 +123,69 @@ fn the_narrowest_of_several_enclosures_has_the_risk_of_all() {
         assert_eq!(folder.run(&format!("report {runs}")).code, Some(0));
         assert!(read(&folder, "report.html").contains(risk), "{runs}");
     }
+}
+
+/// The cells of each line but the heading.
+fn data(folder: &Folder, name: &str) -> Vec<csv::StringRecord> {
+    csv::Reader::from_path(folder.path(name)).unwrap().records().map(Result::unwrap).collect()
+}
+
+#[test]
+fn the_data_of_a_plot_are_the_figures_of_the_run() {
+    let folder = Folder::new();
+    let rows = folder.rows("estimate --size 2^6..2^8 --seed 1 --out rasters");
+    let listed = folder.rows("report rasters --svg plots");
+    assert!(
+        read(&folder, "plots/area-against-size.csv")
+            .starts_with("series,drawn_as,size,area,ci95\n")
+    );
+    let points = data(&folder, "plots/area-against-size.csv");
+    for ((row, listed), point) in rows.iter().zip(&listed).zip(&points) {
+        assert_eq!(
+            [2, 3, 4].map(|it| point[it].parse().ok()),
+            ["size", "area", "ci95"].map(|key| row[key].as_f64())
+        );
+        assert_eq!([&listed["area"], &listed["ci95"]], [&row["area"], &row["ci95"]]);
+    }
+    assert_eq!((listed.len(), &points[3][3]), (3, "1.506590913"));
+}
+
+#[test]
+fn several_degrees_share_one_table_and_one_plot() {
+    let folder = Folder::new();
+    let areas = [2, 3, 5].map(|degree| {
+        folder.rows(&format!("refine --degree {degree} --error 1e-2 --seed 1 --out {degree}"))
+                [0]["area"]
+                .to_string()
+    });
+    let table = folder.run("report 5 2 3 --svg plots --format markdown").stdout;
+    assert!(
+        table.starts_with("| degree | area, 95 % | Cross, 2005 |")
+            && table.ends_with("| 2.1139 |\n")
+    );
+    let plots =
+        ["area-against-degree.csv", "area-against-degree.svg", "estimates.csv", "estimates.svg"];
+    assert_eq!(folder.names("plots"), plots);
+    let points = data(&folder, "plots/area-against-degree.csv");
+    let drawn = Vec::from_iter(points.iter().map(|point| &point[3]));
+    assert!(
+        drawn[..3] == areas && drawn[3..] == ["1.5065", "1.7939", "1.9808", "2.1139"],
+        "{drawn:?}"
+    );
+    assert!(read(&folder, "report.html").contains("<th>Cross, 2005</th>"));
+}
+
+#[test]
+fn a_report_leaves_out_what_its_runs_give_no_ground_for() {
+    let folder = Folder::new();
+    folder.json("components --error 1e-4 --seed 1 --out components");
+    folder.json("estimate --map tricorn --size 16 --max-iter 20 --out dot");
+    assert_eq!(folder.run("report components dot --svg plots").code, Some(0));
+    assert_eq!(folder.names("plots"), ["estimates.csv", "estimates.svg"]);
+    let page = read(&folder, "report.html");
+    assert!(page.contains("at 95 %, by summing components. ") && !page.contains("Heiland-Allen"));
+    folder.json("quadtree --depth 6 --out tree");
+    assert_eq!(folder.run("report components tree").code, Some(0));
+    let page = read(&folder, "report.html");
+    assert!(page.contains("Heiland-Allen") && page.contains("Area by period"));
 }

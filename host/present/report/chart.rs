@@ -7,7 +7,7 @@ use super::plot::{Axis, Figure, Interval, Line, Plot, Point, Series};
 use super::scale::{Kind, Scale, Tick};
 
 const WIDTH: f64 = 520.0;
-const RIGHT: f64 = WIDTH - 24.0;
+const RIGHT: f64 = WIDTH - 32.0;
 const TOP: f64 = 12.0;
 const LINE: f64 = 19.0;
 /// Longer labels would run out of the picture.
@@ -94,7 +94,7 @@ impl Figure {
         };
         if let Some(map) = self.other_set {
             height += LINE;
-            canvas.text((13.0, height - 8.0), "start", &format!("All of it is for {map}."));
+            canvas.text((13.0, height - 8.0), "start", &format!("This is {map}."));
         }
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height:.0}\" \
@@ -164,7 +164,7 @@ fn curves(canvas: &mut Canvas, across: &Axis, up: &Axis, series: &[Series]) -> f
 /// No one scale can show intervals that differ a millionfold. So those that reach about equally far from the origin
 /// share a panel, and the widest come first.
 fn intervals(canvas: &mut Canvas, origin: f64, intervals: &[Interval]) -> f64 {
-    const LEFT: f64 = 24.0;
+    const LEFT: f64 = 32.0;
     const PITCH: f64 = 1.7 * LINE;
     const MOST_IN_A_PANEL: f64 = 30.0;
     let reach = |one: &Interval| (one.ends[0] - origin).abs().max((one.ends[1] - origin).abs());

@@ -58,6 +58,8 @@ pub(crate) struct Findings {
     /// The regions in words, if the estimates are of only a part of the set.
     pub part: Option<String>,
     pub estimates: Vec<Estimate>,
+    /// They were found "by" this.
+    pub means: &'static str,
     /// Each with its family, whatever the number of its rasters.
     pub rasters: Vec<(String, estimate::Row)>,
     /// The same beside the paper, if it has any of their sizes.
@@ -79,8 +81,12 @@ pub(crate) trait Reported: Present {
     fn findings(&self) -> Findings;
 }
 
-fn estimates(seed: Option<u64>, rows: impl Iterator<Item = Estimate>) -> Findings {
-    Findings { seed, estimates: rows.collect(), ..Findings::default() }
+fn estimates(
+    means: &'static str,
+    seed: Option<u64>,
+    rows: impl Iterator<Item = Estimate>,
+) -> Findings {
+    Findings { means, seed, estimates: rows.collect(), ..Findings::default() }
 }
 
 fn part(map: Map, regions: &[[f64; 4]]) -> Option<String> {
@@ -137,7 +143,7 @@ impl Reported for estimate::Estimate {
             rasters: self.rows.iter().map(|row| (raster_family(row, self), row.clone())).collect(),
             compared: Some(Compared(self.clone()))
                 .filter(|it| self.map == Map::MANDELBROT && it.shares_a_size()),
-            ..estimates(Some(self.seed), self.rows.iter().map(row))
+            ..estimates("counting pixels", Some(self.seed), self.rows.iter().map(row))
         }
     }
 }
@@ -161,7 +167,7 @@ impl Reported for refine::Refinement {
         Findings {
             map: self.map,
             part: part(self.map, &self.regions),
-            ..estimates(self.seed, self.rows.iter().map(row))
+            ..estimates("counting points", self.seed, self.rows.iter().map(row))
         }
     }
 }
@@ -179,7 +185,7 @@ impl Reported for components::ComponentSum {
             extrapolated: None,
             limits: Vec::new(),
         };
-        estimates(self.seed, self.rows.iter().map(row))
+        estimates("summing components", self.seed, self.rows.iter().map(row))
     }
 }
 
@@ -216,7 +222,7 @@ impl Reported for sample::Comparison {
             map: self.map,
             part: part(self.map, &self.regions),
             designs: Some(self.clone()),
-            ..estimates(Some(self.seed), self.rows.iter().map(row))
+            ..estimates("sampling points", Some(self.seed), self.rows.iter().map(row))
         }
     }
 }

@@ -20,7 +20,7 @@ const STYLE: &str = include_str!("page.css");
 pub(crate) fn page(Report { sets, by_degree, .. }: &Report) -> String {
     let degrees = by_degree.as_ref().map_or(String::new(), |it| {
         let (table, figure) = (table(&it.table), figure(&it.figure));
-        format!("<h1>The Multibrot sets by degree</h1>\n<div class=\"figures\">\n{table}{figure}</div>\n")
+        format!("<h1>The Multibrot sets by degree</h1>\n{table}<div class=\"figures\">\n{figure}</div>\n")
     });
     let title = match &sets[..] {
         [only] => format!("The area of {}", only.map),

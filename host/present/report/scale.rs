@@ -1,7 +1,8 @@
 //! Axes: where a value goes, and which values get a tick.
 
-/// Ticks on an axis, at most.
+/// Ticks on an axis, at most, and those that have a factor before their power of ten.
 const TICKS: f64 = 7.0;
+const LONG_TICKS: f64 = 5.5;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -74,7 +75,8 @@ impl Scale {
     }
 
     pub fn ticks(&self) -> Vec<Tick> {
-        let least = (self.high - self.low) / TICKS;
+        let is_small = matches!(self.kind, Kind::Linear) && self.high.max(-self.low) < 0.01;
+        let least = (self.high - self.low) / if is_small { LONG_TICKS } else { TICKS };
         let multiples = |step: f64| {
             ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
                 .map(move |k| k as f64 * step)
@@ -89,7 +91,6 @@ impl Scale {
                 let steps = [1.0, 2.0, 5.0].map(|digit| digit * decade);
                 let step = steps.into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade);
                 let places = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
-                let is_small = self.high.max(-self.low) < 0.01;
                 let digits = (self.high.max(-self.low) / step).log10().ceil() as usize + 1;
                 let tick = |value: f64| match value {
                     0.0 => Tick { value, digits: "0".into(), power: None },

@@ -56,9 +56,9 @@ fn area(runs: &[Run]) -> Option<String> {
         ),
     };
     Some(format!(
-        "{} at 95 %, by the method {}{}. {remark}",
+        "{} at 95 %, by {}{}. {remark}",
         plus_minus(area, ci95),
-        run.method,
+        run.findings.means,
         source(run, runs)
     ))
 }
