@@ -2,6 +2,7 @@
 //! method of Glasbey and others (2007), with distances in Björn Ottosson's Oklab.
 
 use super::Rgb;
+use oklab::{Oklab, srgb_to_oklab};
 use std::sync::LazyLock;
 
 pub(super) const OUTSIDE: Rgb = [255, 255, 255];
@@ -18,7 +19,7 @@ const SHARED: usize = 191;
 static COLOURS: LazyLock<Vec<Rgb>> = LazyLock::new(|| {
     let levels = || (0..16).map(|level| 17 * level);
     let all = levels().flat_map(|r| levels().flat_map(move |g| levels().map(move |b| [r, g, b])));
-    let mut left = Vec::from_iter(all.map(|colour| (colour, oklab(colour), f64::INFINITY)));
+    let mut left = Vec::from_iter(all.map(|colour| (colour, oklab(colour), f32::INFINITY)));
     // Dark colours and greys would pass for filaments.
     left.retain(|&(_, [lightness, a, b], _)| lightness > 0.45 && a * a + b * b > 0.003);
     let mut chosen = vec![OUTSIDE, BOUNDARY, FIRST];
@@ -36,21 +37,13 @@ pub(super) fn colour(period: u32) -> Rgb {
     COLOURS[if period <= OWN { period - 1 } else { OWN + period % SHARED }]
 }
 
-fn product(matrix: [[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
-    matrix.map(|row| row.into_iter().zip(vector).map(|(a, b)| a * b).sum())
-}
-
-fn oklab(colour: Rgb) -> [f64; 3] {
-    const TO_CONES: [[f64; 3]; 3] =
-        [[0.4122, 0.5363, 0.0515], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.63]];
-    const TO_LAB: [[f64; 3]; 3] =
-        [[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]];
-    let light = colour.map(|part| (f64::from(part) / 255.0).powf(2.2));
-    product(TO_LAB, product(TO_CONES, light).map(f64::cbrt))
+fn oklab(colour: Rgb) -> [f32; 3] {
+    let Oklab { l, a, b } = srgb_to_oklab(colour.into());
+    [l, a, b]
 }
 
 /// Its square.
-fn distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+fn distance(a: [f32; 3], b: [f32; 3]) -> f32 {
     a.into_iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
 }
 
@@ -59,12 +52,13 @@ mod tests {
     use super::*;
 
     /// CIE 1976, which is another measure than the palette's own.
-    fn difference(pair: [Rgb; 2]) -> f64 {
-        const TO_XYZ_OVER_WHITE: [[f64; 3]; 3] =
+    fn difference(pair: [Rgb; 2]) -> f32 {
+        const TO_XYZ_OVER_WHITE: [[f32; 3]; 3] =
             [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]];
         let [a, b] = pair.map(|colour| {
-            let light = colour.map(|part| ((f64::from(part) / 255.0 + 0.055) / 1.055).powf(2.4));
-            let [x, y, z] = product(TO_XYZ_OVER_WHITE, light).map(f64::cbrt);
+            let light = colour.map(|part| ((f32::from(part) / 255.0 + 0.055) / 1.055).powf(2.4));
+            let weighed = |row: [f32; 3]| row.into_iter().zip(light).map(|(a, b)| a * b).sum();
+            let [x, y, z] = TO_XYZ_OVER_WHITE.map(weighed).map(f32::cbrt);
             [116.0 * y, 500.0 * (x - y), 200.0 * (y - z)]
         });
         distance(a, b).sqrt()
@@ -76,7 +70,7 @@ mod tests {
             let mut all = Vec::from_iter((1..=count).map(|k| colour(step * k)));
             all.extend([OUTSIDE, BOUNDARY]);
             let pairs = (0..all.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
-            let nearest = pairs.map(|pair| difference(pair.map(|it| all[it]))).fold(99.0, f64::min);
+            let nearest = pairs.map(|pair| difference(pair.map(|it| all[it]))).fold(99.0, f32::min);
             assert!(nearest > least, "{nearest} among {count} multiples of {step}");
         }
     }
