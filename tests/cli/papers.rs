@@ -34,7 +34,7 @@ fn compare_adds_the_published_row_of_each_size_that_the_paper_has() {
 
     assert_eq!(folder.run("report run --svg plots").code, Some(0));
     let page = std::fs::read_to_string(folder.path("report.html")).unwrap();
-    assert!(page.contains("<th>speed-up</th>") && page.contains("<td>1.5065909 ± 0.0000022</td>"));
+    assert!(page.contains("<th>speed-up</th>") && page.contains(">1.5065909 ± 0.0000022</td>"));
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn every_command_with_a_table_prints_it_as_markdown_and_as_latex() {
         ("certify --depth 2", 2),
         ("quadtree --depth 3", 4),
         ("cell-map --level 6", 1),
-        ("series --terms 30", 1),
+        ("series --terms 30", 6),
         ("catalogue --max-period 3", 4),
         ("point -0.75 0.1", 1),
         ("point --file points.csv --component", 2),

@@ -54,15 +54,18 @@ fn fact((name, text): (&str, String)) -> String {
     format!("<dt>{name}</dt><dd>{}</dd>", escape(&text))
 }
 
-fn table(table: &Table) -> String {
-    let line = |tag: &str, cells: &Vec<String>| {
-        let cells = cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell)));
-        format!("<tr>{}</tr>\n", String::from_iter(cells))
+/// Each cell knows its heading, which a narrow screen shows beside it.
+fn table(Table { headings, rows, .. }: &Table) -> String {
+    let headings = Vec::from_iter(headings.iter().map(|heading| escape(heading)));
+    let cell = |(heading, cell): (_, &String)| {
+        format!("<td data-heading=\"{heading}\">{}</td>", escape(cell))
     };
+    let row =
+        |cells| format!("<tr>{}</tr>\n", String::from_iter(headings.iter().zip(cells).map(cell)));
     format!(
-        "<div class=\"numbers\"><table>\n<thead>{}</thead>\n<tbody>{}</tbody></table></div>\n",
-        line("th", &table.headings),
-        String::from_iter(table.rows.iter().map(|cells| line("td", cells)))
+        "<table class=\"numbers\">\n<thead><tr><th>{}</th></tr></thead>\n<tbody>{}</tbody></table>\n",
+        headings.join("</th><th>"),
+        String::from_iter(rows.iter().map(row))
     )
 }
 
