@@ -51,11 +51,11 @@ impl Round for Mock {
 impl Estimator for Mock {
     type Output = Summary;
 
-    /// An error gets twice the weight that it needs, and a time the weight of 100 for each thread.
     fn quick_error(_: crate::Map) -> f64 {
         1.0
     }
 
+    /// An error gets twice the weight that it needs, and a time the weight of 100 for each thread.
     fn plan(brief: &Brief, session: &Session) -> Result<Option<Proposal<Self>>> {
         let weight = match brief.goal {
             Goal::Error(error) => (2.0 / (error * error)).round() as u64,
