@@ -1,6 +1,7 @@
 //! Running the binary, and reading what it prints.
 
 use serde_json::Value;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -120,9 +121,16 @@ impl Folder {
     }
 
     pub fn start(&self, arguments: &str) -> Running {
-        Running(
-            self.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(),
-        )
+        let mut command = self.command(arguments);
+        // Tests that run under `nohup` would otherwise hand down an ignored SIGHUP.
+        let heed_hang_up = || {
+            // SAFETY: the default action runs no code of this process.
+            unsafe { libc::signal(libc::SIGHUP, libc::SIG_DFL) };
+            Ok(())
+        };
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe { command.pre_exec(heed_hang_up) };
+        Running(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
     }
 }
 
