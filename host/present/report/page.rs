@@ -17,7 +17,7 @@ const NOT_REPEATABLE: &str = "No command of this release does: the run began und
     shards planned it apart, by their own clocks.";
 const STYLE: &str = include_str!("page.css");
 
-pub(crate) fn page(Report { sets, by_degree, .. }: &Report) -> String {
+pub(crate) fn page(Report { rows, sets, by_degree }: &Report) -> String {
     let degrees = by_degree.as_ref().map_or(String::new(), |it| {
         let (table, figure) = (table(&it.table), figure(&it.figure));
         format!("<h1>The Multibrot sets by degree</h1>\n{table}<div class=\"figures\">\n{figure}</div>\n")
@@ -33,19 +33,20 @@ pub(crate) fn page(Report { sets, by_degree, .. }: &Report) -> String {
          <link rel=\"icon\" href=\"data:,\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n\
          {degrees}{}<footer>Made by mandelarea {}.</footer>\n</html>\n",
-        sets.iter().map(set).collect::<String>(),
+        sets.iter().map(|one| set(one, rows)).collect::<String>(),
         env!("CARGO_PKG_VERSION"),
     )
 }
 
-fn set(OfOneSet { map, runs, figures }: &OfOneSet) -> String {
+fn set(OfOneSet { map, runs, figures }: &OfOneSet, rows: &[Row]) -> String {
+    let rows = Vec::from_iter(rows.iter().filter(|row| row.map == *map));
     format!(
         "<h1>The area of {map}</h1>\n\
          <dl class=\"summary\">{}</dl>\n{}<div class=\"figures\">\n{}</div>\n{}<h2>Runs</h2>\n{}",
         summary(runs).into_iter().map(fact).collect::<String>(),
         runs.iter().filter_map(|run| beside_paper(run, runs)).collect::<String>(),
         figures.iter().map(figure).collect::<String>(),
-        results(runs),
+        results(runs, &rows),
         runs.iter().map(run).collect::<String>(),
     )
 }
@@ -82,8 +83,7 @@ fn beside_paper(run: &Run, runs: &[Run]) -> Option<String> {
     ))
 }
 
-fn results(runs: &[Run]) -> String {
-    let rows = Vec::from_iter(runs.iter().flat_map(Row::all_of));
+fn results(runs: &[Run], rows: &[&Row]) -> String {
     if rows.is_empty() {
         return String::new();
     }
