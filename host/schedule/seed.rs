@@ -14,9 +14,9 @@ pub(crate) struct Seed {
 }
 
 impl Seed {
-    /// A drawn seed has 48 bits, so that it survives any JSON reader.
+    /// A drawn seed has the 53 bits that a JSON reader keeps of a number.
     pub fn given_or_drawn(given: Option<u64>) -> Self {
-        Self { value: given.unwrap_or_else(|| rand::random::<u64>() >> 16), drawn: given.is_none() }
+        Self { value: given.unwrap_or_else(|| rand::random::<u64>() >> 11), drawn: given.is_none() }
     }
 
     /// The seed that is given, or else that of the run, or else a drawn one.

@@ -11,7 +11,7 @@ const USUAL_WIDTH: f64 = 1e-4;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// How far apart the bounds may be, from 2e-6 to 1 [default: 1e-4, which takes seconds]
+    /// How far apart the bounds may be, from 5e-7 to 1 [default: 1e-4, which takes seconds]
     #[arg(long, value_name = "W", value_parser = parse::real, allow_hyphen_values = true)]
     width: Option<f64>,
     /// The most probability that a bound is wrong, from 1e-18 to 0.5

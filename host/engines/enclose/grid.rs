@@ -13,7 +13,6 @@ pub(super) const GRAIN: f64 = unit(1);
 const TWO: i64 = (2.0 / GRAIN) as i64;
 /// The cells along the side of a block.
 pub(super) const BLOCK: i64 = 64;
-const BLOCKS_IN_UNIT: u64 = 1 << 15;
 /// Enough to share a small run among threads and shards.
 const LEAST_UNITS: u64 = 16;
 
@@ -52,19 +51,20 @@ impl Grid {
         self.blocks().0 * self.blocks().1 * (BLOCK * BLOCK) as u64
     }
 
-    pub(crate) fn units(self) -> u64 {
+    /// The units, if each is to have at most about so many blocks.
+    pub(crate) fn units(self, blocks: u64) -> u64 {
         let (columns, rows) = self.blocks();
-        (columns * rows / BLOCKS_IN_UNIT).next_power_of_two().max(LEAST_UNITS)
+        (columns * rows / blocks).next_power_of_two().max(LEAST_UNITS)
     }
 
-    pub(super) fn blocks_of(self, index: u64) -> Vec<Corner> {
-        let ((columns, rows), units, block) = (self.blocks(), self.units(), BLOCK * self.side);
+    pub(super) fn blocks_of(self, index: u64, units: u64) -> impl Iterator<Item = Corner> {
+        let ((columns, rows), block) = (self.blocks(), BLOCK * self.side);
         // Shifting each row by the golden section spreads a unit's blocks evenly.
-        let in_row = |row: u64| {
+        let in_row = move |row: u64| {
             let shift = (u128::from(row.wrapping_mul(GOLDEN)) * u128::from(units)) >> 64;
             let columns = ((index + shift as u64) % units..columns).step_by(units as usize);
             columns.map(move |column| [column as i64 * block - TWO, row as i64 * block])
         };
-        (0..rows).flat_map(in_row).collect()
+        (0..rows).flat_map(in_row)
     }
 }

@@ -15,6 +15,7 @@ mod tiles;
 mod verdicts;
 
 pub(crate) use grid::Grid;
+pub(crate) use members::MemberTest;
 pub(crate) use verdicts::Counts;
 
 use crate::hardware::simd::Simd;
@@ -22,11 +23,13 @@ use draws::Draws;
 use grid::{Corner, GRAIN};
 use ladder::Ladder;
 use sieve::Sieve;
+use tiles::{BATCH, Tiled};
 use verdicts::{Verdict, Verdicts};
 
 /// How far a point is followed before it is given up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Effort {
+    pub(crate) test: MemberTest,
     /// How many rungs of the ladder are used, up to 7.
     pub(crate) rungs: usize,
     /// The most steps of an orbit: a power of two, and at least 16.
@@ -34,6 +37,8 @@ pub(crate) struct Effort {
     /// The ladder takes one in so many of the points that need it: a power of two. Nearly all of them
     /// escape, so this adds little variance.
     pub(crate) thinning: u32,
+    /// The most blocks of a unit. It takes many to have enough long orbits to fill the lanes.
+    pub(crate) blocks: u64,
 }
 
 /// The counts of one unit, or `None` once `carry_on` has said no.
@@ -44,10 +49,14 @@ pub(crate) fn count(
     unit: u64,
     carry_on: &dyn Fn() -> bool,
 ) -> Option<Counts> {
-    let tiled = grid.tile(simd, unit);
-    let mut draws = Draws::new(seed, grid, unit);
-    let cells = tiled.open.iter().flat_map(|&tile| grid.cells_of(tile));
-    let mut verdicts = judge(simd, effort, &mut draws, cells, carry_on)?;
+    let mut blocks = grid.blocks_of(unit, grid.units(effort.blocks));
+    let mut tiled = Tiled::default();
+    let open = std::iter::from_fn(|| {
+        let batch = Vec::from_iter(blocks.by_ref().take(BATCH));
+        (!batch.is_empty()).then(|| grid.tile((simd, effort.test), &batch, &mut tiled))
+    });
+    let cells = open.flatten().flat_map(|tile| grid.cells_of(tile));
+    let mut verdicts = judge(simd, effort, &mut Draws::new(seed, grid, unit), cells, carry_on)?;
     verdicts.iterations += tiled.iterations;
     Some(verdicts.counts(tiled.inside))
 }
@@ -55,23 +64,31 @@ pub(crate) fn count(
 /// Draws two points in each cell, and proves what it can of them.
 fn judge(
     simd: Simd,
-    Effort { rungs, limit, thinning }: Effort,
+    Effort { test, rungs, limit, thinning, .. }: Effort,
     draws: &mut Draws,
     cells: impl Iterator<Item = Corner>,
     carry_on: &dyn Fn() -> bool,
 ) -> Option<Verdicts> {
-    let (mut sieve, mut verdicts) = (Sieve::new(simd, GRAIN, limit, carry_on), Verdicts::default());
+    let (mut sieve, mut verdicts) =
+        (Sieve::new(simd, GRAIN, test, limit, carry_on), Verdicts::default());
+    let mut drawn = Vec::new();
+    let mut thin = |sieve: &mut Sieve, draws: &Draws, verdicts: &mut Verdicts| {
+        for point in sieve.blurred.drain(..) {
+            let is_drawn = draws.is_drawn(point, thinning);
+            verdicts.of_points[point.place] =
+                if is_drawn { Verdict::UndecidedOnLadder } else { Verdict::LeftOut };
+            drawn.extend(is_drawn.then_some(point));
+        }
+    };
     for cell in cells {
         sieve.add(draws.corner(cell), &mut verdicts)?;
         sieve.add(draws.corner(cell), &mut verdicts)?;
+        if !sieve.blurred.is_empty() {
+            thin(&mut sieve, draws, &mut verdicts);
+        }
     }
-    let mut drawn = sieve.finish(&mut verdicts)?;
-    drawn.retain(|&point| {
-        let is_drawn = draws.is_drawn(point, thinning);
-        verdicts.of_points[point.place] =
-            if is_drawn { Verdict::UndecidedOnLadder } else { Verdict::LeftOut };
-        is_drawn
-    });
+    sieve.finish(&mut verdicts)?;
+    thin(&mut sieve, draws, &mut verdicts);
     let mut ladder = Ladder { simd, draws, limit, verdicts: &mut verdicts, carry_on };
     (0..rungs).try_fold(drawn, |points, top| ladder.descend(top, points))?;
     Some(verdicts)

@@ -4,7 +4,7 @@
 //! orbits to fill the lanes, and ends with a search for a cycle in those that have come near to a return.
 
 use super::draws::Point;
-use super::members::{is_in_shapes, is_trapped};
+use super::members::{MemberTest, is_in_shapes};
 use super::verdicts::{Verdict, Verdicts};
 use crate::hardware::simd::{
     Columns, Simd, Task, Vector, WIDTH, first_lanes, lanes_in, paths, to_array,
@@ -29,9 +29,10 @@ pub(super) struct Sieve<'a> {
     simd: Simd,
     /// That of the squares.
     side: f64,
+    test: MemberTest,
     stages: Vec<Orbits>,
     /// The points whose balls grew too wide. More digits may settle them.
-    blurred: Vec<Point>,
+    pub(super) blurred: Vec<Point>,
     carry_on: &'a dyn Fn() -> bool,
 }
 
@@ -44,9 +45,15 @@ fn parameter<V: Vector>(re: V, im: V, side: f64) -> Ball<V> {
 
 impl<'a> Sieve<'a> {
     /// For orbits of up to `limit` steps, which must be a power of two.
-    pub(super) fn new(simd: Simd, side: f64, limit: u32, carry_on: &'a dyn Fn() -> bool) -> Self {
+    pub(super) fn new(
+        simd: Simd,
+        side: f64,
+        test: MemberTest,
+        limit: u32,
+        carry_on: &'a dyn Fn() -> bool,
+    ) -> Self {
         let stages = (0..=(limit / FIRST).ilog2()).map(|_| Orbits::default()).collect();
-        Self { simd, side, stages, blurred: Vec::new(), carry_on }
+        Self { simd, side, test, stages, blurred: Vec::new(), carry_on }
     }
 
     /// Gives the square with this corner the next place in `verdicts`, and runs the stages that are full.
@@ -57,9 +64,9 @@ impl<'a> Sieve<'a> {
         if self.stages[0].len() >= FULL { self.run(FULL, verdicts) } else { Some(()) }
     }
 
-    /// Runs every orbit to its end, and gives the points that were blurred.
-    pub(super) fn finish(mut self, verdicts: &mut Verdicts) -> Option<Vec<Point>> {
-        self.run(1, verdicts).map(|()| self.blurred)
+    /// Runs every orbit to its end.
+    pub(super) fn finish(&mut self, verdicts: &mut Verdicts) -> Option<()> {
+        self.run(1, verdicts)
     }
 
     fn run(&mut self, least: usize, verdicts: &mut Verdicts) -> Option<()> {
@@ -67,8 +74,8 @@ impl<'a> Sieve<'a> {
             let (orbits, later) = self.stages[number..].split_first_mut().expect("it is in range");
             if orbits.len() >= least {
                 (self.carry_on)().then_some(())?;
-                let blurred = &mut self.blurred;
-                self.simd.run(Stage { number, side: self.side, orbits, blurred, verdicts });
+                let (side, test, blurred) = (self.side, self.test, &mut self.blurred);
+                self.simd.run(Stage { number, side, test, orbits, blurred, verdicts });
                 match later.first_mut() {
                     Some(next) => next.append(orbits),
                     None => orbits.set_len(0),
@@ -83,6 +90,7 @@ impl<'a> Sieve<'a> {
 struct Stage<'a> {
     number: usize,
     side: f64,
+    test: MemberTest,
     orbits: &'a mut Orbits,
     blurred: &'a mut Vec<Point>,
     verdicts: &'a mut Verdicts,
@@ -110,19 +118,19 @@ impl Task for Stage<'_> {
         for (row, lanes) in self.orbits.sift() {
             self.follow::<V>(row, lanes, &mut candidates);
         }
-        let mut is_trapped = vec![false; self.orbits.len() + WIDTH];
+        let mut is_member = vec![false; self.orbits.len() + WIDTH];
         for mut candidates in candidates {
-            candidates.retain(|&(_, row)| !is_trapped[row as usize]);
+            candidates.retain(|&(_, row)| !is_member[row as usize]);
             candidates.sort_by_key(|&(period, _)| period);
             for group in candidates.chunks(WIDTH) {
-                for lane in lanes_in(self.trap::<V>(group)) {
-                    is_trapped[group[lane].1 as usize] = true;
+                for lane in lanes_in(self.prove::<V>(group)) {
+                    is_member[group[lane].1 as usize] = true;
                 }
             }
         }
         for (row, lanes) in self.orbits.sift() {
             let orbit = self.orbits.load::<V>(row);
-            let members = (0..WIDTH).map(|lane| u32::from(is_trapped[row + lane]) << lane).sum();
+            let members = (0..WIDTH).map(|lane| u32::from(is_member[row + lane]) << lane).sum();
             self.verdicts.set_lanes(members, orbit[5], Verdict::Member);
             self.orbits.push_lanes(lanes & !members, orbit);
         }
@@ -171,7 +179,7 @@ impl Stage<'_> {
 
     /// The lanes of up to eight candidates that are proven members.
     #[inline(always)]
-    fn trap<V: Vector>(&mut self, group: &[Candidate]) -> u32 {
+    fn prove<V: Vector>(&mut self, group: &[Candidate]) -> u32 {
         let mut columns = [[0.0; WIDTH]; 5];
         for (lane, &(period, row)) in group.iter().enumerate() {
             let [re, im, x, y, ..] = self.orbits.row(row as usize);
@@ -185,6 +193,6 @@ impl Stage<'_> {
         let period = V::select(cycle.found, cycle.period, V::splat(0.0));
         let steps = to_array(cycle.iterations + period + period);
         self.verdicts.iterations += steps.iter().sum::<f64>() as u64;
-        V::bits(is_trapped(c, cycle.point, period))
+        V::bits(self.test.proves(c, cycle.point, period))
     }
 }

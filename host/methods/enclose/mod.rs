@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Config {
-    /// How far apart the bounds may be, from 2e-6 to 1.
+    /// How far apart the bounds may be, from 5e-7 to 1.
     pub width: f64,
     /// The most probability that any of the bounds is wrong, from 1e-18 to 0.5.
     pub risk: f64,

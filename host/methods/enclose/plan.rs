@@ -1,7 +1,7 @@
 //! The units of a run of `enclose`, and the bounds that their counts add up to.
 
 use super::inequality::{Enclosure, Exponent};
-use super::layout::Layout;
+use super::layout::{Layout, grades};
 use super::{Config, Report, Row};
 use crate::engines::enclose::{self, Counts};
 use crate::error::{Error, Result, Setting};
@@ -11,13 +11,11 @@ use crate::methods::bound::BoundKind;
 use crate::schedule::{Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
-/// An area of 1e-6 stays undecided at any effort: most of it lies so near the rim of a component that
-/// doubles cannot prove its cycle.
-pub(super) const WIDTHS: [f64; 2] = [2e-6, 1.0];
+const WIDEST: f64 = 1.0;
 /// A smaller risk would mean little beside a seed of 64 bits.
 pub(super) const RISKS: [f64; 2] = [1e-18, 0.5];
 /// A unit's verdicts, and its orbits that wait for the ladder.
-const THREAD_BYTES: u64 = 12_000_000;
+const THREAD_BYTES: u64 = 30_000_000;
 
 /// The settings as they are stored.
 #[derive(Clone, Serialize, Deserialize)]
@@ -40,7 +38,7 @@ impl Request for Config {
 
 impl Plan {
     fn layout(&self) -> Layout {
-        Layout::new(self.width, Exponent::of(self.risk))
+        Layout::new(grades(self.versions), self.width, Exponent::of(self.risk))
     }
 
     fn row(&self, total: &Total) -> Row {
@@ -64,7 +62,7 @@ impl Plan {
 
 impl Settings for Plan {
     const NAME: &'static str = "enclose";
-    const NEWEST: Versions = Versions { rules: 1, cut: 3 };
+    const NEWEST: Versions = Versions { rules: 2, cut: 3 };
     type Counters = Counts;
 
     fn versions(&mut self) -> &mut Versions {
@@ -72,8 +70,9 @@ impl Settings for Plan {
     }
 
     fn validate(&self) -> Result<()> {
+        let narrowest = grades(self.versions).iter().fold(WIDEST, |least, it| least.min(it.width));
         for (name, value, [least, most]) in
-            [("width", self.width, WIDTHS), ("risk", self.risk, RISKS)]
+            [("width", self.width, [narrowest, WIDEST]), ("risk", self.risk, RISKS)]
         {
             if !(least..=most).contains(&value) {
                 return Err(Error::Invalid(format!(
@@ -87,7 +86,7 @@ impl Settings for Plan {
 
     fn groups(&self) -> Vec<Group> {
         let layout = self.layout();
-        vec![Group::new("blocks", layout.grid.units(), 64, layout.cost())]
+        vec![Group::new("blocks", layout.units(), 64, layout.cost())]
     }
 
     fn is_possible(&self, _: usize, counts: &Counts) -> bool {
