@@ -31,7 +31,7 @@ impl Present for ComponentSum {
              sampling    {:>8}  {} degrees of freedom\n  \
              truncation  {:>8}  from the finite number of points on an outline\n  \
              tail        {:>8}  for the islands below the deepest level, which are added\n  \
-             rounding    {:>8}  for components too small to measure in doubles\n  \
+             rounding    {:>8}  for components too small to measure\n  \
              failures    {:>8}  from {} failed runs of Newton's method\n\n\
              {} components, {} cells\n\
              {} iterations in {}, {}\n{}",

@@ -23,6 +23,8 @@ pub(crate) struct Group {
     pub wait: f64,
     /// The place of an earlier group with the same units and dealing, whose tallies this one reads.
     pub follows: Option<usize>,
+    /// Whether it is done before the groups that are not.
+    pub(super) is_early: bool,
     pub(super) dealing: Dealing,
     /// Its number among groups that are alike.
     repeat: u64,
@@ -62,6 +64,7 @@ impl Group {
             cost,
             wait: 0.0,
             follows: None,
+            is_early: false,
             dealing: Dealing::Stretches(16),
             repeat: 0,
             step: (golden as u64..).find(coprime).unwrap_or(1),
@@ -76,6 +79,10 @@ impl Group {
 
     pub fn waiting(self, wait: f64) -> Self {
         Self { wait, ..self }
+    }
+
+    pub fn early_if_under(self, cost: f64) -> Self {
+        Self { is_early: self.cost < cost, ..self }
     }
 
     pub fn following(self, follows: Option<usize>) -> Self {

@@ -74,6 +74,7 @@ impl Queue {
                 waiting.extend(gaps.map(|positions| Stretch { group: place, record, positions }));
             }
         }
+        waiting.make_contiguous().sort_by_key(|stretch| !cut.groups[stretch.group].is_early);
         let queue = Self::with(cut, own, waiting, Some(cost));
         let parts = |place: usize| (0..cut.groups[place].parts).map(move |part| (place, part));
         let mut state = queue.state();

@@ -70,8 +70,8 @@ fn a_stopped_run_claims_nothing_and_goes_on_with_its_drawn_seed() {
 
 #[test]
 fn a_width_or_a_risk_out_of_range_is_refused() {
-    for width in ["0", "-1e-3", "1.9e-6", "2"] {
-        run(&format!("enclose --width {width}")).fails(2, "from 2e-6 to 1");
+    for width in ["0", "-1e-3", "4.9e-7", "2"] {
+        run(&format!("enclose --width {width}")).fails(2, "from 5e-7 to 1");
     }
     for risk in ["0", "1e-19", "0.6", "-0.1"] {
         run(&format!("enclose --width 1e-2 --risk {risk} --dry-run")).fails(2, "from 1e-18 to 0.5");

@@ -4,7 +4,7 @@ use super::math::Point;
 use super::scan::Scan;
 
 /// A scan ends after this many candidates.
-const MOST_CANDIDATES: usize = 3;
+pub(super) const MOST_CANDIDATES: usize = 3;
 /// A cell looks for a candidate's nucleus only if its |a₁| is at least this share of the cell's radius.
 /// Smaller ones are left to descendants, whose guesses are better.
 pub const WORTH_FINDING: f64 = 0.004;
@@ -20,6 +20,8 @@ pub struct Candidate {
     pub sharpness: f64,
     /// |z|² over the least |z|² before it.
     pub nearness: f64,
+    /// Whether the cell has tried Halley's method on it.
+    pub was_sought: bool,
 }
 
 /// The candidates of one scan, in the order in which it met them.
@@ -41,6 +43,11 @@ impl Candidates {
         &self.list[..self.count]
     }
 
+    #[inline(always)]
+    pub fn mark_last_as_sought(&mut self) {
+        self.list[self.count - 1].was_sought = true;
+    }
+
     /// Notes the candidate at which the scan has halted, and moves the scan past it. The scan then
     /// ends at twice the period of the first candidate, or at once if this was the last.
     #[inline(always)]
@@ -51,6 +58,7 @@ impl Candidates {
             step: orbit.z / orbit.dz,
             sharpness: orbit.sharpness(),
             nearness: orbit.z.norm() / least,
+            was_sought: false,
         };
         self.list[self.count] = candidate;
         self.count += 1;

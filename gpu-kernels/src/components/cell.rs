@@ -1,8 +1,8 @@
 //! A square of the quad tree that looks for islands, and what it hands down to its children.
 
 use super::draw::Draw;
-use super::math::{Point, max};
-use super::nucleus::Component;
+use super::math::{Point, max, min};
+use super::nucleus::{Component, Kind};
 use super::outlook::Outlook;
 use super::sums::{Mass, Part, Sum, Sums};
 use super::{DEEPEST_LEVEL, Rules, Sink};
@@ -14,12 +14,20 @@ const MOST_KNOWN: usize = 4;
 /// A nucleus that an ancestor, or the cell itself, has found.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
-struct Known {
-    c: Point,
+pub(super) struct Known {
+    pub c: Point,
     /// Zero marks an empty place.
     period: u32,
-    /// The square of the radius of a disc about c that lies in the component, or zero.
+    /// The square of the radius of a disc about c that lies in the component, or zero. A disc has
+    /// it negated, since a field for that would make every cell a sixth larger.
     core: f32,
+}
+
+impl Known {
+    #[inline(always)]
+    pub fn is_disc(&self) -> bool {
+        self.core.is_sign_negative()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -89,6 +97,33 @@ impl Cell {
         has_room && is_new
     }
 
+    #[inline(always)]
+    pub(super) fn known(&self, period: u32) -> Option<Known> {
+        let mut found = None;
+        for known in self.known {
+            found = if known.period == period { Some(known) } else { found };
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub(super) fn nuclei_known(&self) -> u32 {
+        self.known.iter().map(|known| u32::from(known.period != 0)).sum()
+    }
+
+    /// The least squared distance of a known nucleus from this place beside the centre, in units of its core.
+    #[inline(always)]
+    pub(super) fn nearness_to_cores(&self, offset: Point) -> f64 {
+        let mut least = f64::INFINITY;
+        for known in &self.known {
+            if known.period != 0 {
+                let apart = (known.c - self.centre - offset).norm();
+                least = min(apart / f64::from(known.core.abs()), least);
+            }
+        }
+        least
+    }
+
     /// Whether a known nucleus near c has a period that divides this one. Then that is all that a
     /// search from c would find.
     #[inline(always)]
@@ -109,6 +144,7 @@ impl Cell {
     #[inline(always)]
     pub(super) fn remember(&mut self, found: &Component, is_placed: bool) {
         let core = if is_placed { found.a1.norm() / 25.0 } else { 0.0 };
+        let core = if found.plain_kind() == Some(Kind::Disc) { -core } else { core };
         let mut entry = Known { c: found.c, period: found.period, core: core as f32 };
         for known in &mut self.known {
             if known.period == 0 {
@@ -123,7 +159,7 @@ impl Cell {
         let mut is_inside = false;
         for known in &self.known {
             let farthest = 2.0 * ((known.c - self.centre).norm() + self.radius_squared());
-            is_inside |= known.period != 0 && farthest < f64::from(known.core);
+            is_inside |= known.period != 0 && farthest < f64::from(known.core.abs());
         }
         is_inside
     }
@@ -136,12 +172,15 @@ impl Cell {
         sums.add_term(Part::Islands, &self.draw, -forecast);
     }
 
+    /// Whether its children may hold a nucleus that is within reach.
+    #[inline(always)]
+    pub(super) fn has_children(&self) -> bool {
+        self.level < DEEPEST_LEVEL && !self.is_in_a_core()
+    }
+
     /// Adds the forecasts for all four children, and draws those that are to correct theirs.
     #[inline(always)]
     pub(super) fn split(&self, outlooks: [Outlook; 4], rules: &Rules, sink: &mut impl Sink) {
-        if self.level == DEEPEST_LEVEL || self.is_in_a_core() {
-            return;
-        }
         let radius_squared = self.radius_squared();
         let forecast =
             |k: usize| Mass::at(self.centre + self.offset(k), outlooks[k].density * radius_squared);

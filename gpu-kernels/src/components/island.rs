@@ -5,24 +5,11 @@
 
 use super::jet::{Jet, Pass};
 use super::molecule::Drawn;
-use super::nucleus::{Component, Convergence, Kind};
+use super::nucleus::{Convergence, Kind};
 use super::path::Path;
 use super::sums::{BAND_LEVELS, Mass, Sum};
 use super::{Job, Rules, Sink};
 use crate::Complex;
-
-/// The kind that |a₂ / a₁| shows, if it is clear.
-#[inline(always)]
-pub fn plain_kind(component: &Component) -> Option<Kind> {
-    let (first, second) = (component.a1.norm(), component.a2.norm());
-    if second < 0.15 * 0.15 * first {
-        Some(Kind::Disc)
-    } else if second > 0.4 * 0.4 * first {
-        Some(Kind::Cardioid)
-    } else {
-        None
-    }
-}
 
 /// A component that the quad tree has found, and which counts if it is a cardioid.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +28,7 @@ impl Find {
 
     #[inline(always)]
     pub fn start(self, rules: &Rules, sink: &mut impl Sink) {
-        match plain_kind(&self.drawn.component) {
+        match self.drawn.component.plain_kind() {
             Some(Kind::Disc) => {}
             Some(Kind::Cardioid) => self.count(rules, sink),
             None => sink.job(Job::Find(self)),

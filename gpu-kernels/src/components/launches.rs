@@ -4,12 +4,12 @@
 //! slot's number moves from list to list: to a loop kernel for its scan or its pass, and from there to
 //! a kernel that decides what it needs next. So the loops carry no more than their own state.
 
-use super::forecast::Forecast;
 use super::jet::Pass;
+use super::leftover::Leftover;
 use super::scan::Scan;
 use super::search::Search;
 use super::sums::Sum;
-use super::{Item, Parameters};
+use super::{Item, Parameters, Tables};
 use crate::launch::{Array, Input, Job, Output, Pause, Ring};
 
 /// A unit has this many copies of its sums, because atomic additions to one word wait for each other.
@@ -29,6 +29,14 @@ pub struct UnitSums {
 pub struct Waiting {
     pub item: Item,
     /// The place of its unit in [`Shared::units`].
+    pub unit: u64,
+}
+
+/// What goes back to the host.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Returned {
+    pub leftover: Leftover,
     pub unit: u64,
 }
 
@@ -52,7 +60,8 @@ pub struct Shared {
     pub units: Array<[UnitSums; COPIES]>,
     pub threshold: f64,
     pub parameters: Parameters,
-    pub forecasts: Array<[Forecast; 2]>,
+    pub tables: Array<Tables>,
+    pub leftovers: Ring<Returned>,
 }
 
 /// The items that one launch of [`Admit`] moves from the stack into free slots.
@@ -121,15 +130,21 @@ pub struct Decide<const AFTER: u8> {
     pub loops: Loops,
     pub stack: Output<Waiting>,
     pub free: Output<u64>,
-    /// The list of [`OTHERS`]. A job goes there after its pass, because one kernel for both cells and
+    /// The list of [`JOB`]. A job goes there after its pass, because one kernel for both cells and
     /// jobs would run out of registers.
-    pub others: Output<u64>,
+    pub jobs: Output<u64>,
+    /// The list of [`SPLIT`].
+    pub searched: Output<u64>,
 }
 
 pub const SCAN: u8 = 0;
 pub const PASS: u8 = 1;
-/// New branches, and jobs whose pass is done.
-pub const OTHERS: u8 = 2;
+/// Jobs whose pass is done.
+pub const JOB: u8 = 2;
+/// Cells whose search is over. They have a kernel of their own, so that all lanes of a warp run the network together.
+pub const SPLIT: u8 = 3;
+/// New branches.
+pub const BRANCH: u8 = 4;
 
 macro_rules! kernels {
     ($($name:literal: $job:ty,)*) => {$(
@@ -146,5 +161,7 @@ kernels! {
     "pass": Run<Pass<f64>>,
     "after_scan": Decide<SCAN>,
     "after_pass": Decide<PASS>,
-    "molecules": Decide<OTHERS>,
+    "after_job": Decide<JOB>,
+    "branch": Decide<BRANCH>,
+    "split": Decide<SPLIT>,
 }

@@ -11,23 +11,27 @@
 //!
 //! An item adds integers to a [`Sink`], and hands it further items. It never runs a long loop itself.
 //! It asks for a [`scan::Scan`] or a [`Pass`], which a back end runs for many items side by side. So
-//! the sums do not depend on the order of the work, or on where it is done.
+//! the sums do not depend on the order of the work, or on where it is done. The few measurements that doubles
+//! cannot make go to the host, each as a [`Leftover`].
 //!
 //! Stored runs depend on every bit that is computed here.
 
 mod candidate;
 pub mod cell;
 pub mod draw;
+pub mod features;
 pub mod forecast;
 mod interior;
 pub mod island;
 pub mod jet;
 pub mod launches;
+pub mod leftover;
 pub mod math;
 pub mod molecule;
+pub mod network;
 pub mod nucleus;
 pub mod outline;
-mod outlook;
+pub mod outlook;
 mod parameters;
 pub mod path;
 pub mod satellite;
@@ -37,17 +41,17 @@ mod shared_outlook;
 pub mod sums;
 pub mod unchecked;
 
-pub use parameters::Parameters;
+pub use parameters::{Foresight, Parameters, Remedy};
 
 use cell::Cell;
 use forecast::Forecast;
 use jet::{Jet, Pass};
+use leftover::Leftover;
 use math::{max, min, sqrt};
 use molecule::{Branch, Drawn};
+use network::Network;
 use nucleus::Kind;
 
-/// No island of a longer period is looked for. Its radius would be under about 1 / period².
-pub const MAX_PERIOD: u32 = 1 << 24;
 /// The cells of this level are 2^−45 wide, which is 64 units in the last place of a double near 2.
 pub const DEEPEST_LEVEL: u32 = 47;
 
@@ -58,14 +62,22 @@ pub struct Rules<'a> {
     /// certain.
     pub threshold: f64,
     pub parameters: Parameters,
+    pub tables: &'a Tables,
+}
+
+/// What the forecasts are made from.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Tables {
     /// By [`Kind`] of parent.
-    pub forecasts: &'a [Forecast; 2],
+    pub satellites: [Forecast; 2],
+    pub islands: Network,
 }
 
 impl Rules<'_> {
     #[inline(always)]
     pub fn forecast(&self, kind: Kind) -> &Forecast {
-        &self.forecasts[kind as usize]
+        &self.tables.satellites[kind as usize]
     }
 
     /// The inclusion probability, before it is capped at 1, of an item that takes about so many steps
@@ -93,6 +105,7 @@ pub trait Sink: sums::Sums {
     fn cell(&mut self, cell: Cell);
     fn branch(&mut self, branch: Branch);
     fn job(&mut self, job: Job);
+    fn leftover(&mut self, leftover: Leftover);
     /// The tolerance of the search for a satellite with this |a₁|² and period, if the rules ask for `tolerance`.
     #[inline(always)]
     fn loosened(&self, tolerance: f64, _size: f64, _period: u32) -> f64 {

@@ -6,17 +6,16 @@
 
 use super::draw::Draw;
 use super::forecast::TABLED;
+use super::leftover::Leftover;
 use super::math::{ONE, max, turn};
 use super::nucleus::{Component, Kind};
 use super::outline::Outline;
 use super::satellite::Satellite;
 use super::sums::{Mass, Part, Sum};
-use super::{Job, Rules, Sink, unchecked};
+use super::unchecked::{self, LONGEST_IN_DOUBLES};
+use super::{Job, Remedy, Rules, Sink};
 use core::f64::consts::PI;
 
-/// How much an outline typically changes a rough area, as a share of it. An outline takes many passes,
-/// so this is scaled down by the root of their number.
-const ROUGH_SCATTER: f64 = 5e-5;
 /// An outline's weighted error may be this share of the threshold, far below the noise of sampling.
 const OUTLINE_TOLERANCE: f64 = 0.01;
 /// The typical relative error of a satellite's forecast, if its parent is a disc and 2 < q ≤ [`TABLED`].
@@ -74,12 +73,19 @@ impl Drawn {
         let error = rules.parameters.rounding_of_molecule(&component, copies, rough, satellites);
         sink.add_area(Sum::Rounding, &draw, error);
 
-        let scatter = copies * (ROUGH_SCATTER * rough + 0.1 * self.third_term());
-        if unchecked::can_outline(component.a1.norm())
-            && let Some(draw) = draw.child(0, rules.merit(scatter, f64::from(component.period)))
-        {
-            let tolerance = OUTLINE_TOLERANCE * rules.threshold / (draw.weight * copies * rough);
-            sink.job(Job::Outline(Outline::new(Self { draw, ..*self }, tolerance)));
+        let [of_rough, of_third] = rules.parameters.rough_scatter;
+        let scatter = copies * (of_rough * rough + of_third * self.third_term());
+        if let Some(draw) = draw.child(0, rules.merit(scatter, f64::from(component.period))) {
+            let drawn = Self { draw, ..*self };
+            if unchecked::can_outline(component.a1.norm()) {
+                let tolerance =
+                    OUTLINE_TOLERANCE * rules.threshold / (draw.weight * copies * rough);
+                sink.job(Job::Outline(Outline::new(drawn, tolerance)));
+            } else if rules.parameters.remedy == Remedy::Pairs
+                && component.period <= LONGEST_IN_DOUBLES
+            {
+                Leftover::outline(drawn).offer(sink);
+            }
         }
         Branch { parent: *self, left: [0, 1], right: [1, 1] }.offer(1, rules, sink);
         molecule.area

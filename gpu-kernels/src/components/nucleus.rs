@@ -60,6 +60,19 @@ impl Component {
         self.a2.twice().mul_add(multiplier, self.a1)
     }
 
+    /// The kind that |a₂ / a₁| shows, if it is clear.
+    #[inline(always)]
+    pub fn plain_kind(&self) -> Option<Kind> {
+        let (first, second) = (self.a1.norm(), self.a2.norm());
+        if second < 0.15 * 0.15 * first {
+            Some(Kind::Disc)
+        } else if second > 0.4 * 0.4 * first {
+            Some(Kind::Cardioid)
+        } else {
+            None
+        }
+    }
+
     /// Makes a component that meets the real axis exactly symmetric. By Koebe's theorem it holds
     /// the disc of radius |a₁| / 4 about its nucleus, so no other nucleus is that near the axis.
     #[inline(always)]

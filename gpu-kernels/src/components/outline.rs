@@ -5,13 +5,14 @@
 //! number of points. The rule on every other point gives a generous estimate of that error.
 //! The integral of c − c(0) over the component is π times the mean of |c(λ) − c(0)|² λ c′(λ).
 
-use super::Rules;
 use super::jet::{Jet, Pass};
+use super::leftover::Leftover;
 use super::math::{Point, max, sqrt, turn};
 use super::molecule::Drawn;
 use super::nucleus::Convergence;
 use super::path::{BLUR, Path};
-use super::sums::{Mass, Sum, Sums};
+use super::sums::{Mass, Sum};
+use super::{Remedy, Rules, Sink};
 use core::f64::consts::PI;
 
 const FEWEST_POINTS: u32 = 16;
@@ -19,7 +20,7 @@ const MOST_POINTS: u32 = 512;
 /// No outline is asked for a smaller relative error than this, which is rounding in the sum itself.
 const LEAST_TOLERANCE: f64 = 1e-13;
 /// A generous bound on the relative error of a rough area, which stands if its outline fails.
-const ROUGH_ERROR: f64 = 1e-3;
+pub const FAILED_SHARE: f64 = 0.01;
 
 /// Replaces a component's rough area by the exact one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,14 +69,18 @@ impl Outline {
 
     /// Takes in a pass, and says whether another is needed.
     #[inline(always)]
-    pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sums: &mut impl Sums) -> bool {
+    pub fn advance(&mut self, jet: &Jet<f64>, rules: &Rules, sink: &mut impl Sink) -> bool {
         let Drawn { component, draw, copies, part, .. } = self.drawn;
-        let rough = self.drawn.rough_area();
+        let (rough, start) = (self.drawn.rough_area(), self.path.at);
         let slope = match self.path.update(jet, self.tolerance * self.tolerance) {
             Convergence::Again => return true,
             Convergence::Done(slope) => slope,
+            Convergence::Failed if rules.parameters.remedy == Remedy::Pairs => {
+                sink.leftover(Leftover::outline(self.drawn));
+                return false;
+            }
             Convergence::Failed => {
-                sums.add_failure(&draw, 10.0 * ROUGH_ERROR * copies * rough);
+                sink.add_failure(&draw, FAILED_SHARE * copies * rough);
                 return false;
             }
         };
@@ -87,19 +92,22 @@ impl Outline {
         self.done += 1;
         if self.done < self.points {
             self.path.target = multiplier(self.done, self.points);
+            if rules.parameters.has_quick_outlines {
+                self.path.at = start.toward(self.path.target, jet).to;
+            }
             return true;
         }
         let scale = PI / f64::from(self.points);
-        let error = scale * self.alternating_sum.abs();
+        let error = rules.parameters.error_of_outline(scale * self.alternating_sum.abs(), rough);
         if error > self.tolerance * rough && self.points < MOST_POINTS {
             *self = self.with_points(2 * self.points);
             return true;
         }
         let mut correction = Mass::at(component.c, scale * self.sum - rough);
         correction.moment += scale * self.moment_sum - component.two_term_moment();
-        sums.add_term(part, &draw, correction.scale(copies));
+        sink.add_term(part, &draw, correction.scale(copies));
         let truncation = rules.parameters.truncation(error, rough, self.asked, self.tolerance);
-        sums.add_area(Sum::Truncation, &draw, copies * truncation);
+        sink.add_area(Sum::Truncation, &draw, copies * truncation);
         false
     }
 }

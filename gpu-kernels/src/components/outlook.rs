@@ -1,8 +1,7 @@
-//! How much island area each of a cell's children is likely to hold.
+//! How much island area each of a cell's children is likely to hold, by a formula.
 //!
-//! The figures here were fitted to 500,000 sampled cells, for the least variance times cost. They
-//! set the forecasts and the inclusion probabilities. They cannot bias the sum, because each
-//! forecast is taken back and no probability is ever zero.
+//! `catalogue` steers by it, and so do stored runs, which depend on every figure here. Those cannot bias the
+//! sum, because each forecast is taken back and no probability is ever zero.
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
 use super::cell::Cell;
@@ -16,14 +15,20 @@ const USUAL: f64 = 1e-4;
 const RICHEST: f64 = 3e-3;
 /// Islands crowd most around a candidate whose |a₁| is about this share of the cell's radius.
 const BEST_SIZE: f64 = 0.15;
-/// A floor under [`Outlook::scatter`], so that no cell is all but never drawn. This is its value at the
-/// root, and it halves every three levels, as the mean density does.
-const LEAST_SCATTER: f64 = 2e-5;
+
+/// A floor under [`Outlook::scatter`], so that no cell is all but never drawn. It halves every three levels, as
+/// the mean density does.
+#[inline(always)]
+pub fn least_scatter(level: u32) -> f64 {
+    2e-5 * power_of_two(-(level as i32 / 3))
+}
 
 /// What the orbit of a cell's centre has shown.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub enum Sighting {
     /// It has passed at least one candidate.
+    #[default]
     Candidates,
     /// It escaped with none.
     Outside,
@@ -60,15 +65,20 @@ impl Outlook {
         };
         // An island may lie in another child than its candidate suggests, so they share some scatter.
         let shared = 0.075 * ((densities[0] + densities[1]) + (densities[2] + densities[3]));
-        let least = shared + LEAST_SCATTER * power_of_two(-(cell.level as i32 / 3));
+        let least = shared + least_scatter(cell.level);
         let mut outlooks = [Self { density: 0.0, scatter: 0.0 }; 4];
         for (outlook, density) in outlooks.iter_mut().zip(densities) {
             let scatter = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
             *outlook = Self { density, scatter };
         }
+        Self::with_put_off(outlooks, cell, candidates)
+    }
+
+    /// Adds the scatter of the candidates that the cell may not look for, since it knows too many nuclei or another
+    /// of that period. A descendant will find them, when they are large beside that descendant.
+    #[inline(always)]
+    pub(super) fn with_put_off(mut outlooks: [Self; 4], cell: &Cell, candidates: &Candidates) -> [Self; 4] {
         for candidate in candidates.as_slice() {
-            // The cell may not look for this one, since it knows too many nuclei or another of that
-            // period. A descendant will find it, when it is large beside that descendant.
             let (size, period) = (size(cell, candidate), candidate.period as u32);
             let is_put_off = size > square(WORTH_FINDING)
                 && !cell.may_find(period)

@@ -1,16 +1,37 @@
 //! Every choice that depends on the rules which a run began with.
 
-use super::candidate::Candidates;
-use super::cell::Cell;
-use super::math::max;
+use super::math::{max, sqrt};
 use super::nucleus::Component;
-use super::outlook::{Outlook, Sighting};
-use super::scan::Scan;
-use super::{shared_outlook, unchecked};
+use super::sums::QUANTUM;
+use super::unchecked::{self, LONGEST_IN_DOUBLES, LONGEST_PLACED};
+use crate::power_of_two;
 
 /// On average an outline is off by under this share of the error that was asked of it. The host's
 /// test `outlines_are_off_by_less` measures a hundredth.
 const SHARE_OF_ASKED: f64 = 0.1;
+
+/// What gives the children of a cell their forecasts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u32)]
+pub enum Foresight {
+    /// One formula for all four.
+    Shared,
+    /// A formula for each.
+    Formula,
+    Network,
+}
+
+/// What is done about the measurements that doubles cannot make.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u32)]
+pub enum Remedy {
+    /// They are allowed for in full, and so is truncation.
+    WideAllowances,
+    /// They are allowed for by what they were measured to change.
+    Allowances,
+    /// The host makes them in pairs of doubles.
+    Pairs,
+}
 
 /// A stored run keeps those with which it began, and depends on every bit that they give.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,28 +43,57 @@ pub struct Parameters {
     pub tolerance_without_outline: f64,
     /// How far outside its cell, in half sides, the guess at a nucleus of middling sharpness may lie.
     pub middling_slack: f64,
-    /// Satellites are looked for down to this squared radius, and up to this period.
+    /// Doubles look for satellites down to this squared radius, and up to this period.
     pub least_placed: f64,
     pub longest_placed: u32,
-    /// Whether all four children of a cell get one forecast.
-    pub shares_outlook: bool,
-    /// Whether truncation and rounding are allowed for in full, and not by what they were measured to be.
-    pub has_wide_allowances: bool,
+    /// A scan that has met no candidate ends after so many steps. An island of a longer period would have a radius
+    /// under about one over its square.
+    pub longest_scan: f64,
+    pub foresight: Foresight,
+    pub remedy: Remedy,
+    /// Areas are added in a [`QUANTUM`] that is halved so many times. The rounding of 10¹³ terms must be lost in their noise.
+    pub finer_bits: u32,
+    /// How much an outline typically changes a rough area: a share of it, and one of its third term. An outline
+    /// takes many passes, so they are scaled down by the root of that number.
+    pub rough_scatter: [f64; 2],
+    /// Whether an outline counts on the convergence of its rule, and starts toward a point as it reaches the one before.
+    pub has_quick_outlines: bool,
     /// Whether the tallies have the moment, for the centroid.
     pub has_moment: bool,
 }
 
 impl Parameters {
     pub const NEWEST: Self = Self {
+        least_placed: power_of_two(-92),
+        longest_placed: LONGEST_IN_DOUBLES,
+        longest_scan: power_of_two(26),
+        foresight: Foresight::Network,
+        remedy: Remedy::Pairs,
+        finer_bits: 8,
+        rough_scatter: [1e-4, 0.03],
+        has_quick_outlines: true,
+        ..Self::BY_FORMULA
+    };
+
+    /// Those of `catalogue`, whose search is known to be complete with them, and of the second rules.
+    pub const BY_FORMULA: Self = Self {
         overhead: 250.0,
         tolerance_without_outline: 1e-6,
         middling_slack: 0.45,
         least_placed: unchecked::LEAST_PLACED,
-        longest_placed: unchecked::LONGEST_PLACED,
-        shares_outlook: false,
-        has_wide_allowances: false,
+        longest_placed: LONGEST_PLACED,
+        longest_scan: power_of_two(24),
+        foresight: Foresight::Formula,
+        remedy: Remedy::Allowances,
+        finer_bits: 0,
+        rough_scatter: [5e-5, 0.1],
+        has_quick_outlines: false,
         has_moment: true,
     };
+
+    pub fn quantum(&self) -> f64 {
+        QUANTUM / power_of_two(self.finer_bits as i32)
+    }
 
     /// The largest relative error to leave in the rough area of a component with this |a₁|². One
     /// that is too small for an outline gets no later correction, so it must be right at once.
@@ -66,21 +116,7 @@ impl Parameters {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn outlooks(
-        &self,
-        sighting: Sighting,
-        cell: &Cell,
-        scan: &Scan<f64>,
-        candidates: &Candidates,
-    ) -> [Outlook; 4] {
-        match self.shares_outlook {
-            true => [shared_outlook::outlook(sighting, cell, scan, candidates); 4],
-            false => Outlook::of_children(sighting, cell, scan, candidates),
-        }
-    }
-
-    /// Whether a satellite of this squared radius and period is looked for.
+    /// Whether doubles look for a satellite of this squared radius and period.
     #[inline(always)]
     pub(super) fn can_place(&self, size: f64, period: u32) -> bool {
         size >= self.least_placed && period <= self.longest_placed
@@ -90,7 +126,7 @@ impl Parameters {
     /// The narrow allowances have it already, in [`Self::rounding_of_molecule`].
     #[inline(always)]
     pub(super) fn rounding_of_forecast(&self, copies: f64, forecast: f64) -> f64 {
-        if self.has_wide_allowances { 0.05 * copies * forecast } else { 0.0 }
+        if self.remedy == Remedy::WideAllowances { 0.05 * copies * forecast } else { 0.0 }
     }
 
     /// The error to allow for so many copies of a component with this rough area, and this forecast
@@ -103,11 +139,19 @@ impl Parameters {
         rough: f64,
         satellites: f64,
     ) -> f64 {
-        match self.has_wide_allowances {
-            true if unchecked::can_outline(component.a1.norm()) => 0.0,
-            true => 1e-3 * copies * rough,
-            false => copies * unchecked::error(component, rough, satellites),
+        match self.remedy {
+            Remedy::WideAllowances if unchecked::can_outline(component.a1.norm()) => 0.0,
+            Remedy::WideAllowances => 1e-3 * copies * rough,
+            Remedy::Allowances => copies * unchecked::error(component, rough, satellites),
+            Remedy::Pairs => copies * unchecked::error_with_pairs(component, rough, satellites),
         }
+    }
+
+    /// The error of an outline whose rule on every other point differs by so much. The error falls geometrically
+    /// with the number of points, so its share of the area is nearly squared.
+    #[inline(always)]
+    pub(super) fn error_of_outline(&self, difference: f64, rough: f64) -> f64 {
+        if self.has_quick_outlines { difference * sqrt(difference / rough) } else { difference }
     }
 
     /// The error to allow for an outline whose trapezoid rule estimates its own as `error`. It was
@@ -115,7 +159,7 @@ impl Parameters {
     #[inline(always)]
     pub(super) fn truncation(&self, error: f64, rough: f64, asked: f64, tolerance: f64) -> f64 {
         let accepted = tolerance * rough;
-        match self.has_wide_allowances {
+        match self.remedy == Remedy::WideAllowances {
             true => error + accepted,
             // What is accepted beyond what was asked is rounding, which `unchecked` allows for.
             false => SHARE_OF_ASKED * asked * rough + max(error - accepted, 0.0),

@@ -4,12 +4,14 @@
 //! point well enough. Otherwise, or if that start fails, a path leads there from the parent's nucleus.
 
 use super::jet::{Jet, Pass};
+use super::leftover::Leftover;
 use super::math::{ONE, Point, min};
 use super::molecule::Drawn;
 use super::nucleus::{Approach, Component, Convergence, Halley, Kind};
 use super::path::Path;
 use super::sums::{Mass, Sum};
-use super::{Job, Rules, Sink};
+use super::unchecked::{LARGEST_IN_PAIRS, LONGEST_PLACED};
+use super::{Job, Remedy, Rules, Sink};
 use core::f64::consts::PI;
 
 /// Up to this q, two terms of the series are a good enough start for Halley's method.
@@ -58,15 +60,24 @@ impl Satellite {
         Self { parent, forecast, path, halley, size, q, stage }
     }
 
-    /// Queues the search. For a satellite too small for doubles to place, the forecast stands.
+    /// Queues the search. For a satellite that is out of reach, the forecast stands.
     #[inline(always)]
     pub fn start(self, rules: &Rules, sink: &mut impl Sink) {
         if rules.parameters.can_place(self.size, self.halley.period) {
             sink.job(Job::Satellite(self));
+        } else if rules.parameters.remedy == Remedy::Pairs {
+            if self.halley.period <= LONGEST_PLACED && self.q <= LARGEST_IN_PAIRS {
+                self.leftover().offer(sink);
+            }
         } else {
             let error = rules.parameters.rounding_of_forecast(self.parent.copies, self.forecast);
             sink.add_area(Sum::Rounding, &self.parent.draw, error);
         }
+    }
+
+    #[inline(always)]
+    pub fn leftover(&self) -> Leftover {
+        Leftover::satellite(self.parent, self.path.target, self.q, self.forecast)
     }
 
     #[inline(always)]
@@ -88,6 +99,9 @@ impl Satellite {
                 let drawn = Drawn::new(found.snapped_to_axis(), Kind::Disc, part, draw);
                 // The forecast was added at the parent's nucleus, so it is taken back there.
                 drawn.enter(Mass::at(self.parent.component.c, self.forecast), rules, sink);
+            }
+            Convergence::Failed if rules.parameters.remedy == Remedy::Pairs => {
+                sink.leftover(self.leftover())
             }
             Convergence::Failed => {
                 sink.add_failure(&draw, copies * (self.forecast + PI * self.size))

@@ -6,21 +6,24 @@
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
 use super::cell::Cell;
+use super::features::Features;
 use super::interior::Attractor;
-use super::island::{Find, plain_kind};
+use super::island::Find;
 use super::jet::{Jet, Pass};
 use super::math::{ONE, ZERO, gcd, max, min};
 use super::molecule::Drawn;
 use super::nucleus::{Convergence, Halley, Kind};
-use super::outlook::Sighting;
+use super::outlook::{Outlook, Sighting};
 use super::scan::{Orbit, Scan};
 use super::sums::{Part, Sum, Sums};
-use super::{MAX_PERIOD, Rules, Sink};
+use super::{Foresight, Rules, Sink, shared_outlook};
 use crate::Mandelbrot;
 use crate::distance::{Trace, exterior};
 
 /// A scan looks for nuclei within this many radii of the centre.
 const REACH: f64 = 2.0;
+/// A scan pauses for the first time after at most so many steps.
+const LONGEST_AT_FIRST: f64 = (1 << 24) as f64;
 /// A candidate is passed over if its |z|² is this many times the least earlier one on the orbit.
 /// Halley's method would then be drawn toward the nucleus of that earlier, shorter period.
 const NEAR_RECORD: f64 = 6.0;
@@ -34,6 +37,8 @@ pub enum Need {
     Scan,
     /// Finish [`Search::pass`], then call [`Search::after_pass`].
     Pass,
+    /// Call [`Search::split`], which ends the visit.
+    Split,
     Nothing,
 }
 
@@ -57,6 +62,7 @@ pub struct Search {
     candidates: Candidates,
     halley: Halley,
     attractor: Attractor,
+    sighting: Sighting,
     stage: Stage,
     /// How often the scan has reached its last step with neither an escape nor a candidate.
     pauses: u32,
@@ -77,7 +83,7 @@ impl Search {
         self.scan = Scan {
             orbit: Orbit { z: cell.centre, dz: ONE, product: 1.0 },
             n: 1.0,
-            end: min(2.0 * cell.steps + 32.0, f64::from(MAX_PERIOD)),
+            end: min(2.0 * cell.steps + 32.0, LONGEST_AT_FIRST),
             least: f64::INFINITY,
             record: 0.0,
             earlier_record: 0.0,
@@ -123,7 +129,7 @@ impl Search {
             (self.pauses, self.stage) = (self.pauses + 1, Stage::ParentCycle);
             return self.next_trial(rules, sink);
         };
-        self.finish(sighting, rules, sink)
+        self.finish(sighting, sink)
     }
 
     #[inline(always)]
@@ -141,7 +147,7 @@ impl Search {
                 self.cell.steps = max(1.2 * self.cell.steps, 2.0 * f64::from(period));
                 let depth = distance * distance / self.cell.radius_squared();
                 let sighting = if depth > 1.0 { None } else { Some(Sighting::Inside { depth }) };
-                self.finish(sighting, rules, sink)
+                self.finish(sighting, sink)
             }
         }
     }
@@ -176,6 +182,7 @@ impl Search {
         let is_promising = orbit.z.norm() < NEAR_RECORD * least && cell.beyond_edge(guess) < slack;
         if is_promising && cell.may_find(period) && !cell.knows_divisor(period, guess) {
             (self.halley, self.stage) = (Halley::new(guess, period), Stage::Nucleus);
+            self.candidates.mark_last_as_sought();
             return Need::Pass;
         }
         Need::Scan
@@ -189,7 +196,7 @@ impl Search {
         // Two neighbours must agree on which of them holds the nucleus.
         if approach.is_within(ROUGHLY) && approach.is_nearer_than(beyond) {
             let is_ours = cell.holds(found.c) && found.c.im >= 0.0 && found.period > 1;
-            if !is_ours || plain_kind(&found) == Some(Kind::Disc) {
+            if !is_ours || found.plain_kind() == Some(Kind::Disc) {
                 // Remembering it saves descendants the same search. If it is an island of this cell
                 // after all, it was placed so badly that they will forget it, and look again.
                 cell.remember(&found, approach.is_placed());
@@ -227,25 +234,44 @@ impl Search {
             (Stage::CommonPeriod, Attractor::new(start, common))
         } else if self.stage < Stage::RecordPeriod {
             (Stage::RecordPeriod, Attractor::new(start, record))
-        } else if self.scan.end < f64::from(MAX_PERIOD) {
-            self.scan.end = min(4.0 * self.scan.end, f64::from(MAX_PERIOD));
+        } else if self.scan.end < rules.parameters.longest_scan {
+            self.scan.end = min(4.0 * self.scan.end, rules.parameters.longest_scan);
             return Need::Scan;
         } else {
             self.cell.steps = self.scan.n;
-            return self.finish(Some(Sighting::Unsettled), rules, sink);
+            return self.finish(Some(Sighting::Unsettled), sink);
         };
         Need::Pass
     }
 
-    /// Ends the visit. `None` says that the cell is shown to hold no nucleus, so it has no children.
+    /// Ends the search. `None` says that the cell is shown to hold no nucleus.
     #[inline(always)]
-    fn finish(&mut self, sighting: Option<Sighting>, rules: &Rules, sink: &mut impl Sink) -> Need {
-        sink.add(Sum::Iterations, self.scan.n as i64 - 1);
-        if let Some(sighting) = sighting {
-            let Self { cell, scan, candidates, .. } = self;
-            cell.is_likely_inside = matches!(sighting, Sighting::Inside { .. });
-            cell.split(rules.parameters.outlooks(sighting, cell, scan, candidates), rules, sink);
-        }
-        Need::Nothing
+    fn finish(&mut self, sighting: Option<Sighting>, sums: &mut impl Sums) -> Need {
+        sums.add(Sum::Iterations, self.scan.n as i64 - 1);
+        let Some(sighting) = sighting.filter(|_| self.cell.has_children()) else {
+            return Need::Nothing;
+        };
+        self.sighting = sighting;
+        self.cell.is_likely_inside = matches!(sighting, Sighting::Inside { .. });
+        Need::Split
+    }
+
+    #[inline(always)]
+    pub fn features(&self) -> Features {
+        Features::new(self.sighting, &self.cell, &self.scan, &self.candidates)
+    }
+
+    #[inline(always)]
+    pub fn split(&self, rules: &Rules, sink: &mut impl Sink) {
+        let Self { sighting, cell, scan, candidates, .. } = self;
+        let outlooks = match rules.parameters.foresight {
+            Foresight::Shared => [shared_outlook::outlook(*sighting, cell, scan, candidates); 4],
+            Foresight::Formula => Outlook::of_children(*sighting, cell, scan, candidates),
+            Foresight::Network => {
+                let outlooks = rules.tables.islands.outlooks(&self.features(), cell.level);
+                Outlook::with_put_off(outlooks, cell, candidates)
+            }
+        };
+        cell.split(outlooks, rules, sink);
     }
 }

@@ -6,7 +6,7 @@ use crate::hash::{GOLDEN, fraction};
 use crate::{Lanes, power_of_two};
 use core::ops::{Add, Neg, Sub};
 
-/// Areas are added as whole multiples of this, so that the order of the terms cannot matter.
+/// Areas are added as whole multiples of this or of a part of it, so that the order of the terms cannot matter.
 pub const QUANTUM: f64 = power_of_two(-61);
 /// The levels of the quad tree are tallied in bands of this many.
 pub const BAND_LEVELS: u32 = 4;
@@ -128,12 +128,16 @@ impl Sum {
 pub trait Sums {
     fn add(&mut self, sum: Sum, amount: i64);
 
+    /// How many times the [`QUANTUM`] is halved.
+    fn finer_bits(&self) -> u32;
+
     /// Adds an area times the draw's weight. It is rounded up or down at random, since rounding to
     /// the nearest quantum would lose the smallest terms, and there can be 10¹² of them.
     #[inline(always)]
     fn add_area(&mut self, sum: Sum, draw: &Draw, area: f64) {
         let dither = fraction(draw.key.wrapping_mul(GOLDEN));
-        self.add(sum, Lanes::floor(area * draw.weight * (1.0 / QUANTUM) + dither) as i64);
+        let quanta = power_of_two(self.finer_bits() as i32) / QUANTUM;
+        self.add(sum, Lanes::floor(area * draw.weight * quanta + dither) as i64);
     }
 
     /// Adds a term of the estimate.

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The half-width of the 95 % interval to reach, such as 1e-7; at least 1e-11. A smaller one builds on a stored run [default: one that takes seconds]
+    /// The half-width of the 95 % interval to reach, such as 1e-7; at least 1e-11 for refine, and 1e-12 for components. A smaller one builds on a stored run [default: one that takes seconds]
     #[arg(long, value_name = "E", value_parser = parse::real, allow_hyphen_values = true)]
     error: Option<f64>,
     /// Plan for about this long instead, such as 15m or 8h

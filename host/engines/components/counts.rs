@@ -4,10 +4,10 @@ use super::lists::Totals;
 use crate::store::{Counters, counters};
 use gpu_kernels::components::Rules;
 use gpu_kernels::components::draw::GROUPS;
-use gpu_kernels::components::sums::{BANDS, Part, QUANTUM, Sum};
+use gpu_kernels::components::sums::{BANDS, Part, Sum};
 
 counters! {
-    /// Areas are in quanta. [`Sum`] says what each field means.
+    /// Areas are in the quanta of the rules. [`Sum`] says what each field means.
     pub(crate) struct Counts {
         pub iterations: u128,
         pub cells: u128,
@@ -45,17 +45,22 @@ counters! {
 }
 
 impl Counts {
-    pub(super) fn new(totals: &Totals, rules: &Rules) -> Self {
-        let count = |sum| u128::from(totals[sum].unsigned_abs());
+    /// The totals of a unit, with those of the crown if it has them.
+    pub(super) fn new(totals: &Totals, crown: &Totals, rules: &Rules) -> Self {
+        let bits = rules.parameters.finer_bits;
+        let quanta = |sum| i128::from(totals[sum]) + (i128::from(crown[sum]) << bits);
+        let area = |sum| quanta(sum).unsigned_abs();
+        let count = |sum| (i128::from(totals[sum]) + i128::from(crown[sum])).unsigned_abs();
         let band = |band| Band {
-            area: count(Sum::BandArea(band as u32)),
+            area: area(Sum::BandArea(band as u32)),
             islands: count(Sum::BandIslands(band as u32)),
         };
         let signed = |sum, noise: &dyn Fn(u32) -> Sum| {
-            let sum = i128::from(totals[sum]);
-            let noises = || (0..GROUPS as u32).map(|group| count(noise(group)));
-            let in_thresholds =
-                |noise| (noise as f64 * (QUANTUM / rules.threshold)).round() as u128;
+            let sum = quanta(sum);
+            let noises = || (0..GROUPS as u32).map(|group| area(noise(group)));
+            let in_thresholds = |noise| {
+                (noise as f64 * (rules.parameters.quantum() / rules.threshold)).round() as u128
+            };
             SignedSum {
                 gains: sum.max(0).unsigned_abs(),
                 losses: sum.min(0).unsigned_abs(),
@@ -69,9 +74,9 @@ impl Counts {
             cells: count(Sum::Cells),
             components: count(Sum::Components),
             failures: count(Sum::Failures),
-            failed_area: count(Sum::FailedArea),
-            truncation: count(Sum::Truncation),
-            rounding: count(Sum::Rounding),
+            failed_area: area(Sum::FailedArea),
+            truncation: area(Sum::Truncation),
+            rounding: area(Sum::Rounding),
             main_molecule: part(Part::MainMolecule),
             islands: part(Part::Islands),
             bands: std::array::from_fn(band),

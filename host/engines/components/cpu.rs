@@ -142,6 +142,10 @@ impl InFlight<'_> {
         loop {
             let pass = match (need, &self.slots[usize::from(slot)]) {
                 (Need::Nothing, _) => return self.free.push(slot),
+                (Need::Split, Slot::Search(search)) => {
+                    search.split(self.rules, self.lists);
+                    return self.free.push(slot);
+                }
                 (Need::Scan, Slot::Search(search)) => {
                     return self.scans.put(slot, search.scan.fields());
                 }

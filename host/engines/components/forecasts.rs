@@ -1,11 +1,13 @@
-//! The tables of forecasts, measured once on the satellites of the two largest components.
+//! The tables of forecasts. Those for satellites are measured once, on the two largest components.
 
 use crate::hardware::simd::{Simd, Task, Vector, paths};
 use gpu_kernels::Complex;
+use gpu_kernels::components::Tables;
 use gpu_kernels::components::draw::Draw;
 use gpu_kernels::components::forecast::{Forecast, TABLED, plain_area};
 use gpu_kernels::components::math::{ZERO, gcd, turn};
 use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::network::Network;
 use gpu_kernels::components::nucleus::{Component, Convergence, Kind};
 use gpu_kernels::components::satellite::Satellite;
 use gpu_kernels::components::sums::Part;
@@ -20,9 +22,9 @@ const LARGEST_DISC: Component = Component {
     period: 2,
 };
 
-/// By [`Kind`] of parent. They are the same on every machine.
-pub(super) fn forecasts() -> &'static [Forecast; 2] {
-    static TABLES: OnceLock<[Forecast; 2]> = OnceLock::new();
+/// They are the same on every machine.
+pub(super) fn tables() -> &'static Tables {
+    static TABLES: OnceLock<Tables> = OnceLock::new();
     TABLES.get_or_init(|| {
         let [of_cardioid, of_disc] = [Component::MAIN_CARDIOID, LARGEST_DISC].map(Family::new);
         // A satellite's molecule holds forecasts of its own, so the disc's table is a fixed point.
@@ -30,7 +32,9 @@ pub(super) fn forecasts() -> &'static [Forecast; 2] {
         for _ in 0..3 {
             discs = of_disc.table(Kind::Disc, &discs);
         }
-        [of_cardioid.table(Kind::Cardioid, &discs), discs]
+        let mut weights = include_str!("outlook.txt").split_whitespace().map(str::parse);
+        let islands = Network::new(|| weights.next().and_then(Result::ok).expect("a weight"));
+        Tables { satellites: [of_cardioid.table(Kind::Cardioid, &discs), discs], islands }
     })
 }
 

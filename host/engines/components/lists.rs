@@ -3,10 +3,11 @@
 use super::boxes::Boxes;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
+use gpu_kernels::components::leftover::Leftover;
 use gpu_kernels::components::molecule::{Branch, Drawn};
 use gpu_kernels::components::path::BLUR;
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
-use gpu_kernels::components::{Item, Job, Sink};
+use gpu_kernels::components::{Item, Job, Rules, Sink};
 use gpu_kernels::power_of_two;
 
 /// An island is found long before its cell is this many times smaller than its molecule.
@@ -36,7 +37,10 @@ pub(super) struct Lists {
     pub cells: Vec<Cell>,
     pub branches: Vec<Branch>,
     pub jobs: Vec<Job>,
+    pub leftovers: Vec<Leftover>,
     pub totals: Totals,
+    /// The totals are in a quantum that is halved so many times.
+    pub finer_bits: u32,
     /// New work with less merit than this is not taken on.
     pub least_merit: f32,
     /// If present, it collects that work.
@@ -74,11 +78,25 @@ impl LabelledSum {
 }
 
 impl Lists {
+    /// With the quantum of these rules.
+    pub fn under(rules: &Rules) -> Self {
+        Self { finer_bits: rules.parameters.finer_bits, ..Self::default() }
+    }
+
     pub fn push(&mut self, item: Item) {
         match item {
             Item::Cell(cell) => self.cells.push(cell),
             Item::Branch(branch) => self.branches.push(branch),
             Item::Job(job) => self.jobs.push(job),
+        }
+    }
+
+    /// Takes on the item, or declines it, as if another item had made it.
+    pub fn offer(&mut self, item: Item) {
+        match item {
+            Item::Cell(cell) => self.cell(cell),
+            Item::Branch(branch) => self.branch(branch),
+            Item::Job(job) => self.job(job),
         }
     }
 
@@ -91,6 +109,11 @@ impl Lists {
 }
 
 impl Sums for Lists {
+    #[inline(always)]
+    fn finer_bits(&self) -> u32 {
+        self.finer_bits
+    }
+
     /// A sum may wrap on the way, as it does on a GPU, since its terms come in any order.
     #[inline(always)]
     fn add(&mut self, sum: Sum, amount: i64) {
@@ -145,6 +168,11 @@ impl Sink for Lists {
             true => self.decline(Item::Job(job)),
             false => self.jobs.push(job),
         }
+    }
+
+    #[cold]
+    fn leftover(&mut self, leftover: Leftover) {
+        self.leftovers.push(leftover);
     }
 
     #[inline(always)]

@@ -9,7 +9,9 @@ mod crown;
 #[cfg(feature = "cuda")]
 mod cuda;
 mod forecasts;
+mod leftovers;
 mod lists;
+mod precise;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -22,9 +24,8 @@ use crate::execute::{Engine, Finished, Supervisor, Worker, each_unit};
 use crate::hardware::simd::Simd;
 use crate::schedule::{Queue, Tally, Unit};
 use crown::Crown;
-use gpu_kernels::components::sums::Sum;
 use gpu_kernels::components::{Parameters, Rules};
-use lists::Totals;
+use lists::{Lists, Totals};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Works through the queue, in which each group is one of the samplings.
@@ -39,7 +40,7 @@ pub(crate) fn compute(samplings: &[Sampling], queue: &Queue, session: &Session) 
 
 /// The newest rules, at this threshold.
 fn rules(threshold: f64) -> Rules<'static> {
-    Rules { threshold, parameters: Parameters::NEWEST, forecasts: forecasts::forecasts() }
+    Rules { threshold, parameters: Parameters::NEWEST, tables: forecasts::tables() }
 }
 
 struct Components<'a> {
@@ -58,17 +59,24 @@ impl Components<'_> {
         Arc::clone(&kept.get_or_insert_with(grow).1)
     }
 
-    fn finished(&self, unit: Unit, totals: &Totals) -> Finished {
-        let counts = Counts::new(totals, &self.samplings[unit.group].rules());
-        Finished::counted(Tally::of(&counts), totals[Sum::Iterations].unsigned_abs())
+    /// Does what is left on a unit's lists. `None` once `go_on` has answered false.
+    fn finish(
+        &self,
+        unit: Unit,
+        lists: Lists,
+        go_on: &mut dyn FnMut() -> bool,
+    ) -> Option<Finished> {
+        let rules = self.samplings[unit.group].rules();
+        let totals = leftovers::work_off(lists, &rules, self.simd, go_on)?;
+        let crown =
+            if unit.index == 0 { self.crown(unit.group).totals.clone() } else { Totals::default() };
+        let counts = Counts::new(&totals, &crown, &rules);
+        Some(Finished::counted(Tally::of(&counts), counts.iterations as u64))
     }
 
-    /// `None` once `go_on` has answered false.
     fn sum_on_cpu(&self, unit: Unit, go_on: &mut dyn FnMut() -> bool) -> Option<Finished> {
         let sampling = &self.samplings[unit.group];
-        let mut lists = self.crown(unit.group).unit(sampling, unit.index);
-        cpu::drain(&mut lists, &sampling.rules(), self.simd, go_on)
-            .then(|| self.finished(unit, &lists.totals))
+        self.finish(unit, self.crown(unit.group).unit(sampling, unit.index, self.simd), go_on)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::hardware::simd::{
 };
 use crate::numerics::ball::Ball;
 use gpu_kernels::cycle::Probe;
-use gpu_kernels::{Complex, Mandelbrot, Precision, newton};
+use gpu_kernels::{Complex, Lanes, Mandelbrot, Precision, newton};
 
 /// The steps of the first stage.
 const FIRST: u32 = 16;
@@ -38,7 +38,7 @@ pub(super) struct Sieve<'a> {
 
 /// The ball about the square with this corner. Both are whole numbers of grains, so its centre is exact.
 #[inline(always)]
-fn parameter<V: Vector>(re: V, im: V, side: f64) -> Ball<V> {
+pub(super) fn parameter<V: Lanes>(re: V, im: V, side: f64) -> Ball<V> {
     let mid = Complex::new(re, im) + Complex::splat(0.5 * side, 0.5 * side);
     Ball { mid, radius: V::splat(0.75 * side) }
 }

@@ -1,7 +1,7 @@
-//! The verdicts against `point` and against Arb, which know nothing of limbs or of traps.
+//! The verdicts against `point` and against Arb, which know nothing of limbs or of our balls.
 
 use super::grid::position;
-use super::members::{is_in_shapes, is_trapped};
+use super::members::is_in_shapes;
 use super::*;
 use crate::engines::point::{Finding, Parameter, examine};
 use crate::numerics::ball::Ball;
@@ -10,12 +10,22 @@ use crate::numerics::limbs::MOST_LIMBS;
 use crate::store::Tally;
 use draws::Point;
 use gpu_kernels::Complex;
+use gpu_kernels::components::jet::Pass;
+use gpu_kernels::components::math::{ONE, turn};
+use gpu_kernels::components::path::CyclePoint;
 use ladder::RUNGS;
 use num_bigint::BigInt;
+use sieve::parameter;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-const EFFORT: Effort = Effort { rungs: RUNGS.len(), limit: 1 << 17, thinning: 1 };
+const EFFORT: Effort = Effort {
+    test: MemberTest::Rouche,
+    rungs: RUNGS.len(),
+    limit: 1 << 17,
+    thinning: 1,
+    blocks: 1 << 15,
+};
 /// Places where orbits are long: two valleys, the cusp, the end of the doublings and a small island.
 const PLACES: [(f64, f64); 5] =
     [(-0.7485, 0.05), (-0.1245, 0.6495), (0.2525, 0.0002), (-1.4012, 0.0), (-1.7690, 0.0036)];
@@ -71,17 +81,83 @@ fn every_verdict_is_that_of_point() {
 #[test]
 #[ignore = "needs python-flint, which scripts/test-in-arb supplies"]
 fn every_verdict_is_that_of_arb() {
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/verdicts_in_arb.py");
+    let decided = |it: &(_, Verdict)| matches!(it.1, Verdict::Member | Verdict::Escaped);
+    let points = judged(Simd::best(), 8).into_iter().filter(decided);
+    have_checked(
+        "verdicts_in_arb.py",
+        points.map(|(Fixed(re, im), verdict)| format!("{re} {im} {verdict:?}")),
+    );
+}
+
+fn have_checked(script: &str, lines: impl Iterator<Item = String>) {
+    let script = format!("{}/tests/reference/{script}", env!("CARGO_MANIFEST_DIR"));
     let mut python =
-        Command::new("python3").args(["-B", script]).stdin(Stdio::piped()).spawn().unwrap();
+        Command::new("python3").args(["-B", &script]).stdin(Stdio::piped()).spawn().unwrap();
     let mut input = python.stdin.take().unwrap();
-    for (Fixed(re, im), verdict) in judged(Simd::best(), 8) {
-        if matches!(verdict, Verdict::Member | Verdict::Escaped) {
-            writeln!(input, "{re} {im} {verdict:?}").unwrap();
-        }
-    }
+    lines.for_each(|line| writeln!(input, "{line}").unwrap());
     drop(input);
     assert!(python.wait().unwrap().success());
+}
+
+/// The member test gets the cycle that continues that of the component, whether it attracts or not.
+#[test]
+#[ignore = "needs python-flint, which scripts/test-in-arb supplies"]
+fn every_verdict_is_that_of_arb_at_rims_roots_and_cusps() {
+    // Three discs and three islands, by their nuclei and periods.
+    let components = [
+        (-1.0, 0.0, 2),
+        (-0.122_561_166_876_654, 0.744_861_766_619_744, 3),
+        (-1.381_547_484_432_061, 0.0, 8),
+        (-1.754_877_666_246_693, 0.0, 3),
+        (-0.156_520_166_833_755, 1.032_247_108_922_832, 4),
+        (-1.985_424_253_054_205, 0.0, 5),
+    ];
+    // Plain angles, the roots of two satellites, and ever nearer to the component's own root or cusp.
+    let turns = [0.381_966, 0.77, 0.5, 0.5 + 1e-9, 1.0 / 3.0, 1e-2, -1e-4, 1e-5];
+    let mut lines = Vec::new();
+    for ((re, im, period), angle) in
+        components.into_iter().flat_map(|it| turns.map(|angle| (it, angle)))
+    {
+        let (mut rim, target) =
+            (CyclePoint { z: Complex::default(), c: Complex::new(re, im) }, turn(angle));
+        let mut outward = target;
+        for _ in 0..200 {
+            let stride = rim.toward(target, &Pass::of_cycle(rim.z, rim.c, period).finish());
+            (rim, outward) = (stride.to, stride.slope * target);
+        }
+        for distance in
+            [0.0, 3e-15, 1e-14, 3e-14, 1e-13, 1e-12].into_iter().flat_map(|it| [it, -it])
+        {
+            let c = rim.c + outward.scaled(distance / outward.norm().sqrt());
+            let corner = [c.re, c.im].map(|part| (part / GRAIN).floor() as i64);
+            let ball = parameter(position(corner).re, position(corner).im, GRAIN);
+            let z = (0..40).fold(rim.z, |z, _| {
+                let jet = Pass::of_cycle(z, ball.mid, period).finish();
+                z - (jet.f - z) / (jet.u - Complex::new(1.0, 0.0))
+            });
+            let is_member = MemberTest::Rouche.proves(ball, z, period.into());
+            lines.push(format!(
+                "{} {} {} {} {period} {is_member}",
+                corner[0], corner[1], z.re, z.im
+            ));
+        }
+    }
+    have_checked("rims_in_arb.py", lines.into_iter());
+}
+
+/// The disc of period 2 has the multiplier 4 (c + 1), and its cycle solves z² + z + c + 1 = 0.
+#[test]
+fn rouche_proves_members_far_nearer_to_a_rim_than_a_trap_does() {
+    let proves = |test: MemberTest, depth: f64| {
+        let c = Complex::new(-1.0, 0.25 - depth);
+        let step = |z: Complex<f64>, _| z - (z * z + z + c + ONE) / (z.twice() + ONE);
+        test.proves(parameter(c.re, c.im, GRAIN), (0..20).fold(Complex::default(), step), 2.0)
+    };
+    assert!(proves(MemberTest::Trap, 1e-6) && !proves(MemberTest::Trap, 1e-9));
+    assert!([1e-6, 1e-9, 1e-12].iter().all(|&depth| proves(MemberTest::Rouche, depth)));
+    assert!(
+        ![1e-15, 0.0, -1e-15, -1e-12, -1e-6].iter().any(|&depth| proves(MemberTest::Rouche, depth))
+    );
 }
 
 #[test]
@@ -97,7 +173,8 @@ fn every_vector_path_gives_the_same_counts() {
 #[test]
 fn the_units_take_each_block_once_and_the_blocks_cover_the_box() {
     for grid in [128.0, 777.7, 20_000.0].map(Grid::new) {
-        let mut blocks = Vec::from_iter((0..grid.units()).flat_map(|unit| grid.blocks_of(unit)));
+        let units = grid.units(EFFORT.blocks);
+        let mut blocks = Vec::from_iter((0..units).flat_map(|unit| grid.blocks_of(unit, units)));
         blocks.sort_unstable();
         let starts = |from: f64| {
             let starts = ((from / GRAIN) as i64..).step_by(64 * grid.side as usize);
@@ -132,13 +209,15 @@ fn a_ball_that_reaches_out_of_the_set_is_no_member() {
     }
     // The island of period 3 has its nucleus here, and its cusp at −7/4.
     let (nucleus, origin) = (-1.754_877_666_246_693, Complex::default());
-    assert!(is_trapped(ball(nucleus, 0.0, 1e-4), origin, 3.0));
-    assert!(!is_trapped(ball(nucleus, 0.0, 0.004_88), origin, 3.0));
-    assert!(![0.0, 1.0, 2.0].iter().any(|&period| is_trapped(
-        ball(nucleus, 0.0, 0.0),
-        origin,
-        period
-    )));
-    // A repelling fixed point does not move at all.
-    assert!(!is_trapped(ball(-6.0 / 8.0 - 9.0 / 16.0, 0.0, 0.0), Complex::new(1.75, 0.0), 1.0));
+    for test in [MemberTest::Trap, MemberTest::Rouche] {
+        let proves = |radius, period| test.proves(ball(nucleus, 0.0, radius), origin, period);
+        assert!(proves(1e-4, 3.0) && !proves(0.004_88, 3.0));
+        assert!(![0.0, 1.0, 2.0].iter().any(|&period| proves(0.0, period)));
+        // A repelling fixed point does not move at all.
+        assert!(!test.proves(
+            ball(-6.0 / 8.0 - 9.0 / 16.0, 0.0, 0.0),
+            Complex::new(1.75, 0.0),
+            1.0
+        ));
+    }
 }

@@ -35,7 +35,7 @@ pub(crate) fn run(
     save: &dyn Fn(&Benchmark) -> Result<()>,
 ) -> Result<Benchmark> {
     cases::rasters(config, config.cpu_size(), true)?;
-    config.error.map_or(Ok(()), rounds::check_error)?;
+    config.error.map_or(Ok(()), |error| rounds::check_error(error, rounds::LEAST_ERROR))?;
     let stored = stored::open(config, session)?;
     let (session, warnings) = with_warnings(session);
     within_time_limit(&session, |session| {

@@ -1,11 +1,10 @@
 //! How the error and the work of a round depend on its threshold.
 //!
-//! The laws are measured. They size and weigh the rounds, and cannot bias their results.
+//! The test `the_laws_fit` measures and fits them. They size and weigh the rounds, and cannot bias their results.
 
 use super::tail::TAIL_UNCERTAINTY;
-use crate::methods::rounds::LEAST_ERROR;
 use crate::schedule::Versions;
-use gpu_kernels::components::{MAX_PERIOD, Parameters};
+use gpu_kernels::components::{Foresight, Parameters, Remedy};
 use gpu_kernels::power_of_two;
 
 /// The 95 % sampling error of a round of weight 1.
@@ -14,7 +13,7 @@ const REFERENCE_ERROR: f64 = 2.15e-8;
 /// A coarser round would save no time to speak of, and its error would be far from normal.
 pub(super) const COARSEST: f64 = 2e-10;
 /// Fine enough for the least error, with room to spare.
-pub(super) const FINEST: f64 = 1e-19;
+pub(super) const FINEST: f64 = 1e-21;
 
 /// The laws under one version of the rules.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +21,8 @@ pub(super) struct Laws {
     pub parameters: Parameters,
     /// The share of the tail that it may be off by.
     pub tail_uncertainty: f64,
+    /// Whether its error also counts how far the last levels have strayed from their law.
+    pub counts_straying: bool,
     /// At this threshold a round has [`REFERENCE_ERROR`], and takes a fast core this many seconds.
     reference: f64,
     reference_work: f64,
@@ -39,6 +40,10 @@ pub(super) struct Laws {
     pub longest_unit: f64,
     /// A round below this threshold is cut from a finer crown.
     pub runs_for_days: f64,
+    /// Whether units may share a seat, so that there can be more of them than the crown has items.
+    pub shares_seats: bool,
+    /// Whether a long run begins with a short round, for an early result.
+    pub has_early_round: bool,
 }
 
 /// A nearby number of the form 2^e (1 + k/16). The powers that lead to it may differ in the last
@@ -52,28 +57,49 @@ impl Laws {
     const NEWEST: Self = Self {
         parameters: Parameters::NEWEST,
         tail_uncertainty: TAIL_UNCERTAINTY,
+        counts_straying: true,
+        reference: 1.7e-13,
+        reference_work: 5.0,
+        error_order: 0.62,
+        work_order: 0.76,
+        floor: 2e-13,
+        least_error: 1e-12,
+        aim: [0.97, 0.17],
+        longest_unit: 0.5,
+        runs_for_days: 0.0,
+        shares_seats: true,
+        has_early_round: true,
+    };
+
+    /// The runs that were stored under earlier rules are extended and weighed by these.
+    const SECOND: Self = Self {
+        parameters: Parameters::BY_FORMULA,
+        tail_uncertainty: 0.5,
+        counts_straying: false,
         reference: 1.07e-13,
         reference_work: 8.0,
         error_order: 0.62,
         work_order: 0.76,
         floor: 1.5e-12,
-        least_error: LEAST_ERROR,
+        least_error: 1e-11,
         aim: [0.97, 0.17],
         longest_unit: 0.5,
         runs_for_days: 2e-18,
+        shares_seats: false,
+        has_early_round: false,
     };
 
-    /// The runs that were stored under the first rules are extended and weighed by these.
     const FIRST: Self = Self {
         parameters: Parameters {
             overhead: 60.0,
             tolerance_without_outline: 1e-3,
             middling_slack: 0.15,
             least_placed: power_of_two(-90),
-            longest_placed: MAX_PERIOD,
-            shares_outlook: true,
-            has_wide_allowances: true,
+            longest_placed: 1 << 24,
+            foresight: Foresight::Shared,
+            remedy: Remedy::WideAllowances,
             has_moment: false,
+            ..Parameters::BY_FORMULA
         },
         tail_uncertainty: 1.0,
         reference: 1e-13,
@@ -85,11 +111,16 @@ impl Laws {
         aim: [0.9, 0.0],
         longest_unit: 0.02,
         runs_for_days: 0.0,
+        ..Self::SECOND
     };
 
     /// The one place that says what a stored run's rules are.
     pub fn of(versions: Versions) -> Self {
-        if versions.rules == 1 { Self::FIRST } else { Self::NEWEST }
+        match versions.rules {
+            1 => Self::FIRST,
+            2 => Self::SECOND,
+            _ => Self::NEWEST,
+        }
     }
 
     pub fn threshold_for_error(&self, error: f64) -> f64 {

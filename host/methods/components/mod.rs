@@ -20,6 +20,7 @@ use crate::methods::rounds::{self, Asked, Brief, Estimator, Interval, Pool, Prop
 use crate::schedule::{Planned, Queue, Seed, Versions};
 use crate::{Map, Outcome, Result, Session};
 use laws::{COARSEST, FINEST, Laws};
+use round::NOMINAL_SPEED;
 use std::time::Duration;
 
 pub(crate) type Plan = rounds::Plan<Round>;
@@ -32,7 +33,7 @@ const LONGEST_PILOT: Duration = Duration::from_secs(5);
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
-    /// An error of at least 1e-11, or a time.
+    /// An error of at least 1e-12, or a time.
     pub goal: Goal,
     /// By default the stored seed, or else a drawn one.
     pub seed: Option<u64>,
@@ -75,7 +76,15 @@ impl Estimator for Round {
                 laws.least_error
             ));
         }
-        Ok(Some(Proposal::new(brief.plan(round), laws.floor, ends_early)))
+        let work = match goal {
+            Goal::Error(_) => laws.work(round.threshold),
+            Goal::Time(time) => {
+                let nominal = NOMINAL_SPEED * f64::from(session.shard.count) * time.as_secs_f64();
+                nominal.min(laws.work(finest))
+            }
+        };
+        let plan = brief.plan(round).with_early(Self::early(work, laws));
+        Ok(Some(Proposal::new(plan, laws.floor, ends_early)))
     }
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {

@@ -13,10 +13,18 @@ const CROWN_RATIO: f64 = 256.0;
 /// The finest crown of most runs, and the most units that it is dealt to. It has some 200,000 items, and
 /// takes a tenth of a second.
 const FINE_CROWN: (f64, u64) = (1.6e-10, 1 << 15);
-/// The same for runs of days, whose largest items would take minutes. It needs three times the memory.
+/// The same for runs of days whose units share no seats. It needs three times the memory.
 const FINEST_CROWN: (f64, u64) = (4e-11, 1 << 17);
+/// A round with more units than its crown serves has so many seats, and up to so many units.
+const SEATED: (u64, u64) = (1 << 12, 1 << 21);
+/// The least work of one of those units, in seconds, since each works off the crown of its seat.
+const SEATED_UNIT: f64 = 1.0;
+/// A round of so many seconds is preceded by one with this share of its work.
+const EARLY: (f64, f64) = (600.0, 0.005);
 /// The least work of a unit, in seconds.
 const SHORT_UNIT: f64 = 0.02;
+/// The work that a second is taken to be worth, where shards must agree on it.
+pub(super) const NOMINAL_SPEED: f64 = 4.0;
 const LEAST_UNITS: u64 = 8;
 const PARTS: u64 = 1024;
 const ITERATIONS_PER_SECOND: f64 = 5e9;
@@ -36,7 +44,7 @@ impl Round {
         let (crown, work) = ((CROWN_RATIO * threshold).max(finest), laws.work(threshold));
         // Each unit ends with its longest orbit alone in the lanes, so a long run has longer units.
         let unit = (0.03 * work.sqrt()).clamp(SHORT_UNIT, laws.longest_unit);
-        Self { stream: 0, threshold, crown, units: 0 }.cut_into(work / unit)
+        Self { stream: 0, threshold, crown, units: 0 }.cut_into(unit, laws)
     }
 
     pub(super) fn for_error(error: f64, laws: Laws) -> Self {
@@ -47,16 +55,24 @@ impl Round {
     /// it, while each samples its units as densely as its own speed allows. The units are short,
     /// since any number of cores may share those seconds.
     pub(super) fn for_time(seconds: f64, work: f64, laws: Laws) -> Self {
-        let nominal = Self::at(laws.threshold_for_work(4.0 * seconds), laws);
-        let cut = nominal.cut_into(laws.work(nominal.threshold) / SHORT_UNIT);
+        let nominal = Self::at(laws.threshold_for_work(NOMINAL_SPEED * seconds), laws);
+        let cut = nominal.cut_into(SHORT_UNIT, laws);
         Self { threshold: laws.threshold_for_work(work), ..cut }
     }
 
-    /// With a power of two of units, no more than so many.
-    fn cut_into(self, units: f64) -> Self {
-        let units = (units as u64).next_power_of_two() / 2;
+    /// With a power of two of units, each of at least so many seconds.
+    fn cut_into(self, unit: f64, laws: Laws) -> Self {
+        let units = |unit: f64| ((laws.work(self.threshold) / unit) as u64).next_power_of_two() / 2;
         let (_, most) = if self.crown < FINE_CROWN.0 { FINEST_CROWN } else { FINE_CROWN };
-        Self { units: units.clamp(LEAST_UNITS, most), ..self }
+        let seated = if laws.shares_seats { units(SEATED_UNIT).min(SEATED.1) } else { 0 };
+        Self { units: units(unit).clamp(LEAST_UNITS, most).max(seated), ..self }
+    }
+
+    /// The short round that gives an early result, if a run of so much work has one.
+    pub(super) fn early(work: f64, laws: Laws) -> Option<Self> {
+        let threshold = laws.threshold_for_work(EARLY.1 * work);
+        (laws.has_early_round && work >= EARLY.0)
+            .then(|| Self { stream: 1, ..Self::at(threshold, laws) })
     }
 
     /// The memory of its crown, and of so many threads' lists.
@@ -66,13 +82,21 @@ impl Round {
 
     pub(super) fn sampling(&self, seed: Seed, laws: Laws) -> Sampling {
         let Self { stream, threshold, crown, units } = *self;
-        Sampling { key: seed.key(&[stream]), crown, units, threshold, parameters: laws.parameters }
+        let seats = if laws.shares_seats && units > FINE_CROWN.1 { SEATED.0 } else { units };
+        Sampling {
+            key: seed.key(&[stream]),
+            crown,
+            units,
+            seats,
+            threshold,
+            parameters: laws.parameters,
+        }
     }
 }
 
 impl rounds::Round for Round {
     const NAME: &'static str = "components";
-    const NEWEST: Versions = Versions { rules: 2, cut: 1 };
+    const NEWEST: Versions = Versions { rules: 3, cut: 1 };
     type Counters = Counts;
     type Pilot = ();
 
@@ -83,17 +107,17 @@ impl rounds::Round for Round {
     fn is_valid(&self) -> bool {
         (FINEST / 2.0..=2.0 * COARSEST).contains(&self.threshold)
             && (FINEST_CROWN.0..=1.0).contains(&self.crown)
-            && (LEAST_UNITS..=FINEST_CROWN.1).contains(&self.units)
+            && (LEAST_UNITS..=SEATED.1).contains(&self.units)
     }
 
     fn can_replace(&self, other: &Self) -> bool {
         Self { threshold: other.threshold, ..*self } == *other
     }
 
-    /// No unit can add 2^63 quanta, which is an area of 4.
+    /// The units add up to less than an area of 4, in the finest quanta.
     fn could_give(&self, counts: &Counts) -> bool {
         let sums = [&counts.main_molecule, &counts.islands, &counts.moment];
-        sums.iter().all(|sum| sum.gains.max(sum.losses) < 1 << 63)
+        sums.iter().all(|sum| sum.gains.max(sum.losses) < 1 << 71)
             && counts.iterations.max(counts.cells).max(counts.components).max(counts.failures)
                 < 1 << 80
     }

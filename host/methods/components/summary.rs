@@ -2,7 +2,7 @@
 
 use super::laws::Laws;
 use super::round::Round;
-use super::tail::beyond_the_deepest_level;
+use super::tail::{beyond_the_deepest_level, straying};
 use crate::methods::rounds::Pool;
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, PIVOT};
 use serde::Serialize;
@@ -67,9 +67,9 @@ pub struct Row {
     pub sampling_error: f64,
     /// For the finite number of points on each outline, and of Newton steps toward each.
     pub truncation_error: f64,
-    /// The uncertainty of `tail`: half of it, or all under the first rules.
+    /// The uncertainty of `tail`: a tenth of it, and how far the last levels stray from their law. Earlier rules allow more of it.
     pub tail_error: f64,
-    /// For the components that are too small for doubles to place or to outline.
+    /// For the components that are never placed or outlined, and for the rounding of the smallest outlines.
     pub rounding_error: f64,
     /// The weighted area that failed runs of Newton's method may have got wrong.
     pub failure_error: f64,
@@ -112,10 +112,12 @@ impl Row {
         let main = pool.estimate(|it| &it.main_molecule);
         let islands = pool.estimate(|it| &it.islands);
         let both = main.plus(islands);
-        let tail = beyond_the_deepest_level(&levels.each_ref().map(|it| (it.area, it.islands)));
+        let bands = levels.each_ref().map(|it| (it.area, it.islands));
+        let tail = beyond_the_deepest_level(&bands);
         let laws = || pool.rounds.iter().map(|it| Laws::of(it.versions));
         let has_moment = laws().all(|laws| laws.parameters.has_moment);
-        let tail_error = laws().map(|laws| laws.tail_uncertainty).fold(0.0, f64::max) * tail;
+        let tail_error = laws().map(|laws| laws.tail_uncertainty).fold(0.0, f64::max) * tail
+            + if laws().any(|laws| laws.counts_straying) { straying(&bands) } else { 0.0 };
         let truncation_error = pool.area(|it| it.truncation);
         let rounding_error = pool.area(|it| it.rounding);
         let failure_error = pool.area(|it| it.failed_area);

@@ -1,5 +1,6 @@
 use super::*;
-use crate::engines::components::tests::islands_in;
+use crate::engines::components::Counts;
+use crate::engines::components::tests::{islands_in, some_units};
 use crate::methods::rounds::Round as _;
 use crate::{Backend, refine};
 
@@ -27,11 +28,73 @@ fn counting_points_around_the_period_3_island_agrees_with_the_sum_there() {
 #[test]
 fn every_error_that_is_accepted_has_a_valid_round_that_aims_below_it() {
     let laws = Laws::of(Round::NEWEST);
-    for error in [rounds::LEAST_ERROR, 4.7e-11, 1e-9, 1e-6, 1.0] {
+    for error in [1e-12, 4.7e-11, 1e-9, 1e-6, 1.0] {
         let round = Round::for_error(error, laws);
         assert!(round.is_valid() && laws.expected_error(laws.weight(round.threshold)) < error);
     }
     assert!(
         Round::for_time(0.0, 0.0, laws).is_valid() && Round::for_time(1e12, 1e15, laws).is_valid()
     );
+}
+
+/// It also holds the units of the finest plan to their limits. Run it on an idle machine.
+#[test]
+#[ignore = "takes ten minutes"]
+fn the_laws_fit_a_share_of_each_plan() {
+    let (laws, seed) = (Laws::of(Round::NEWEST), Seed::given_or_drawn(Some(1)));
+    let mut points = Vec::new();
+    for (error, units) in
+        [(1e-7, 32), (1e-8, 128), (1e-9, 100), (1e-10, 40), (1e-11, 60), (1e-12, 60)]
+    {
+        let round = Round::for_error(error, laws);
+        let (counts, seconds): (Vec<_>, Vec<_>) =
+            some_units(round.sampling(seed, laws), units).unzip();
+        let scale = round.units as f64 / counts.len() as f64;
+        let sum = |pick: fn(&Counts) -> u128| scale * counts.iter().map(pick).sum::<u128>() as f64;
+        let quantum = laws.parameters.quantum();
+        let found = 1.96 * quantum * sum(|it| it.main_molecule.squares + it.islands.squares).sqrt();
+        let (work, longest) =
+            (scale * seconds.iter().sum::<f64>(), seconds.iter().copied().fold(0.0, f64::max));
+        let largest =
+            counts.iter().map(|it| it.islands.gains.max(it.islands.losses)).max().unwrap();
+        println!(
+            "{error:e} at {:.3e}: ± {found:.3e} in {work:.3e} s and {:.2e} iterations; {} units of at most {longest:.1} s and 2^{} quanta; truncation {:.1e}",
+            round.threshold,
+            sum(|it| it.iterations),
+            round.units,
+            largest.ilog2(),
+            quantum * sum(|it| it.truncation)
+        );
+        assert!(
+            (0.8..1.1).contains(&(found / error))
+                && largest < 1 << 56
+                && sum(|it| it.failures) == 0.0
+        );
+        points.push([round.threshold, found, work].map(f64::ln));
+    }
+    for (name, k) in [("error", 1), ("work", 2)] {
+        let mean = |term: &dyn Fn(&[f64; 3]) -> f64| {
+            points.iter().map(term).sum::<f64>() / points.len() as f64
+        };
+        let (x, y) = (mean(&|it| it[0]), mean(&|it| it[k]));
+        let order = mean(&|it| (it[0] - x) * (it[k] - y)) / mean(&|it| (it[0] - x).powi(2));
+        println!(
+            "{name} = {:.3e} (T / 1e-13)^{order:.4}",
+            (y + order * (1e-13_f64.ln() - x)).exp()
+        );
+    }
+}
+
+#[test]
+fn a_long_run_begins_with_a_round_that_is_a_small_share_of_it() {
+    use crate::schedule::Settings;
+    for (error, rounds) in [(1e-8, 1), (1e-10, 2), (1e-12, 2)] {
+        let proposal = rounds::propose::<Round>(Asked::new(Goal::Error(error), Some(1)), &on_cpu());
+        let groups = proposal.unwrap().unwrap().plan.groups();
+        assert_eq!(groups.len(), rounds);
+        assert!(
+            groups[1..].iter().all(|early| (0.002..0.01).contains(&(early.cost / groups[0].cost)))
+        );
+        assert!(groups.iter().map(|it| it.parts).sum::<u64>() <= 2048);
+    }
 }

@@ -1,10 +1,17 @@
 //! The weighted mean of the finished rounds of one run, or of several.
 
+use super::laws::Laws;
 use super::round::Round;
 use crate::engines::components::{Counts, SignedSum};
 use crate::methods::rounds::{Finished, Pool};
 use crate::methods::statistics::{narrow, t95};
-use gpu_kernels::components::sums::QUANTUM;
+
+impl Finished<'_, Round> {
+    /// What a quantum of its sums adds to the mean.
+    fn quantum(&self) -> f64 {
+        self.weight * Laws::of(self.versions).parameters.quantum()
+    }
+}
 
 impl Pool<'_, Round> {
     pub(super) fn estimate(&self, pick: impl Fn(&Counts) -> &SignedSum) -> Estimate {
@@ -14,7 +21,7 @@ impl Pool<'_, Round> {
 
     /// The mean of a counter that is in quanta.
     pub(super) fn area(&self, pick: impl Fn(&Counts) -> u128) -> f64 {
-        self.rounds.iter().map(|it| it.weight * QUANTUM * pick(&it.total.tally.read()) as f64).sum()
+        self.rounds.iter().map(|it| it.quantum() * pick(&it.total.tally.read()) as f64).sum()
     }
 
     pub(super) fn count(&self, pick: impl Fn(&Counts) -> u128) -> u64 {
@@ -34,8 +41,8 @@ pub(super) struct Estimate {
 }
 
 impl Estimate {
-    fn of(sum: &SignedSum, Finished { round, weight, .. }: &Finished<Round>) -> Self {
-        let (quantum, threshold) = (weight * QUANTUM, weight * round.threshold);
+    fn of(sum: &SignedSum, finished: &Finished<Round>) -> Self {
+        let (quantum, threshold) = (finished.quantum(), finished.weight * finished.round.threshold);
         Self {
             sum: quantum * (sum.gains as i128 - sum.losses as i128) as f64,
             variance: quantum * quantum * sum.squares as f64,

@@ -11,7 +11,7 @@ use crate::methods::bound::BoundKind;
 use crate::schedule::{Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields};
 use serde::{Deserialize, Serialize};
 
-const WIDEST: f64 = 1.0;
+pub(super) const WIDEST: f64 = 1.0;
 /// A smaller risk would mean little beside a seed of 64 bits.
 pub(super) const RISKS: [f64; 2] = [1e-18, 0.5];
 /// A unit's verdicts, and its orbits that wait for the ladder.

@@ -1,17 +1,21 @@
 //! The inequalities against exact binomial sums, and the bounds against the published area.
 
 use super::inequality::{Evidence, Exponent};
-use super::layout::Layout;
-use super::plan::{RISKS, WIDTHS};
+use super::layout::{Grade, Layout, grades};
+use super::plan::{RISKS, WIDEST};
 use crate::engines::enclose::{self, Counts, Effort, Grid};
 use crate::hardware::simd::Simd;
-use crate::store::Counters;
+use crate::store::{Counters, Versions};
 use num_bigint::BigUint;
 
 /// girving/mandelbrot (2026)
 const AREA: f64 = 1.506_591_883_653;
 /// Probabilities are whole numbers of this many to 1.
 const PARTS: u32 = 64;
+
+fn grades_under(rules: u32) -> &'static [Grade] {
+    grades(Versions { rules, cut: 3 })
+}
 
 /// The ways to each count of successes in n trials, where `good` of the `all` outcomes of one succeed.
 fn ways(n: u32, good: u32, all: u32) -> Vec<BigUint> {
@@ -120,8 +124,8 @@ fn at_a_risk_of_a_fifth_few_seeds_miss_the_known_area() {
         let (mut misses, mut sum, mut squares) = (0, 0.0, 0.0);
         for seed in 0..SEEDS {
             let (effort, mut counts) =
-                (Effort { rungs: 2, limit: 1 << 14, thinning }, Counts::zero());
-            for unit in 0..grid.units() {
+                (Effort { rungs: 2, thinning, ..grades_under(2)[0].effort }, Counts::zero());
+            for unit in 0..grid.units(effort.blocks) {
                 let more =
                     enclose::count(Simd::best(), (grid, effort), seed, unit, &|| true).unwrap();
                 counts.inside_cells += more.inside_cells;
@@ -146,9 +150,12 @@ fn at_a_risk_of_a_fifth_few_seeds_miss_the_known_area() {
 #[test]
 fn every_width_and_risk_in_range_has_a_grid() {
     for exponent in RISKS.map(Exponent::of) {
-        let widths = std::iter::successors(Some(WIDTHS[0]), |width| Some(width * 1.1));
-        for width in widths.take_while(|&width| width <= WIDTHS[1]) {
-            assert!(Layout::new(width, exponent).grid.cells() < 1 << 44, "{width}");
+        let widths = std::iter::successors(Some(5e-7), |width| Some(width * 1.1));
+        for width in widths.take_while(|&width| width <= WIDEST) {
+            assert!(
+                Layout::new(grades_under(2), width, exponent).grid.cells() < 1 << 44,
+                "{width}"
+            );
         }
     }
 }
@@ -156,9 +163,37 @@ fn every_width_and_risk_in_range_has_a_grid() {
 /// Stored runs depend on these values.
 #[test]
 fn each_width_has_the_grid_that_it_always_had() {
-    let cells = |width| (1.0 / Layout::new(width, Exponent::of(1e-15)).grid.side()).round();
-    assert_eq!(
-        [1.0, 2e-3, 3e-4, 7e-5, 2e-5, 9e-6, 4e-6, 2e-6].map(cells),
-        [128.0, 1024.0, 4260.0, 13435.0, 36163.0, 64219.0, 125913.0, 359649.0]
-    );
+    let cells = |rules| {
+        let side = |it: &Grade| {
+            Layout::new(grades_under(rules), it.width, Exponent::of(1e-15)).grid.side()
+        };
+        Vec::from_iter(grades_under(rules).iter().map(|grade| (1.0 / side(grade)).round()))
+    };
+    assert_eq!(cells(1), [1024.0, 4260.0, 13435.0, 36163.0, 64219.0, 125913.0, 359649.0]);
+    assert_eq!(cells(2), [1024.0, 4260.0, 12914.0, 33409.0, 88159.0, 223602.0, 332260.0, 733643.0]);
+}
+
+#[test]
+#[ignore = "takes ten minutes"]
+fn what_each_grade_leaves_undecided() {
+    for &Grade { width, effort, in_sieve, on_ladder } in grades_under(2) {
+        let layout = Layout::new(grades_under(2), width, Exponent::of(1e-15));
+        let count =
+            |unit| enclose::count(Simd::best(), (layout.grid, effort), 1, unit, &|| true).unwrap();
+        let counts = Vec::from_iter((0..12).map(count));
+        // The area that one point of these units stands for.
+        let area = layout.grid.side().powi(2) * layout.units() as f64 / counts.len() as f64;
+        for (name, count, area, allowed) in [
+            ("in the sieve", counts.iter().map(|it| it.undecided).sum::<u128>(), area, in_sieve),
+            (
+                "on the ladder",
+                counts.iter().map(|it| it.undecided_on_ladder).sum(),
+                area * f64::from(effort.thinning),
+                on_ladder,
+            ),
+        ] {
+            println!("{width:e}: {count} points {name}, or an area of {:.1e}", count as f64 * area);
+            assert!((count as f64) < allowed / area + 4.0 * (allowed / area).sqrt() + 1.0);
+        }
+    }
 }

@@ -35,7 +35,7 @@ const SHORTEST_RUN: f64 = 0.5;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Goal {
-    /// The half-width of the 95 % interval, at least 1e-11.
+    /// The half-width of the 95 % interval, at least 1e-11, or 1e-12 for `components`.
     Error(f64),
     /// As many digits as fit in about this time, on each shard.
     Time(Duration),

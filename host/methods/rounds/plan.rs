@@ -74,6 +74,15 @@ impl<R: Round> Plan<R> {
         Self { map, regions: regions.to_vec(), ..self }
     }
 
+    /// With a short round besides, which is done first.
+    pub fn with_early(mut self, early: Option<R>) -> Self {
+        self.later.extend(early);
+        if self.time.is_some() {
+            self.steps = vec![self.naming_all()];
+        }
+        self
+    }
+
     pub fn measurand(&self) -> Measurand<'_> {
         Measurand { map: self.map, regions: &self.regions }
     }

@@ -13,21 +13,17 @@ use crate::store::Shard;
 /// is needed. Less would save under a third of the time, and this shard could then be merged only with
 /// shards that were given the same goals in the same order.
 const WORTH_BUILDING_ON: f64 = 0.5;
-/// Below this, the rounding of doubles would take up too much of the interval.
+/// Below this, the rounding of doubles would take up too much of the interval of a count of points.
 pub(crate) const LEAST_ERROR: f64 = 1e-11;
 
 /// Refuses an error that cannot be aimed at.
-pub(crate) fn check_error(error: f64) -> Result<()> {
+pub(crate) fn check_error(error: f64, least: f64) -> Result<()> {
     let problem = match error {
-        LEAST_ERROR..=1.0 => return Ok(()),
-        _ if error > 0.0 && error < LEAST_ERROR => {
-            format!(
-                "{error:e} is beyond what double precision supports; the least is {LEAST_ERROR:e}"
-            )
+        _ if (least..=1.0).contains(&error) => return Ok(()),
+        _ if error > 0.0 && error < least => {
+            format!("{error:e} is beyond what double precision supports; the least is {least:e}")
         }
-        _ => {
-            format!("{error} is out of range; give a value from {LEAST_ERROR:e} to 1, such as 1e-7")
-        }
+        _ => format!("{error} is out of range; give a value from {least:e} to 1, such as 1e-7"),
     };
     Err(Error::Invalid(format!("{} {problem}", Setting("error"))))
 }
@@ -76,7 +72,7 @@ pub(crate) fn propose<R: Estimator>(
     let Asked { goal, seed, measurand, named } = asked;
     check_measurand::<R>(measurand)?;
     if let Goal::Error(error) = goal {
-        check_error(error)?;
+        check_error(error, R::least_error(R::newest(measurand)))?;
     }
     session.validate()?;
     let (seed, out) = (Seed::given_or_drawn(seed), session.out.as_deref());

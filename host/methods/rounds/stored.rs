@@ -9,6 +9,9 @@ use crate::schedule::{Fields, Group, Seed, Settings, Versions, fields};
 use serde_json::{Map, Value, json};
 use std::time::Duration;
 
+/// A round with under this share of the work of the first is done before it, so that there soon is a result.
+const SHORT_ROUND: f64 = 0.1;
+
 pub(super) fn check_measurand<R: Round>(Measurand { map, regions }: Measurand) -> Result<()> {
     check_map(map)?;
     if !R::HAS_MAPS && map != crate::Map::MANDELBROT {
@@ -100,7 +103,8 @@ impl<R: Round> Settings for Plan<R> {
         let group = |round: &R| round.group(self.versions, self.map);
         let mut groups = vec![group(&self.first)];
         groups.extend(self.alternatives.iter().map(|round| group(round).alternative()));
-        groups.extend(self.later.iter().map(group));
+        let short = SHORT_ROUND * groups[0].cost;
+        groups.extend(self.later.iter().map(|round| group(round).early_if_under(short)));
         groups
     }
 

@@ -3,7 +3,8 @@
 
 use super::Account;
 use crate::components::cell::Cell;
-use crate::components::launches::{Decide, OTHERS, PASS, SCAN, Waiting};
+use crate::components::launches::{BRANCH, Decide, JOB, PASS, Returned, SCAN, SPLIT, Waiting};
+use crate::components::leftover::Leftover;
 use crate::components::molecule::Branch;
 use crate::components::search::Need;
 use crate::components::sums::{Sum, Sums};
@@ -17,6 +18,7 @@ use crate::launch::{Ring, Slice};
 struct Stacker {
     account: Account,
     stack: Ring<Waiting>,
+    leftovers: Ring<Returned>,
     unit: u64,
     made: i64,
 }
@@ -36,6 +38,11 @@ impl Stacker {
 }
 
 impl Sums for Stacker {
+    #[inline(always)]
+    fn finer_bits(&self) -> u32 {
+        self.account.finer_bits()
+    }
+
     #[inline(always)]
     fn add(&mut self, sum: Sum, amount: i64) {
         self.account.add(sum, amount);
@@ -57,14 +64,28 @@ impl Sink for Stacker {
     fn job(&mut self, job: Job) {
         self.push(Item::Job(job));
     }
+
+    #[inline(always)]
+    fn leftover(&mut self, leftover: Leftover) {
+        let Ring { items, ends, capacity } = self.leftovers;
+        // SAFETY: the host passes live ends, and it alone takes from this list, between launches.
+        let (end, taken) =
+            unsafe { (Counter::at(&raw mut (*ends.at(0)).pushed), (*ends.at(0)).taken) };
+        let position = end.fetch_add(1);
+        assert!(position - taken < capacity);
+        // SAFETY: the place is free, and was claimed for this lane alone.
+        unsafe {
+            items.at(position & (capacity - 1)).write(Returned { leftover, unit: self.unit })
+        };
+    }
 }
 
 #[inline(always)]
 fn decide<const AFTER: u8>(job: &Decide<AFTER>, slice: Slice) {
     // SAFETY: the host has written the tables, and nothing changes them.
-    let forecasts = unsafe { &*job.shared.forecasts.at(0) };
+    let tables = unsafe { &*job.shared.tables.at(0) };
     let rules =
-        &Rules { threshold: job.shared.threshold, parameters: job.shared.parameters, forecasts };
+        &Rules { threshold: job.shared.threshold, parameters: job.shared.parameters, tables };
     job.ready.for_each::<1>(
         &Timer::start(slice),
         #[inline(always)]
@@ -73,25 +94,27 @@ fn decide<const AFTER: u8>(job: &Decide<AFTER>, slice: Slice) {
             let is_job = |number| !unsafe { job.shared.slots.own(number) }.is_search;
             let is_passed_on = AFTER == PASS && number.is_some_and(is_job);
             if AFTER == PASS {
-                job.others.push(is_passed_on, || number.unwrap_or(0));
+                job.jobs.push(is_passed_on, || number.unwrap_or(0));
             }
             let (number, mut need) = (number.filter(|_| !is_passed_on), Need::Nothing);
             if let Some(number) = number {
                 // SAFETY: as above, and it has not been passed on.
                 let slot = unsafe { job.shared.slots.own(number) };
                 let account = Account::of(&job.shared, slot.unit);
-                let sink = &mut Stacker { account, stack: job.stack.0, unit: slot.unit, made: 0 };
+                let (stack, leftovers) = (job.stack.0, job.shared.leftovers);
+                let sink = &mut Stacker { account, stack, leftovers, unit: slot.unit, made: 0 };
                 match (AFTER, &mut slot.item) {
                     (SCAN, _) => need = slot.search.after_scan(rules, sink),
                     (PASS, _) => {
                         need = slot.search.after_pass(&slot.pass.jet, rules, sink);
                     }
-                    (OTHERS, Item::Job(job)) => {
+                    (JOB, Item::Job(job)) => {
                         if job.advance(&slot.pass.jet, rules, sink) {
                             need = Need::Pass;
                         }
                     }
-                    (OTHERS, Item::Branch(branch)) => branch.split(rules, sink),
+                    (BRANCH, Item::Branch(branch)) => branch.split(rules, sink),
+                    (SPLIT, _) => slot.search.split(rules, sink),
                     _ => unreachable!(),
                 }
                 slot.prepare(need, &mut sink.account);
@@ -100,7 +123,12 @@ fn decide<const AFTER: u8>(job: &Decide<AFTER>, slice: Slice) {
                     account.count_items(done_less_made);
                 }
             }
-            job.loops.send(need, number.unwrap_or(0));
+            if AFTER != SPLIT && AFTER != BRANCH {
+                job.loops.send(need, number.unwrap_or(0));
+            }
+            if AFTER == SCAN || AFTER == PASS {
+                job.searched.push(need == Need::Split, || number.unwrap_or(0));
+            }
             job.free.push(number.is_some() && need == Need::Nothing, || number.unwrap_or(0));
         },
     );
@@ -117,6 +145,16 @@ extern "ptx-kernel" fn after_pass(job: Decide<PASS>, slice: Slice) {
 }
 
 #[unsafe(no_mangle)]
-extern "ptx-kernel" fn molecules(job: Decide<OTHERS>, slice: Slice) {
+extern "ptx-kernel" fn after_job(job: Decide<JOB>, slice: Slice) {
+    decide(&job, slice);
+}
+
+#[unsafe(no_mangle)]
+extern "ptx-kernel" fn split(job: Decide<SPLIT>, slice: Slice) {
+    decide(&job, slice);
+}
+
+#[unsafe(no_mangle)]
+extern "ptx-kernel" fn branch(job: Decide<BRANCH>, slice: Slice) {
     decide(&job, slice);
 }

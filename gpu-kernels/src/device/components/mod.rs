@@ -25,28 +25,37 @@ impl Array<Slot> {
 
 /// This lane's copy of a unit's sums.
 #[derive(Clone, Copy)]
-struct Account(*mut UnitSums);
+struct Account {
+    copy: *mut UnitSums,
+    finer_bits: u32,
+}
 
 impl Account {
     #[inline(always)]
     fn of(shared: &Shared, unit: u64) -> Self {
         let copies = shared.units.at(unit).cast::<UnitSums>();
-        Self(copies.wrapping_add((warp::index() + warp::lane()) as usize % COPIES))
+        let copy = copies.wrapping_add((warp::index() + warp::lane()) as usize % COPIES);
+        Self { copy, finer_bits: shared.parameters.finer_bits }
     }
 
     #[inline(always)]
     fn count_items(&self, done_less_made: i64) {
         // SAFETY: the host gives out only live units.
-        unsafe { Counter::at(&raw mut (*self.0).done_less_made) }.add(done_less_made as u64);
+        unsafe { Counter::at(&raw mut (*self.copy).done_less_made) }.add(done_less_made as u64);
     }
 }
 
 impl Sums for Account {
     #[inline(always)]
+    fn finer_bits(&self) -> u32 {
+        self.finer_bits
+    }
+
+    #[inline(always)]
     fn add(&mut self, sum: Sum, amount: i64) {
         if amount != 0 {
             // SAFETY: as above, and the index is checked.
-            unsafe { Counter::at(&raw mut (*self.0).sums[sum.index()]) }.add(amount as u64);
+            unsafe { Counter::at(&raw mut (*self.copy).sums[sum.index()]) }.add(amount as u64);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A cardioid is named by its period and its nucleus, as `3@-1.7549`. A satellite adds its rotation
 //! number to the name of its parent, as `1@0:2/5:1/2`.
 
-use super::precise::polished;
+use super::area::polished;
 use crate::hardware::simd::{Task, Vector, paths};
 use gpu_kernels::components::nucleus::Component;
 

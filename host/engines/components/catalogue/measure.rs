@@ -1,9 +1,8 @@
 //! The areas of listed components and of their molecules.
 
 use super::super::lists::{LabelledSum, Lists};
-use super::super::rules;
-use super::precise::Precise;
-use super::{Listed, PreciseArea, Stage, newton_failed, work_off};
+use super::area::Polished;
+use super::{Listed, PreciseArea, Stage, newton_failed, rules, work_off};
 use crate::error::Result;
 use crate::execute::session::Session;
 use gpu_kernels::Complex;
@@ -79,7 +78,7 @@ fn areas(batch: &[Listed], session: &Session) -> Result<Vec<Measured>> {
     let measure = |listed: &Listed| {
         let mut listed = listed.clone();
         let precise = session.simd().run(PreciseArea(listed.drawn.component));
-        let Precise { component, rest, area } = precise.ok_or_else(newton_failed)?;
+        let Polished { component, rest, area } = precise.ok_or_else(newton_failed)?;
         listed.drawn.component = component;
         Ok(Measured { listed, rest, area, molecule_area: area })
     };

@@ -1,29 +1,28 @@
 //! Lists of components, with no sampling: all above an area, or all up to a period.
 
+mod area;
 mod id;
 mod measure;
 mod periods;
-mod precise;
 mod satellites;
 mod stage;
 
 pub(crate) use super::boxes::Boxes;
+pub(super) use area::PreciseArea;
 pub(crate) use measure::{Measured, measure};
 pub(crate) use periods::MAX_LISTED_PERIOD;
-pub(super) use precise::PreciseArea;
 pub(crate) use stage::Stage;
 
 use super::cpu::drain;
 use super::crown::NO_SAMPLING;
 use super::lists::Lists;
-use super::rules;
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
-use gpu_kernels::components::Item;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::sums::Sum;
+use gpu_kernels::components::{Item, Parameters, Rules};
 use id::{Id, OfCardioid};
 
 /// A rough area is within this factor of the exact one.
@@ -127,6 +126,10 @@ pub(super) fn islands_above(
     let below = |cells: &&[Item]| Ok(search(cells, threshold, None)?.0);
     islands.extend(stage.in_parallel(&Vec::from_iter(rest.chunks(128)), below)?);
     Ok(islands)
+}
+
+fn rules(threshold: f64) -> Rules<'static> {
+    Rules { parameters: Parameters::BY_FORMULA, ..super::rules(threshold) }
 }
 
 /// Empties the lists, unless the session is stopped. A list has no error budget to put a failure in.

@@ -4,7 +4,7 @@
 //! larger denominators. So a whole arc is left out when its satellites are too small, or too far from the boxes.
 
 use super::super::crown::NO_SAMPLING;
-use super::super::forecasts::forecasts;
+use super::super::forecasts::tables;
 use super::super::lists::Lists;
 use super::{EXTENT, Listed, Stage, Wanted, work_off};
 use crate::error::Result;
@@ -101,7 +101,8 @@ impl Task for Fractions<'_> {
                     boxes.are_near(c, steepest * (length + (1.0 + EXTENT) / square))
                 })
             };
-            let forecast = forecasts()[drawn.kind as usize].area(component, root(mediant), a, q);
+            let forecast =
+                tables().satellites[drawn.kind as usize].area(component, root(mediant), a, q);
             if FORECAST_MARGIN * (forecast + 0.1 * share) >= *min_area && is_near(0.0) {
                 fractions.push(mediant);
             }

@@ -42,16 +42,18 @@ impl GpuEngine for Components<'_> {
                 let (crown, sampling) = (self.crown(group), &self.samplings[group]);
                 pipeline.accept(
                     lease,
-                    crown.unit(sampling, index),
+                    crown.unit(sampling, index, self.simd),
                     crown.items_in_a_unit(sampling),
                 );
             }
             if pipeline.is_empty() {
                 break;
             }
-            for (lease, totals) in pipeline.advance(&self.samplings[group].rules())? {
-                let finished = self.finished(lease.unit, &totals);
-                worker.finish(lease, finished);
+            for (lease, lists) in pipeline.advance(&self.samplings[group].rules())? {
+                match self.finish(lease.unit, lists, &mut || !worker.is_halted()) {
+                    Some(finished) => worker.finish(lease, finished),
+                    None => worker.put_back(lease),
+                }
             }
         }
         Ok(())

@@ -1,23 +1,26 @@
 //! The lists of the component sum on a GPU, and the launches that move items between them.
 
-use super::super::forecasts::forecasts;
+use super::super::forecasts::tables;
 use crate::error::Result;
 use crate::hardware::cuda::{AnyBits, DeviceArray, Gpu, List, Pace, PausedLanes};
-use gpu_kernels::components::Rules;
-use gpu_kernels::components::forecast::Forecast;
 use gpu_kernels::components::jet::Pass;
 use gpu_kernels::components::launches::{
-    Admit, Allot, COPIES, Decide, Intake, Loops, OTHERS, PASS, Run, Running, SCAN, Shared, Slot,
-    UnitSums, Waiting,
+    Admit, Allot, BRANCH, COPIES, Decide, Intake, JOB, Loops, PASS, Returned, Run, Running, SCAN,
+    SPLIT, Shared, Slot, UnitSums, Waiting,
 };
 use gpu_kernels::components::scan::Scan;
+use gpu_kernels::components::{Rules, Tables};
 
 // SAFETY: it holds only integers.
 unsafe impl AnyBits for [UnitSums; COPIES] {}
+// SAFETY: it holds only integers and floats.
+unsafe impl AnyBits for Returned {}
 
 /// Slots for each thread, and places on the stack for each slot. They come to 22 kB a thread.
 const SLOTS_PER_THREAD: usize = 8;
 const STACK_PER_SLOT: usize = 8;
+/// Those of one batch. The longest run has about so many in all.
+const MOST_LEFTOVERS: usize = 4096;
 
 /// The slots before, in and after one of the loops.
 struct LoopLists<'a, T> {
@@ -47,11 +50,14 @@ pub(super) struct DeviceLists<'a> {
     pub threads: usize,
     pub units: DeviceArray<'a, [UnitSums; COPIES]>,
     pub stack: List<'a, Waiting>,
-    forecasts: DeviceArray<'a, [Forecast; 2]>,
+    pub leftovers: List<'a, Returned>,
+    tables: DeviceArray<'a, Tables>,
     slots: DeviceArray<'a, Slot>,
     free: List<'a, u64>,
     intake: DeviceArray<'a, Intake>,
-    others: List<'a, u64>,
+    branches: List<'a, u64>,
+    jobs: List<'a, u64>,
+    searched: List<'a, u64>,
     scans: LoopLists<'a, Scan<f64>>,
     passes: LoopLists<'a, Pass<f64>>,
 }
@@ -66,11 +72,14 @@ impl<'a> DeviceLists<'a> {
             threads,
             units: DeviceArray::zeroed(gpu, units)?,
             stack: List::new(gpu, STACK_PER_SLOT * slots)?,
-            forecasts: DeviceArray::of(gpu, std::slice::from_ref(forecasts()))?,
+            leftovers: List::new(gpu, MOST_LEFTOVERS)?,
+            tables: DeviceArray::of(gpu, std::slice::from_ref(tables()))?,
             slots: DeviceArray::zeroed(gpu, slots)?,
             free: List::new(gpu, slots)?,
             intake: DeviceArray::new(gpu, 1)?,
-            others: List::new(gpu, slots)?,
+            branches: List::new(gpu, slots)?,
+            jobs: List::new(gpu, slots)?,
+            searched: List::new(gpu, slots)?,
             scans: LoopLists::new(gpu, threads, slots)?,
             passes: LoopLists::new(gpu, threads, slots)?,
         };
@@ -100,28 +109,33 @@ impl<'a> DeviceLists<'a> {
             units: self.units.address(),
             threshold: rules.threshold,
             parameters: rules.parameters,
-            forecasts: self.forecasts.address(),
+            tables: self.tables.address(),
+            leftovers: self.leftovers.output().0,
         };
         let loops =
             Loops { scans: self.scans.waiting.output(), passes: self.passes.waiting.output() };
-        let (stack, free, others) = (self.stack.output(), self.free.output(), self.others.output());
+        let (stack, free) = (self.stack.output(), self.free.output());
+        let (jobs, searched) = (self.jobs.output(), self.searched.output());
+        macro_rules! decide {
+            ($after:ident, $ready:expr) => {{
+                let ready = $ready.input();
+                gpu.launch(
+                    Decide::<$after> { shared, ready, loops, stack, free, jobs, searched },
+                    threads,
+                )
+            }};
+        }
 
         let allotted = Allot { stack: stack.0, free: free.0, intake: self.intake.address() };
         gpu.launch(allotted, 1)?;
-        gpu.launch(Admit { shared, allotted, loops, branches: others }, threads)?;
-        let ready = self.others.input();
-        gpu.launch(Decide::<OTHERS> { shared, ready, loops, stack, free, others }, threads)?;
-
+        gpu.launch(Admit { shared, allotted, loops, branches: self.branches.output() }, threads)?;
+        decide!(BRANCH, self.branches)?;
         gpu.launch_for(pace.limit(scans), self.scans.next(&shared, pace, gpu.refill(6)), threads)?;
-        let ready = self.scans.halted.input();
-        gpu.launch(Decide::<SCAN> { shared, ready, loops, stack, free, others }, threads)?;
-
-        gpu.launch_for(
-            pace.limit(passes),
-            self.passes.next(&shared, pace, gpu.refill(6)),
-            threads,
-        )?;
-        let ready = self.passes.halted.input();
-        gpu.launch(Decide::<PASS> { shared, ready, loops, stack, free, others }, threads)
+        decide!(SCAN, self.scans.halted)?;
+        let run = self.passes.next(&shared, pace, gpu.refill(6));
+        gpu.launch_for(pace.limit(passes), run, threads)?;
+        decide!(PASS, self.passes.halted)?;
+        decide!(JOB, self.jobs)?;
+        decide!(SPLIT, self.searched)
     }
 }

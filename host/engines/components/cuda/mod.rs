@@ -1,5 +1,5 @@
 //! The component sum on a GPU. The host sends the few items with which a unit begins, and reads its
-//! sums back. It does nothing for each cell or satellite.
+//! sums back, with the few measurements that doubles cannot make.
 
 mod engine;
 mod lists;
@@ -7,13 +7,13 @@ mod lists;
 pub(super) use engine::try_out;
 
 use super::cpu::drain;
-use super::lists::{Lists, Totals};
+use super::lists::Lists;
 use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Gpu, Pace};
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::launches::Waiting;
+use gpu_kernels::components::launches::{Returned, Waiting};
 use gpu_kernels::components::{Item, Rules};
 use lists::DeviceLists;
 
@@ -27,8 +27,9 @@ const ITEMS_PER_SLOT: f64 = 4.0;
 /// A unit under way. `label` is whatever the caller knows it by.
 struct OpenUnit<L> {
     label: L,
-    /// Its sums before the GPU began, and the number of items that it began with.
-    totals: Totals,
+    /// Its sums before the GPU began, and its leftovers.
+    rest: Lists,
+    /// The number of items that it began with.
     roots: u64,
 }
 
@@ -66,20 +67,20 @@ impl<'a, L> Pipeline<'a, L> {
     }
 
     /// Takes on a unit, of which it must want one, and which will come to about so many items.
-    pub fn accept(&mut self, label: L, lists: Lists, expected: f64) {
+    pub fn accept(&mut self, label: L, mut lists: Lists, expected: f64) {
         let place = self.open.iter().position(Option::is_none).expect("a place is free");
-        let items = (lists.cells.into_iter().map(Item::Cell))
-            .chain(lists.branches.into_iter().map(Item::Branch))
-            .chain(lists.jobs.into_iter().map(Item::Job));
+        let items = (lists.cells.drain(..).map(Item::Cell))
+            .chain(lists.branches.drain(..).map(Item::Branch))
+            .chain(lists.jobs.drain(..).map(Item::Job));
         let before = self.unsent.len();
         self.unsent.extend(items.map(|item| Waiting { item, unit: place as u64 }));
         let roots = (self.unsent.len() - before) as u64;
-        self.open[place] = Some(OpenUnit { label, totals: lists.totals, roots });
+        self.open[place] = Some(OpenUnit { label, rest: lists, roots });
         self.expected += expected;
     }
 
-    /// Runs one batch, and gives the units that it completed.
-    pub fn advance(&mut self, rules: &Rules) -> Result<Vec<(L, Totals)>> {
+    /// Runs one batch, and gives the units that it completed. Only leftovers remain on their lists.
+    pub fn advance(&mut self, rules: &Rules) -> Result<Vec<(L, Lists)>> {
         let device = &mut self.device;
         let count = device.slots().saturating_sub(device.stack.len()).min(self.unsent.len());
         device.stack.push(&self.unsent.split_off(self.unsent.len() - count))?;
@@ -95,16 +96,23 @@ impl<'a, L> Pipeline<'a, L> {
 
         let end = self.open.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let mut complete = Vec::new();
-        for (place, copies) in device.units.read(0..end)?.iter().enumerate() {
+        let sums = device.units.read(0..end)?;
+        if !device.leftovers.is_empty() {
+            for Returned { leftover, unit } in device.leftovers.pop_all()? {
+                let unit = self.open.get_mut(unit as usize).and_then(Option::as_mut);
+                unit.ok_or_else(|| Error::wrong_results("a sum"))?.rest.leftovers.push(leftover);
+            }
+        }
+        for (place, copies) in sums.iter().enumerate() {
             let done = copies.iter().fold(0, |sum, copy| copy.done_less_made.wrapping_add(sum));
             let Some(mut unit) = self.open[place].take_if(|it| it.roots == done) else {
                 continue;
             };
             for (total, &sum) in copies.iter().flat_map(|copy| (0..).zip(&copy.sums)) {
-                unit.totals.0[total] = unit.totals.0[total].wrapping_add(sum as i64);
+                unit.rest.totals.0[total] = unit.rest.totals.0[total].wrapping_add(sum as i64);
             }
             device.units.clear(place..place + 1)?;
-            complete.push((unit.label, unit.totals));
+            complete.push((unit.label, unit.rest));
         }
         match (device.len() + self.unsent.len() == 0) == self.is_empty() {
             true => Ok(complete),
@@ -118,7 +126,7 @@ impl<'a, L> Pipeline<'a, L> {
 fn self_test(gpu: &Gpu, simd: Simd) -> Result<impl FnMut() -> Result<()>> {
     let rules = super::rules(2e-8);
     let square = Cell::root(Complex::new(-1.765_625, 0.015_625), 0.015_625, 1);
-    let unit = move || Lists { cells: vec![square], ..Lists::default() };
+    let unit = move || Lists { cells: vec![square], ..Lists::under(&rules) };
     let mut answer = unit();
     drain(&mut answer, &rules, simd, &mut || true);
     let (mut pipeline, mut bare) = (Pipeline::new(gpu, 128)?, BareLoop::new(gpu)?);
@@ -127,7 +135,7 @@ fn self_test(gpu: &Gpu, simd: Simd) -> Result<impl FnMut() -> Result<()>> {
         pipeline.accept((), unit(), 0.0);
         // A faulty GPU might make new items without end. A sound one needs a tenth of these batches.
         for _ in 0..400 {
-            if let Some(((), totals)) = pipeline.advance(&rules)?.pop() {
+            if let Some(((), Lists { totals, .. })) = pipeline.advance(&rules)?.pop() {
                 if totals == answer.totals {
                     return Ok(());
                 }

@@ -1,11 +1,14 @@
 //! Tests of the engine's parts. Those against published figures run the binary, in tests/cli.
 
 mod deep;
+mod samples;
 mod shifted;
+mod walk;
 
 use super::catalogue::{self, Boxes, Stage, THOROUGHNESS, Wanted, islands_above};
 use super::cpu::drain;
 use super::crown::Crown;
+use super::leftovers::work_off;
 use super::lists::{Lists, Totals};
 use super::{Counts, Sampling, rules};
 use crate::execute::session::Session;
@@ -20,13 +23,20 @@ use gpu_kernels::components::outline::Outline;
 use gpu_kernels::components::search::{Need, Search};
 use gpu_kernels::components::sums::{Mass, Part, QUANTUM, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Parameters, Rules};
+use gpu_kernels::hash::GOLDEN;
+use std::time::Instant;
 
-const SMALL: Sampling =
-    Sampling { key: 5, crown: 1e-6, units: 3, threshold: 2e-9, parameters: Parameters::NEWEST };
+const SMALL: Sampling = Sampling {
+    key: 5,
+    crown: 1e-6,
+    units: 3,
+    seats: 3,
+    threshold: 2e-9,
+    parameters: Parameters::NEWEST,
+};
 
-fn totals(mut lists: Lists, rules: &Rules, simd: Simd) -> Totals {
-    assert!(drain(&mut lists, rules, simd, &mut || true));
-    lists.totals
+fn totals(lists: Lists, rules: &Rules, simd: Simd) -> Totals {
+    work_off(lists, rules, simd, &mut || true).unwrap()
 }
 
 fn area(totals: &Totals, part: Part) -> f64 {
@@ -38,8 +48,18 @@ pub(crate) fn islands_in(centre: [f64; 2], half: f64, threshold: f64) -> (f64, f
     let mut lists = Lists::default();
     lists.push(Item::Cell(Cell::root(Complex::new(centre[0], centre[1]), half, 1)));
     let totals = totals(lists, &rules(threshold), Simd::best());
-    let squares = Counts::new(&totals, &rules(threshold)).islands.squares;
+    let squares = Counts::new(&totals, &Totals::default(), &rules(threshold)).islands.squares;
     (area(&totals, Part::Islands), (squares as f64).sqrt() * QUANTUM)
+}
+
+/// The counts of at most so many units from all over a round, each with its seconds.
+pub(crate) fn some_units(sampling: Sampling, most: u64) -> impl Iterator<Item = (Counts, f64)> {
+    let (crown, rules) = (Crown::new(&sampling, Simd::best()), sampling.rules());
+    (1..=most.min(sampling.units)).map(move |place| {
+        let (index, start) = (place.wrapping_mul(GOLDEN) % sampling.units, Instant::now());
+        let totals = totals(crown.unit(&sampling, index, Simd::best()), &rules, Simd::best());
+        (Counts::new(&totals, &Totals::default(), &rules), start.elapsed().as_secs_f64())
+    })
 }
 
 /// Finishes each item before it begins the next, with no lanes.
@@ -48,7 +68,7 @@ fn one_by_one(mut lists: Lists, rules: &Rules) -> Totals {
         if let Some(cell) = lists.cells.pop() {
             let mut search = Search::new(cell);
             let mut need = search.start(&mut lists);
-            while need != Need::Nothing {
+            while matches!(need, Need::Scan | Need::Pass) {
                 need = if need == Need::Scan {
                     while search.scan.is_going() {
                         search.scan.advance(1);
@@ -58,6 +78,9 @@ fn one_by_one(mut lists: Lists, rules: &Rules) -> Totals {
                     lists.add(Sum::Iterations, search.pass().left as i64);
                     search.after_pass(&search.pass().finish(), rules, &mut lists)
                 };
+            }
+            if need == Need::Split {
+                search.split(rules, &mut lists);
             }
         } else if let Some(branch) = lists.branches.pop() {
             branch.split(rules, &mut lists);
@@ -74,25 +97,30 @@ fn one_by_one(mut lists: Lists, rules: &Rules) -> Totals {
 
 #[test]
 fn every_vector_path_gives_the_sums_of_plain_scalar_code() {
-    let expected = one_by_one(Crown::new(&SMALL, Simd::Scalar).unit(&SMALL, 0), &SMALL.rules());
+    let expected =
+        one_by_one(Crown::new(&SMALL, Simd::Scalar).unit(&SMALL, 0, Simd::Scalar), &SMALL.rules());
     assert!(expected[Sum::Cells] > 3000 && expected[Sum::Components] > 500);
     for simd in Simd::available() {
-        let unit = Crown::new(&SMALL, simd).unit(&SMALL, 0);
+        let unit = Crown::new(&SMALL, simd).unit(&SMALL, 0, simd);
         assert_eq!(totals(unit, &SMALL.rules(), simd), expected, "{simd}");
     }
 }
 
 #[test]
-fn the_units_add_up_to_the_same_sums_however_many_there_are() {
-    let sums = |units| {
-        let sampling = Sampling { units, ..SMALL };
+fn the_units_add_up_to_the_same_sums_however_many_there_are_and_however_they_are_seated() {
+    let sums = |units, seats| {
+        let sampling = Sampling { units, seats, ..SMALL };
         let crown = Crown::new(&sampling, Simd::best());
-        let unit = |index| totals(crown.unit(&sampling, index), &sampling.rules(), Simd::best());
+        let unit = |index| {
+            totals(crown.unit(&sampling, index, Simd::best()), &sampling.rules(), Simd::best())
+        };
         (0..units).map(unit).fold([0; Sum::COUNT], |sums, unit| {
             std::array::from_fn(|index| sums[index] + unit.0[index])
         })
     };
-    assert_eq!(sums(1), sums(7));
+    for (units, seats) in [(7, 7), (7, 2), (4000, 900)] {
+        assert_eq!(sums(units, seats), sums(1, 1));
+    }
 }
 
 #[test]
@@ -151,7 +179,7 @@ fn listed_molecules_are_good_to_three_digits() {
     for it in catalogue::measure(some, Stage::whole(&Session::default())).unwrap() {
         let drawn = Drawn { draw: Draw::root(1), part: Part::Islands, ..it.listed.drawn };
         // The sums are in quanta, so a molecule of this size still has nine digits.
-        let rules = rules(2e-8 * it.area);
+        let rules = Rules { parameters: Parameters::BY_FORMULA, ..rules(2e-8 * it.area) };
         let mut lists = Lists::default();
         drawn.enter(Mass::default(), &rules, &mut lists);
         let sampled = area(&totals(lists, &rules, Simd::best()), Part::Islands) / drawn.copies;

@@ -6,6 +6,7 @@ use super::super::cpu::drain;
 use super::super::crown::NO_SAMPLING;
 use super::super::lists::Lists;
 use super::super::rules;
+use super::walk::Walks;
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
@@ -67,12 +68,16 @@ fn follow(islands: &[Drawn], root: Cell, threshold: f64) -> Vec<Trail> {
     trails
 }
 
+fn shifted_root(seed: u64) -> Cell {
+    // Shifts of 43 bits keep every centre exact.
+    let shift = |axis| (hash(seed, axis) >> 21) as f64 / (1u64 << 44) as f64;
+    Cell::root(Complex::new(-shift(0), 1.0 + shift(1)), 2.0, seed)
+}
+
 /// Gives the number of islands that were checked.
 fn check(threshold: f64, seed: u64) -> usize {
     let islands = islands(threshold, seed);
-    // Shifts of 43 bits keep every centre exact.
-    let shift = |axis| (hash(seed, axis) >> 21) as f64 / (1u64 << 44) as f64;
-    let root = Cell::root(Complex::new(-shift(0), 1.0 + shift(1)), 2.0, seed);
+    let root = shifted_root(seed);
     let trails = islands.chunks(4096).flat_map(|islands| follow(islands, root, threshold));
 
     // The variance that single islands bring, in the first tree and in the second.
@@ -103,4 +108,25 @@ fn each_island_is_found_once_and_in_good_time_by_a_shifted_tree() {
 #[ignore = "takes half a minute"]
 fn a_million_islands_are_found_by_a_shifted_tree() {
     assert!(check(2e-13, 2) > 1_000_000);
+}
+
+/// The last levels find islands that are smaller than the gap between two doubles.
+#[test]
+fn no_island_of_the_last_levels_is_found_twice_and_no_large_one_is_lost() {
+    let walks =
+        Walks { count: 1, items_in_a_stage: 4000.0, is_local: true, has_satellites: false };
+    let islands = walks.one(3).sample(3000.0, |size, _| size < 1e-25);
+    let trails = follow(&islands, shifted_root(3), 1.0);
+    // Such an island is larger than the last cells, so it cannot be left to the tail.
+    let is_large = |island: &Drawn| island.component.a1.norm() > 1e-26;
+    let lost = islands.iter().zip(&trails).filter(|it| is_large(it.0) && it.1.finds == 0).count();
+    let (large, twice) = (
+        islands.iter().filter(|it| is_large(it)).count(),
+        trails.iter().filter(|it| it.finds > 1).count(),
+    );
+    println!(
+        "of {} islands {twice} are found twice, and of {large} large ones {lost} are lost",
+        islands.len()
+    );
+    assert!(large > 100 && islands.len() > 2 * large && (lost, twice) == (0, 0));
 }
