@@ -19,7 +19,7 @@ fn figures(row: &Row) -> Vec<(&'static str, String)> {
 impl Present for ComponentSum {
     fn table(&self) -> String {
         let Some(row) = self.rows.first() else {
-            return "There is no area until the work is done: every part of it adds to the sum.\n"
+            return "There is no area until a round is done: every part of it adds to the sum.\n"
                 .into();
         };
         let line = |(name, figure)| {

@@ -1,7 +1,7 @@
 //! `components`
 
 use crate::old_runs::fixture;
-use crate::support::{AREA, CENTROID, Folder, number, rows, run};
+use crate::support::{AREA, CENTROID, Folder, number, rows, run, wait_until};
 use serde_json::Value;
 
 /// Runs each seed and checks its budget.
@@ -152,8 +152,22 @@ fn shards_that_plan_by_the_clock_in_separate_directories_can_be_merged() {
 
 #[test]
 fn a_goal_that_cannot_be_met_is_refused() {
-    run("components --error 9e-12").fails(2, "double precision");
+    run("components --error 9e-13").fails(2, "double precision");
     run("components --error 0").fails(2, "out of range");
     run("components --error -1e-6").fails(2, "out of range");
     run("components --error 1e-6 --time 1h").fails(2, "cannot be used with");
+}
+
+#[test]
+fn a_long_run_has_a_coarse_area_before_it_has_done_a_hundredth_of_its_work() {
+    let folder = Folder::new();
+    let mut running =
+        folder.start("components --error 4e-10 --seed 3 --save-every 100ms --out run");
+    let status = || folder.run("status run --format json");
+    wait_until(|| status().code == Some(0) && status().json()["rows"][0]["area"].is_number());
+    assert_eq!(running.stop("TERM"), Some(75));
+    let status = status().json();
+    let row = &status["rows"][0];
+    assert!(number(&status, "done") < 0.01 && number(row, "ci95") < 5e-8, "{status}");
+    assert!((number(row, "area") - AREA).abs() < 2.0 * number(row, "ci95"), "{row}");
 }

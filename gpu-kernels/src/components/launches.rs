@@ -163,5 +163,5 @@ kernels! {
     "after_pass": Decide<PASS>,
     "after_job": Decide<JOB>,
     "branch": Decide<BRANCH>,
-    "split": Decide<SPLIT>,
+    "after_search": Decide<SPLIT>,
 }

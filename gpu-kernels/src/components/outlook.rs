@@ -77,7 +77,11 @@ impl Outlook {
     /// Adds the scatter of the candidates that the cell may not look for, since it knows too many nuclei or another
     /// of that period. A descendant will find them, when they are large beside that descendant.
     #[inline(always)]
-    pub(super) fn with_put_off(mut outlooks: [Self; 4], cell: &Cell, candidates: &Candidates) -> [Self; 4] {
+    pub(super) fn with_put_off(
+        mut outlooks: [Self; 4],
+        cell: &Cell,
+        candidates: &Candidates,
+    ) -> [Self; 4] {
         for candidate in candidates.as_slice() {
             let (size, period) = (size(cell, candidate), candidate.period as u32);
             let is_put_off = size > square(WORTH_FINDING)

@@ -14,7 +14,7 @@ pub const LONGEST_PLACED: u32 = 1 << 26;
 /// Pairs of doubles place the satellites of longer periods, and outline no component that has one.
 pub const LONGEST_IN_DOUBLES: u32 = 1 << 23;
 /// They place none with a larger denominator, whose root of unity a double gives too coarsely.
-pub(super) const LARGEST_IN_PAIRS: u32 = 1 << 21;
+pub const LARGEST_IN_PAIRS: u32 = 1 << 21;
 /// The shares by which those rough areas and forecasts, and the smallest outlines in doubles, may be off on average.
 pub const ROUGH_BIAS: f64 = 3e-4;
 pub const FORECAST_BIAS: f64 = 0.03;

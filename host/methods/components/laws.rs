@@ -29,6 +29,8 @@ pub(super) struct Laws {
     /// The error goes as the threshold to this power, and the work as its inverse to that one.
     error_order: f64,
     work_order: f64,
+    /// Below this threshold the order of the error is less, by this factor.
+    knee: (f64, f64),
     /// The errors other than sampling come to about this.
     pub floor: f64,
     /// Below this, those errors would take up too much of the interval.
@@ -58,10 +60,11 @@ impl Laws {
         parameters: Parameters::NEWEST,
         tail_uncertainty: TAIL_UNCERTAINTY,
         counts_straying: true,
-        reference: 1.7e-13,
+        reference: 1.72e-13,
         reference_work: 5.0,
-        error_order: 0.62,
-        work_order: 0.76,
+        error_order: 0.629,
+        work_order: 0.757,
+        knee: (4e-15, 0.957),
         floor: 2e-13,
         least_error: 1e-12,
         aim: [0.97, 0.17],
@@ -80,6 +83,7 @@ impl Laws {
         reference_work: 8.0,
         error_order: 0.62,
         work_order: 0.76,
+        knee: (0.0, 1.0),
         floor: 1.5e-12,
         least_error: 1e-11,
         aim: [0.97, 0.17],
@@ -123,13 +127,19 @@ impl Laws {
         }
     }
 
+    fn bent(&self, threshold: f64, power: f64) -> f64 {
+        let knee = self.knee.0;
+        if threshold < knee { knee * (threshold / knee).powf(power) } else { threshold }
+    }
+
     pub fn threshold_for_error(&self, error: f64) -> f64 {
         let aim = self.aim[0] - self.aim[1] * (error / 1e-6).min(1.0).powf(0.3);
         self.threshold_for_weight((REFERENCE_ERROR / (aim * (error - self.floor))).powi(2))
     }
 
     pub fn threshold_for_weight(&self, weight: f64) -> f64 {
-        coarsely((self.reference * weight.powf(-0.5 / self.error_order)).clamp(FINEST, COARSEST))
+        let straight = self.reference * weight.powf(-0.5 / self.error_order);
+        coarsely(self.bent(straight, 1.0 / self.knee.1).clamp(FINEST, COARSEST))
     }
 
     pub fn threshold_for_work(&self, work: f64) -> f64 {
@@ -144,7 +154,7 @@ impl Laws {
 
     /// The inverse of the expected variance, in the same units under all rules.
     pub fn weight(&self, threshold: f64) -> f64 {
-        coarsely((self.reference / threshold).powf(2.0 * self.error_order))
+        coarsely((self.reference / self.bent(threshold, self.knee.1)).powf(2.0 * self.error_order))
     }
 
     /// Of one round of about this weight.

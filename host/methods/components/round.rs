@@ -16,9 +16,7 @@ const FINE_CROWN: (f64, u64) = (1.6e-10, 1 << 15);
 /// The same for runs of days whose units share no seats. It needs three times the memory.
 const FINEST_CROWN: (f64, u64) = (4e-11, 1 << 17);
 /// A round with more units than its crown serves has so many seats, and up to so many units.
-const SEATED: (u64, u64) = (1 << 12, 1 << 21);
-/// The least work of one of those units, in seconds, since each works off the crown of its seat.
-const SEATED_UNIT: f64 = 1.0;
+const SEATED: (u64, u64) = (1 << 12, 1 << 20);
 /// A round of so many seconds is preceded by one with this share of its work.
 const EARLY: (f64, f64) = (600.0, 0.005);
 /// The least work of a unit, in seconds.
@@ -64,7 +62,9 @@ impl Round {
     fn cut_into(self, unit: f64, laws: Laws) -> Self {
         let units = |unit: f64| ((laws.work(self.threshold) / unit) as u64).next_power_of_two() / 2;
         let (_, most) = if self.crown < FINE_CROWN.0 { FINEST_CROWN } else { FINE_CROWN };
-        let seated = if laws.shares_seats { units(SEATED_UNIT).min(SEATED.1) } else { 0 };
+        // Each of those works off the crown of its seat, which must be a small part of its time even on a GPU.
+        let seated = units((laws.work(self.threshold).sqrt() / 1024.0).max(0.25)).min(SEATED.1);
+        let seated = if laws.shares_seats && seated > most { seated } else { 0 };
         Self { units: units(unit).clamp(LEAST_UNITS, most).max(seated), ..self }
     }
 

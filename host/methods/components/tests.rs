@@ -44,7 +44,7 @@ fn the_laws_fit_a_share_of_each_plan() {
     let (laws, seed) = (Laws::of(Round::NEWEST), Seed::given_or_drawn(Some(1)));
     let mut points = Vec::new();
     for (error, units) in
-        [(1e-7, 32), (1e-8, 128), (1e-9, 100), (1e-10, 40), (1e-11, 60), (1e-12, 60)]
+        [(1e-7, 32), (1e-8, 128), (2e-9, 100), (1e-10, 40), (1e-11, 60), (1e-12, 60)]
     {
         let round = Round::for_error(error, laws);
         let (counts, seconds): (Vec<_>, Vec<_>) =
@@ -72,7 +72,12 @@ fn the_laws_fit_a_share_of_each_plan() {
         );
         points.push([round.threshold, found, work].map(f64::ln));
     }
-    for (name, k) in [("error", 1), ("work", 2)] {
+    let fits = [
+        ("error, to the knee", 1, &points[..3]),
+        ("error, past it", 1, &points[2..]),
+        ("work", 2, &points[..]),
+    ];
+    for (name, k, points) in fits {
         let mean = |term: &dyn Fn(&[f64; 3]) -> f64| {
             points.iter().map(term).sum::<f64>() / points.len() as f64
         };

@@ -150,7 +150,7 @@ extern "ptx-kernel" fn after_job(job: Decide<JOB>, slice: Slice) {
 }
 
 #[unsafe(no_mangle)]
-extern "ptx-kernel" fn split(job: Decide<SPLIT>, slice: Slice) {
+extern "ptx-kernel" fn after_search(job: Decide<SPLIT>, slice: Slice) {
     decide(&job, slice);
 }
 

@@ -8,11 +8,16 @@ use super::walk::{Walks, weighted_area};
 use crate::hardware::simd::Simd;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::{Draw, GROUPS};
+use gpu_kernels::components::leftover::Leftover;
+use gpu_kernels::components::math::{gcd, turn};
 use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::outline::Outline;
+use gpu_kernels::components::satellite::Satellite;
 use gpu_kernels::components::sums::{BAND_LEVELS, BANDS, Mass, Part, QUANTUM, Sum};
-use gpu_kernels::components::unchecked::{FORECAST_BIAS, LEAST_OUTLINED, OUTLINE_BIAS, ROUGH_BIAS};
+use gpu_kernels::components::unchecked::{
+    FORECAST_BIAS, LARGEST_IN_PAIRS, LEAST_OUTLINED, LONGEST_PLACED, OUTLINE_BIAS, ROUGH_BIAS,
+};
 use gpu_kernels::components::{Job, Parameters, Remedy, Rules};
 use gpu_kernels::power_of_two;
 
@@ -83,6 +88,28 @@ fn pairs_of_doubles_find_the_area_that_doubles_do() {
     );
 }
 
+#[test]
+fn an_outline_in_pairs_gives_the_area_of_one_in_doubles() {
+    let entered = SMALL.one(2).sample(30.0, |size, _| (1e-12..1e-6).contains(&size));
+    for drawn in &entered {
+        let draw = Draw { weight: 1.0 / drawn.rough_area(), ..drawn.draw };
+        let leftovers = vec![Leftover::outline(Drawn { draw, copies: 1.0, ..*drawn })];
+        let totals = work_off(
+            Lists { leftovers, ..Lists::default() },
+            &rules(1.0),
+            Simd::best(),
+            &mut || true,
+        )
+        .unwrap();
+        let in_pairs = 1.0 + totals[Sum::Area(drawn.part)] as f64 * QUANTUM;
+        assert!(
+            (in_pairs - outlined(drawn, 0.0)[0] / drawn.rough_area()).abs() < 1e-6,
+            "{drawn:?}"
+        );
+    }
+    assert!(entered.len() > 15);
+}
+
 /// Forecasts stand for the longest periods. They are measured by letting them stand for shorter ones.
 fn forecasts_stand(threshold: f64, bits: &[u32]) {
     let parameters = Parameters { remedy: Remedy::WideAllowances, ..Parameters::NEWEST };
@@ -149,16 +176,13 @@ fn unchecked_areas_are_off_by_less_at_every_period() {
     unchecked_areas(LONG, 60.0);
 }
 
-/// Gives the number of leftovers.
-fn finish_leftovers(walks: Walks, most: usize) -> usize {
-    let mut leftovers = Vec::from_iter((0..walks.count).flat_map(|seed| walks.one(seed).leftovers));
-    leftovers.sort_by_key(|it| it.draw.key);
-    leftovers.truncate(most);
-    for &leftover in &leftovers {
+fn finish_leftovers(leftovers: &[Leftover]) {
+    assert!(leftovers.len() > 20);
+    for &leftover in leftovers {
         // With this weight and threshold, the sum is a share of the area, and nothing more is drawn.
         let area = if leftover.q == 0 { leftover.drawn().rough_area() } else { leftover.forecast };
         let mut lists = Lists { leftovers: vec![leftover], ..Lists::default() };
-        (lists.leftovers[0].draw.weight, lists.leftovers[0].copies) = (1e-3 / area, 1.0);
+        lists.leftovers[0].draw.weight = 1e-3 / (leftover.copies * area);
         let start = std::time::Instant::now();
         let totals = work_off(lists, &rules(1e3), Simd::best(), &mut || true).unwrap();
         let change = 1e3 * QUANTUM * totals[Sum::Area(leftover.drawn().part)] as f64;
@@ -168,20 +192,38 @@ fn finish_leftovers(walks: Walks, most: usize) -> usize {
             leftover.q,
             start.elapsed()
         );
-        assert!(totals[Sum::Failures] == 0 && change != 0.0 && (change.abs() < 0.5 || leftover.drawn().kind == Kind::Cardioid), "{leftover:?}");
+        assert!(
+            totals[Sum::Failures] == 0
+                && change != 0.0
+                && (change.abs() < 0.5 || leftover.drawn().kind == Kind::Cardioid),
+            "{leftover:?}"
+        );
     }
-    leftovers.len()
 }
 
 #[test]
 fn pairs_of_doubles_finish_every_leftover() {
-    assert!(finish_leftovers(Walks { count: 2, ..SHORT }, 40) == 40);
+    let mut leftovers = SHORT.one(0).leftovers;
+    leftovers.sort_by_key(|it| it.draw.key);
+    finish_leftovers(&leftovers[..30]);
 }
 
 #[test]
 #[ignore = "takes five minutes"]
 fn pairs_of_doubles_finish_the_leftovers_of_the_longest_periods() {
-    assert!(finish_leftovers(Walks { count: 6, ..LONG }, 60) == 60);
+    let (walk, mut leftovers) = (LONG.one(0), Vec::new());
+    for bits in [2, 8, 14, 18, 21, 22] {
+        for parent in walk.sample(5.0, |_, period| period.ilog2() == bits) {
+            // No unit meets a longer satellite of this parent.
+            let q = (LONGEST_PLACED / parent.component.period).min(LARGEST_IN_PAIRS);
+            let a = (q * 2 / 5..).find(|&a| gcd(a, q) == 1).unwrap();
+            let root = turn(f64::from(a) / f64::from(q));
+            let forecast = rules(1.0).forecast(parent.kind).area(&parent.component, root, a, q);
+            leftovers.push(Satellite::new(parent, root, q, forecast).leftover());
+            leftovers.extend((bits >= 21).then(|| Leftover::outline(parent)));
+        }
+    }
+    finish_leftovers(&leftovers);
 }
 
 /// The law is that of levels 16 to 31, which any long run measures well.

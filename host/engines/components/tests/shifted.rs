@@ -113,8 +113,7 @@ fn a_million_islands_are_found_by_a_shifted_tree() {
 /// The last levels find islands that are smaller than the gap between two doubles.
 #[test]
 fn no_island_of_the_last_levels_is_found_twice_and_no_large_one_is_lost() {
-    let walks =
-        Walks { count: 1, items_in_a_stage: 4000.0, is_local: true, has_satellites: false };
+    let walks = Walks { count: 1, items_in_a_stage: 4000.0, is_local: true, has_satellites: false };
     let islands = walks.one(3).sample(3000.0, |size, _| size < 1e-25);
     let trails = follow(&islands, shifted_root(3), 1.0);
     // Such an island is larger than the last cells, so it cannot be left to the tail.
