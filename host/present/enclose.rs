@@ -33,7 +33,7 @@ impl Present for Report {
         match self.rows.first() {
             None => "There are no bounds until all of the run is done.\n".into(),
             Some(Row { risk, .. }) => format!(
-                "These bounds are probable: the chance that any of them is wrong is at most {risk:e}.\n"
+                "These bounds are probable: the chance that any of them is wrong is at most {risk:e},\nif the bits of ChaCha20 are as good as random.\n"
             ),
         }
     }

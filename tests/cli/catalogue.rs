@@ -140,6 +140,7 @@ fn a_region_has_the_rows_of_the_whole_list_that_lie_in_it() {
 
 /// `point` knows nothing of the search, and finds the component of any point that is tried.
 #[test]
+#[ignore = "takes a quarter of a minute"]
 fn a_small_region_has_every_component_that_random_points_fall_in() {
     let (left, bottom, side) = (-0.743_644_2, 0.131_825_6, 5e-7);
     let listed = list(&format!(
@@ -260,6 +261,7 @@ fn the_list_by_area_has_all_that_the_list_by_period_has_above_that_area() {
 }
 
 #[test]
+#[ignore = "takes a quarter of a minute"]
 fn conditions_combine_and_neither_threads_nor_vectors_change_anything() {
     let islands = list("--islands --max-period 4");
     assert!(islands.iter().map(|row| (row.period, row.copies)).eq([

@@ -22,7 +22,24 @@ fn lanes_at_work_with(seed: u32) -> [f64; 2] {
     [&launches[..half.unwrap()], &launches[..]].map(lanes_at_work)
 }
 
+/// These are 16 of the million units of a round whose units share seats.
 #[test]
+fn a_gpu_gives_exactly_the_cpus_sums_in_the_smallest_units() {
+    let machine = Machine::new("CUDA_SIM_MULTIPROCESSORS=1");
+    let share = "components --error 1e-3 --round 1e-14/1.6e-10/1048576 --seed 7 --shard 0/65536";
+    assert_eq!(
+        machine.run(&format!("{share} --backend cuda --pipelines 1 --out run")).code,
+        Some(0)
+    );
+    let (rows, _) = machine.rows("verify run --backend cpu");
+    assert!(
+        rows[0]["units"] == 16 && rows[0]["agrees"] == true && !machine.work().is_empty(),
+        "{rows}"
+    );
+}
+
+#[test]
+#[ignore = "takes half a minute"]
 fn a_gpu_gives_exactly_the_cpus_sums_and_keeps_its_lanes_at_work() {
     // About one seed in eight draws an orbit so long that it fills most of the run, so take medians.
     let runs = [1, 2, 3].map(lanes_at_work_with);

@@ -39,7 +39,7 @@ fn a_seed_keeps_its_result_with_any_threads_vector_path_and_shards() {
     let keys = ["lower", "upper", "points", "undecided", "left_out"];
     assert_eq!(
         keys.map(|key| number(&merged[0], key)),
-        [1.506514337, 1.506650061, 1707264.0, 31.0, 14661.0]
+        [1.506528152, 1.506652662, 1572000.0, 11.0, 14018.0]
     );
     assert!(folder.rows("verify d").iter().all(|row| row["agrees"] == true));
     assert_ne!(rows("enclose --width 1e-2 --seed 1"), rows("enclose --width 1e-2 --seed 2"));

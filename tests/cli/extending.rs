@@ -250,9 +250,14 @@ fn a_result_that_an_earlier_release_has_buried_is_found_again() {
     for (name, first) in [
         ("estimate-raised", "estimate --size 300 --rasters 2 --max-iter 8192"),
         ("sample-extended", "sample --points 1000 --repeats 2"),
-        ("components-extended", "components --error 1e-3"),
     ] {
         let found = copy_of("0.1.2", name).rows(&format!("{first} --out run"));
         assert_eq!(found, rows(&format!("{first} --seed 12")), "{name}");
     }
+    // A new run has other rules, so these figures are those of release 0.1.2.
+    let found = copy_of("0.1.2", "components-extended").rows("components --error 1e-3 --out run");
+    assert_eq!(
+        ["area", "ci95"].map(|key| number(&found[0], key)),
+        [1.5065919844192763, 2.9353843169660154e-6]
+    );
 }

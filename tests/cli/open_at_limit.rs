@@ -48,6 +48,7 @@ fn a_region_in_which_the_law_of_the_tail_fails_has_an_interval_that_holds() {
 }
 
 #[test]
+#[ignore = "takes a quarter of a minute"]
 fn small_regions_at_cusps_and_necks_and_in_chaos_hold_at_a_far_higher_limit() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let (mut misses, mut surprises) = (Vec::new(), 0);

@@ -161,10 +161,10 @@ fn watch_follows_a_run_to_its_end() {
 
 #[test]
 fn time_that_would_buy_nothing_is_not_spent() {
-    let ran = Folder::new().run("components --time 700d --dry-run --format json");
+    let ran = Folder::new().run("components --time 7000d --dry-run --format json");
     let expected = ran.json();
-    assert!(number(&expected["rows"][0], "expected_ci95") > 5e-12, "{expected}");
-    assert!(number(&expected, "expected_seconds") < 100.0 * 86400.0, "{expected}");
+    assert!(number(&expected["rows"][0], "expected_ci95") > 5e-13, "{expected}");
+    assert!(number(&expected, "expected_seconds") < 1000.0 * 86400.0, "{expected}");
     assert!(ran.stderr.contains("before its time is up"), "{}", ran.stderr);
 }
 

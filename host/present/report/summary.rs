@@ -77,9 +77,11 @@ fn probable(runs: &[Run]) -> Option<String> {
     // Twelve digits hide the rounding of the sum.
     let risk: f64 = format!("{risk:.11e}").parse().unwrap_or(risk);
     Some(match among {
-        1 => format!("{bounds}, but for a risk of {risk:e}"),
+        1 => format!(
+            "{bounds}, but for a risk of {risk:e}, if the bits of ChaCha20 are as good as random"
+        ),
         _ => format!(
-            "{bounds}, but for a risk of {risk:e}. It is the narrowest of {among}, so their risks add."
+            "{bounds}, but for a risk of {risk:e}, if the bits of ChaCha20 are as good as random. It is the narrowest of {among}, so their risks add."
         ),
     })
 }

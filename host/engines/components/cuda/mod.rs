@@ -14,8 +14,9 @@ use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::launches::{Returned, Waiting};
-use gpu_kernels::components::{Item, Rules};
+use gpu_kernels::components::{Item, Parameters, Rules};
 use lists::DeviceLists;
+use std::collections::BTreeSet;
 
 /// How often a batch of launches takes the items through all kernels.
 const LAPS: usize = 8;
@@ -124,19 +125,27 @@ impl<'a, L> Pipeline<'a, L> {
 /// The test sums the period-3 island and its neighbours, which reaches every kernel, and runs the
 /// bare loop in every thread.
 fn self_test(gpu: &Gpu, simd: Simd) -> Result<impl FnMut() -> Result<()>> {
-    let rules = super::rules(2e-8);
-    let square = Cell::root(Complex::new(-1.765_625, 0.015_625), 0.015_625, 1);
+    // With so large a limit, one of its satellites comes back as a leftover.
+    let parameters = Parameters { least_placed: 3e-8, ..Parameters::NEWEST };
+    let rules = Rules { parameters, ..super::rules(2e-9) };
+    let square = Cell::root(Complex::new(-1.765_625, 0.015_625), 0.015_625, 2);
     let unit = move || Lists { cells: vec![square], ..Lists::under(&rules) };
     let mut answer = unit();
     drain(&mut answer, &rules, simd, &mut || true);
+    let outcome = |lists: Lists| {
+        let keys = lists.leftovers.iter().map(|it| (it.draw.key, it.forecast.to_bits()));
+        (BTreeSet::from_iter(keys), lists.totals)
+    };
+    let answer = outcome(answer);
+    assert!(!answer.0.is_empty());
     let (mut pipeline, mut bare) = (Pipeline::new(gpu, 128)?, BareLoop::new(gpu)?);
     Ok(move || {
         bare.check()?;
         pipeline.accept((), unit(), 0.0);
         // A faulty GPU might make new items without end. A sound one needs a tenth of these batches.
         for _ in 0..400 {
-            if let Some(((), Lists { totals, .. })) = pipeline.advance(&rules)?.pop() {
-                if totals == answer.totals {
+            if let Some(((), lists)) = pipeline.advance(&rules)?.pop() {
+                if outcome(lists) == answer {
                     return Ok(());
                 }
                 break;
