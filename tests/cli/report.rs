@@ -117,9 +117,13 @@ fn the_narrowest_of_several_enclosures_has_the_risk_of_all() {
     for seed in 1..=4 {
         folder.json(&format!("enclose --width 1e-2 --risk 0.2 --seed {seed} --out {seed}"));
     }
-    for (runs, risk) in
-        [("1 2 3 4", "8e-1, if the bits of ChaCha20 are as good as random. It is the narrowest of 4"), ("2", "a risk of 2e-1, if")]
-    {
+    for (runs, risk) in [
+        (
+            "1 2 3 4",
+            "8e-1, if the bits of ChaCha20 are as good as random. It is the narrowest of 4",
+        ),
+        ("2", "a risk of 2e-1, if"),
+    ] {
         assert_eq!(folder.run(&format!("report {runs}")).code, Some(0));
         assert!(read(&folder, "report.html").contains(risk), "{runs}");
     }

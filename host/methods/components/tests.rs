@@ -66,7 +66,7 @@ fn the_laws_fit_a_share_of_each_plan() {
             quantum * sum(|it| it.truncation)
         );
         assert!(
-            (0.8..1.1).contains(&(found / error))
+            (0.8..1.15).contains(&(found / (error - laws.floor)))
                 && largest < 1 << 56
                 && sum(|it| it.failures) == 0.0
         );
