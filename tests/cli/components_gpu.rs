@@ -31,11 +31,9 @@ fn a_gpu_gives_exactly_the_cpus_sums_in_the_smallest_units() {
         machine.run(&format!("{share} --backend cuda --pipelines 1 --out run")).code,
         Some(0)
     );
-    let (rows, _) = machine.rows("verify run --backend cpu");
-    assert!(
-        rows[0]["units"] == 16 && rows[0]["agrees"] == true && !machine.work().is_empty(),
-        "{rows}"
-    );
+    let (rows, _) = machine.rows("verify run --sample 100 --backend cpu");
+    let agreeing = rows.as_array().unwrap().iter().filter(|row| row["agrees"] == true);
+    assert!(agreeing.count() == 16 && !machine.work().is_empty(), "{rows}");
 }
 
 #[test]
