@@ -2,8 +2,9 @@
 
 use super::cpu::drain;
 use super::lists::{Lists, Totals};
-use super::precise::{Pairs, Precise, narrowed, widened};
+use super::precise::{Pairs, Precise, narrowed};
 use crate::hardware::simd::{Simd, Task, Vector, paths};
+use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::components::Rules;
 use gpu_kernels::components::leftover::Leftover;
 use gpu_kernels::components::molecule::Drawn;
@@ -35,13 +36,13 @@ pub(super) fn work_off(
 }
 
 /// Gives the satellite that it has placed, if any.
-pub(super) struct Measure<'a> {
-    pub leftover: Leftover,
+struct Measure<'a> {
+    leftover: Leftover,
     /// That of the leftover's component, if it is known.
-    pub nucleus: Option<Precise>,
-    pub rules: &'a Rules<'a>,
-    pub lists: &'a mut Lists,
-    pub go_on: &'a mut dyn FnMut() -> bool,
+    nucleus: Option<Precise>,
+    rules: &'a Rules<'a>,
+    lists: &'a mut Lists,
+    go_on: &'a mut dyn FnMut() -> bool,
 }
 
 impl Task for Measure<'_> {
@@ -54,7 +55,7 @@ impl Task for Measure<'_> {
         let Leftover { component, draw, copies, target, forecast, q, .. } = leftover;
         let (drawn, mut pairs, mut placed) = (leftover.drawn(), Pairs { go_on, steps: 0 }, None);
         if nucleus.is_none() {
-            nucleus = pairs.nucleus(widened(component).c, component.period, 1e-6);
+            nucleus = pairs.nucleus(DoubleDouble::widen(component.c), component.period, 1e-6);
         }
         if q == 0 {
             let rough = drawn.rough_area();

@@ -23,11 +23,6 @@ const STRETCH: u32 = 1 << 17;
 
 pub(super) type Precise = Component<DoubleDouble<f64>>;
 
-pub(super) fn widened(Component { c, a1, a2, period }: Component) -> Precise {
-    let [c, a1, a2] = [c, a1, a2].map(DoubleDouble::widen);
-    Component { c, a1, a2, period }
-}
-
 pub(super) fn narrowed(Component { c, a1, a2, period }: Precise) -> Component {
     let [c, a1, a2] = [c, a1, a2].map(DoubleDouble::narrow);
     Component { c, a1, a2, period }

@@ -114,10 +114,11 @@ impl rounds::Round for Round {
         Self { threshold: other.threshold, ..*self } == *other
     }
 
-    /// The units add up to less than an area of 4, in the finest quanta.
-    fn could_give(&self, counts: &Counts) -> bool {
+    /// The units add up to less than an area of 4.
+    fn could_give(&self, counts: &Counts, versions: Versions) -> bool {
+        let most = 1 << (63 + Laws::of(versions).parameters.finer_bits);
         let sums = [&counts.main_molecule, &counts.islands, &counts.moment];
-        sums.iter().all(|sum| sum.gains.max(sum.losses) < 1 << 71)
+        sums.iter().all(|sum| sum.gains.max(sum.losses) < most)
             && counts.iterations.max(counts.cells).max(counts.components).max(counts.failures)
                 < 1 << 80
     }

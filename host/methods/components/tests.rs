@@ -103,3 +103,17 @@ fn a_long_run_begins_with_a_round_that_is_a_small_share_of_it() {
         assert!(groups.iter().map(|it| it.parts).sum::<u64>() <= 2048);
     }
 }
+
+#[test]
+fn a_stored_area_of_four_is_impossible_under_all_rules() {
+    use crate::store::Counters;
+    for (rules, four) in [(1, 1 << 63), (2, 1 << 63), (3, 1 << 71)] {
+        let versions = Versions { rules, cut: 1 };
+        let could_give = |gains| {
+            let mut counts = Counts::zero();
+            counts.islands.gains = gains;
+            Round::for_error(1e-6, Laws::of(versions)).could_give(&counts, versions)
+        };
+        assert!(could_give(four - 1) && !could_give(four), "rules {rules}");
+    }
+}

@@ -244,7 +244,7 @@ impl rounds::Round for Round {
                 == (other.stream, other.rows, other.is_guided)
     }
 
-    fn could_give(&self, sums: &Sums) -> bool {
+    fn could_give(&self, sums: &Sums, _: Versions) -> bool {
         sums.weights.fit()
             && sums.patches.iter().all(|Strata { hits, squares, fourth_powers, census }| {
                 [hits, squares, fourth_powers].iter().all(|&&sum| sum < 1 << 120)

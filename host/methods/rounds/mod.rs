@@ -60,7 +60,7 @@ pub(crate) trait Round: Copy + PartialEq + Serialize + DeserializeOwned + Sync {
     /// Whether the two have the same units, so that each may do some of them.
     fn can_replace(&self, other: &Self) -> bool;
     /// Whether some of its units could add up to these counters.
-    fn could_give(&self, counters: &Self::Counters) -> bool;
+    fn could_give(&self, counters: &Self::Counters, versions: Versions) -> bool;
     fn group(&self, versions: Versions, map: Map) -> Group;
     /// The inverse of its expected variance, in units that all runs of the method and map share.
     fn weight(&self, versions: Versions, map: Map) -> f64;

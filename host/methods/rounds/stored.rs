@@ -109,7 +109,7 @@ impl<R: Round> Settings for Plan<R> {
     }
 
     fn is_possible(&self, group: usize, counters: &R::Counters) -> bool {
-        self.round(group).could_give(counters)
+        self.round(group).could_give(counters, self.versions)
     }
 
     /// One of the two may have been topped up, or have been planned by another shard's clock.

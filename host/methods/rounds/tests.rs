@@ -34,7 +34,7 @@ impl Round for Mock {
     fn can_replace(&self, other: &Self) -> bool {
         self.stream == other.stream
     }
-    fn could_give(&self, &sum: &u128) -> bool {
+    fn could_give(&self, &sum: &u128, _: Versions) -> bool {
         sum.is_multiple_of(self.weight.into())
     }
     fn group(&self, _: Versions, _: Map) -> Group {

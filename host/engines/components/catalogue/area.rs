@@ -1,8 +1,9 @@
 //! The area of a component to more digits than an outline in doubles gives.
 
-use super::super::precise::{Pairs, Precise, narrowed, widened};
+use super::super::precise::{Pairs, Precise, narrowed};
 use crate::engines::point::area_about;
 use crate::hardware::simd::{Task, Vector, paths};
+use crate::numerics::double_double::DoubleDouble;
 use gpu_kernels::Complex;
 use gpu_kernels::components::nucleus::Component;
 
@@ -39,5 +40,9 @@ impl Task for PreciseArea {
 
 #[inline(always)]
 pub(super) fn polished(component: &Component) -> Option<Precise> {
-    Pairs { go_on: &mut || true, steps: 0 }.nucleus(widened(*component).c, component.period, 1e-12)
+    Pairs { go_on: &mut || true, steps: 0 }.nucleus(
+        DoubleDouble::widen(component.c),
+        component.period,
+        1e-12,
+    )
 }
