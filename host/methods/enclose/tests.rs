@@ -169,6 +169,10 @@ fn each_width_has_the_grid_that_it_always_had() {
         };
         Vec::from_iter(grades_under(rules).iter().map(|grade| (1.0 / side(grade)).round()))
     };
+    for rules in [1, 2] {
+        let coarsest = Layout::new(grades_under(rules), WIDEST, Exponent::of(1e-15));
+        assert_eq!((1.0 / coarsest.grid.side()).round(), 128.0);
+    }
     assert_eq!(cells(1), [1024.0, 4260.0, 13435.0, 36163.0, 64219.0, 125913.0, 359649.0]);
     assert_eq!(cells(2), [1024.0, 4260.0, 12914.0, 33409.0, 88159.0, 223602.0, 332260.0, 733643.0]);
 }
