@@ -31,6 +31,8 @@ mod engines;
 mod error;
 mod execute;
 mod hardware;
+#[cfg(feature = "cli")]
+mod input;
 mod methods;
 mod numerics;
 #[cfg(feature = "cli")]

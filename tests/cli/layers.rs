@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 10] = [
-    "error", "numerics", "hardware", "store", "schedule", "execute", "engines", "methods",
+const LAYERS: [&str; 11] = [
+    "error", "numerics", "hardware", "store", "schedule", "execute", "engines", "methods", "input",
     "present", "cli",
 ];
 

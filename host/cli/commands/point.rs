@@ -4,12 +4,13 @@ use crate::Session;
 use crate::cli::options::{CpuOptions, HardwareOptions};
 use crate::cli::output::{Format, print_bytes, print_part};
 use crate::cli::progress::say;
-use crate::cli::streams::{Blocking, flush_stderr};
+use crate::cli::streams::Blocking;
 use crate::cli::{Exit, parse};
 use crate::error::{Error, Result};
 use crate::execute::Status;
-use crate::methods::point::list::{self, List, Row};
-use crate::methods::point::{Chosen, CutShort, Parameter, Question, without_unit};
+use crate::input::{self, Chosen};
+use crate::methods::point::list::{List, Row};
+use crate::methods::point::{CutShort, Parameter, Question, without_unit};
 use crate::present::point as present;
 use crate::present::text::grouped;
 use std::path::{Path, PathBuf};
@@ -88,17 +89,20 @@ impl Arguments {
 }
 
 fn read(path: &Path, chosen: Option<&Chosen>) -> Result<List> {
-    let list = if path == Path::new("-") {
-        List::read(Blocking(std::io::stdin().lock()), Path::new("standard input"), chosen)?
+    let mut list = List::new();
+    let take = |line, c| list.push(line, c);
+    if path == Path::new("-") {
+        input::read_points(
+            Blocking(std::io::stdin().lock()),
+            "standard input".as_ref(),
+            chosen,
+            take,
+        )?;
     } else {
         let file = std::fs::File::open(path).map_err(Error::io("read", path))?;
-        if file.metadata().is_ok_and(|found| found.len() > list::MAX_BYTES) {
-            return Err(list::too_large(path));
-        }
-        List::read(file, path, chosen)?
-    };
-    list.choice.iter().for_each(|choice| say(choice));
-    flush_stderr();
+        input::check_size(path, file.metadata().map_or(0, |found| found.len()))?;
+        input::read_points(file, path, chosen, take)?;
+    }
     Ok(list)
 }
 

@@ -1,27 +1,20 @@
-//! A file of points.
+//! A list of points, which is whole before the first is examined, so that a bad last line of a file costs no work.
 //!
-//! The whole file is read and checked before the first point is examined, so a bad last line costs
-//! no work. The points wait in a temporary file, which keeps memory small for a pipe too.
+//! The points wait in a temporary file, which keeps memory small for a pipe too.
 
 use super::in_order::InOrder;
-use super::layout::Layout;
-use super::{Chosen, CutShort, Parameter, Point, Question, cells, progress, text};
+use super::{CutShort, Parameter, Point, Question, progress};
 use crate::engines::point::{Stopped, Watch};
 use crate::error::{Error, Result};
 use crate::execute::Status;
 use crate::execute::for_each;
 use crate::execute::session::Session;
 use crate::hardware::clock::Moment;
-use std::io::{BufRead, BufReader, BufWriter, Cursor, Read, Seek, Write};
+use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use tempfile::SpooledTempFile;
 
-/// The most bytes in a file.
-pub(crate) const MAX_BYTES: u64 = 1 << 30;
-/// The most bytes in a row, and those that are searched for a header.
-const MAX_ROW: u64 = 1 << 20;
 /// A list of up to this many bytes needs no temporary file.
 const IN_MEMORY: usize = 4 << 20;
 /// The text in a batch of points, for each thread. It bounds the rows that wait for a slow one.
@@ -37,15 +30,12 @@ pub(crate) struct Row {
     pub(crate) point: Point,
 }
 
-/// Points that were read without fault.
 pub(crate) struct List {
     /// A line for each: its line in the file, and its two parts.
-    spool: SpooledTempFile,
+    spool: BufWriter<SpooledTempFile>,
     pub(crate) points: u64,
     /// The characters in the longest real and the longest imaginary part.
     pub(crate) widths: [usize; 2],
-    /// What was chosen, if the file could be read in more than one way.
-    pub(crate) choice: Option<String>,
 }
 
 fn spool_error(source: std::io::Error) -> Error {
@@ -53,57 +43,15 @@ fn spool_error(source: std::io::Error) -> Error {
 }
 
 impl List {
-    /// Reads the points of `source`, which messages call `name`.
-    pub(crate) fn read(source: impl Read, name: &Path, chosen: Option<&Chosen>) -> Result<Self> {
-        let at = |place: String, cause: &dyn std::fmt::Display| {
-            Error::Invalid(format!("{}{place}: {cause}", name.display()))
-        };
-        let mut source = text::plain(source).map_err(Error::io("read", name))?;
-        let mut head = Vec::new();
-        source.by_ref().take(MAX_ROW).read_to_end(&mut head).map_err(Error::io("read", name))?;
-        if head.iter().take(1024).any(|&byte| byte == 0) {
-            return Err(at(String::new(), &"this is not text; save it as CSV in UTF-8"));
-        }
-        let layout = Layout::of(&String::from_utf8_lossy(&head), chosen);
-        let layout = layout.map_err(|cause| at(String::new(), &cause))?;
-        let lines = head.split_inclusive(|&byte| byte == b'\n');
-        let rows = head.split_off(lines.take(layout.skipped).map(<[u8]>::len).sum());
-        let mut reader =
-            cells::reader(Cursor::new(rows).chain(source).take(0), layout.rows.delimiter);
+    pub(crate) fn new() -> Self {
+        Self { spool: BufWriter::new(SpooledTempFile::new(IN_MEMORY)), points: 0, widths: [0; 2] }
+    }
 
-        let (spool, choice) = (SpooledTempFile::new(IN_MEMORY), layout.choice.clone());
-        let mut list = Self { spool, points: 0, widths: [0; 2], choice };
-        let (mut spool, mut record) = (BufWriter::new(&mut list.spool), csv::ByteRecord::new());
-        let mut in_quotes = false;
-        loop {
-            reader.get_mut().set_limit(MAX_ROW);
-            let more = reader.read_byte_record(&mut record);
-            let more = more.map_err(|error| Error::io("read", name)(error.into()))?;
-            let line = layout.skipped as u64 + reader.position().line() - 1;
-            let here = |cause: &dyn std::fmt::Display| at(format!(", line {line}"), cause);
-            if reader.get_ref().limit() == 0 {
-                return Err(here(
-                    &"a row is longer than 1 MiB; look for a quote that is not closed",
-                ));
-            } else if reader.position().byte() > MAX_BYTES {
-                return Err(too_large(name));
-            } else if !more && in_quotes {
-                return Err(here(&"the file ends within quotes; look for one that is not closed"));
-            } else if !more {
-                break;
-            }
-            // The reader takes an open quote to run to the end of the file, line feed and all.
-            in_quotes = record.as_slice().ends_with(b"\n");
-            if let Some(Parameter(c)) = layout.rows.point(&record).map_err(|cause| here(&cause))? {
-                let (re, im) = (c.re.to_string(), c.im.to_string());
-                writeln!(spool, "{line} {re} {im}").map_err(spool_error)?;
-                list.widths = [list.widths[0].max(re.len()), list.widths[1].max(im.len())];
-                list.points += 1;
-            }
-        }
-        spool.flush().map_err(spool_error)?;
-        drop(spool);
-        Ok(list)
+    pub(crate) fn push(&mut self, line: u64, Parameter(c): Parameter) -> Result<()> {
+        let (re, im) = (c.re.to_string(), c.im.to_string());
+        self.widths = [self.widths[0].max(re.len()), self.widths[1].max(im.len())];
+        self.points += 1;
+        writeln!(self.spool, "{line} {re} {im}").map_err(spool_error)
     }
 
     /// Examines the points, and hands `take` their rows in order until it breaks off. After a
@@ -118,7 +66,7 @@ impl List {
     ) -> Result<Status> {
         question.validate()?;
         self.spool.rewind().map_err(spool_error)?;
-        let mut entries = BufReader::new(self.spool).lines();
+        let mut entries = BufReader::new(self.spool.get_mut()).lines();
         let mut rows = InOrder::new(take);
         let (start, done, points) = (Moment::now(), 0.into(), self.points);
         let watch = OfList { session, start, done, points, is_unwanted: false.into() };
@@ -142,10 +90,6 @@ impl List {
         }
         Ok(Status::Complete)
     }
-}
-
-pub(crate) fn too_large(name: &Path) -> Error {
-    Error::Invalid(format!("{} is larger than 1 GiB; split it into several files", name.display()))
 }
 
 /// The progress through a list, which all its threads share.

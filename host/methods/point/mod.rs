@@ -8,20 +8,13 @@
 //! # Ok::<(), mandelarea::Error>(())
 //! ```
 
-mod cells;
-mod columns;
-mod head;
 mod in_order;
-mod layout;
 pub(crate) mod list;
 mod parameter;
 mod progress;
-mod rows;
-mod text;
 
-pub(crate) use columns::Chosen;
 pub use parameter::Parameter;
-pub(crate) use parameter::without_unit;
+pub(crate) use parameter::{quoted, without_unit};
 
 use crate::engines::point::{self as engine, Component, Finding, Stage, Watch};
 use crate::error::{Result, Setting, check_range};

@@ -14,7 +14,7 @@ const COMMA: &str = "the comma is ambiguous: the decimal mark is a point, as in 
 pub struct Parameter(pub(crate) engine::Parameter);
 
 /// The text in quotes, cut short and with no control characters, to stand in a message.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let start: String = text.chars().take(40).collect();
     format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
 }
@@ -40,7 +40,7 @@ fn respelled(text: &str) -> String {
 }
 
 /// A real number. Word processors' minus signs are mended, and marks that group digits dropped.
-pub(super) fn real(text: &str) -> Result<Decimal> {
+fn real(text: &str) -> Result<Decimal> {
     let number = text.parse().or_else(|_| {
         let grouping = ['_', ' ', '\u{a0}', '\u{2009}', '\u{202f}'];
         let groups = text.trim().split(grouping);

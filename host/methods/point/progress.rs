@@ -1,7 +1,7 @@
 //! Tells a session how the work on points goes.
 
 use crate::engines::point::{Stopped, Watch};
-use crate::execute::session::{Event, Session};
+use crate::execute::session::Session;
 use crate::hardware::clock::Moment;
 use std::time::Duration;
 
@@ -12,8 +12,7 @@ const QUIET: Duration = Duration::from_millis(500);
 pub(super) fn report(session: &Session, start: Moment, done: f64) {
     let elapsed = start.elapsed();
     if elapsed > QUIET {
-        let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - done) / done).ok();
-        (session.observer)(Event::Progress { done, left });
+        session.report(done, done, elapsed);
     }
 }
 
