@@ -16,7 +16,7 @@ pub struct Newton<V> {
     pub point: Complex<V>,
     /// λ = F′ at the point before.
     pub multiplier: Complex<V>,
-    /// The square of the last step.
+    /// The square of the last step or, for a [`trap`], the radius to try.
     pub step: V,
     /// Lanes with period 0 stay idle.
     pub period: V,
@@ -55,7 +55,7 @@ impl<V: Lanes> Newton<V> {
     #[inline(always)]
     pub fn carried<F: Formula>(&self) -> Complex<V> {
         match F::CYCLE_TEST {
-            CycleTest::Trap => trap::start(self),
+            CycleTest::Trap => trap::start(self.updates.eq(V::splat(0.0)), self.step),
             _ => Complex::splat(1.0, 0.0),
         }
     }
@@ -64,7 +64,12 @@ impl<V: Lanes> Newton<V> {
     #[inline(always)]
     pub fn update<F: Formula>(&mut self, image: Complex<V>, carried: Complex<V>) -> Updated<V> {
         match F::CYCLE_TEST {
-            CycleTest::Trap => trap::update(self, image, carried),
+            CycleTest::Trap => {
+                let is_first = self.updates.eq(V::splat(0.0));
+                let (radius, found, going) = trap::judge(is_first, image - self.point, carried);
+                (self.step, self.updates) = (radius, self.updates + V::splat(1.0));
+                Updated { found, going }
+            }
             _ => self.correct(image, carried),
         }
     }

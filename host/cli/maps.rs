@@ -3,25 +3,13 @@
 use super::parse;
 use crate::Map;
 use crate::error::{Error, Result};
+use crate::methods::{METHODS, described, description::Purpose};
 use crate::schedule::maps::{Family, Name, check_map};
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 
-/// The commands that serve only z² + c, each with what to use for another set.
-const ONLY_QUADRATIC: [(&str, Instead); 7] = [
-    ("components", Instead::Command("refine")),
-    ("certify", Instead::Bound),
-    ("enclose", Instead::Bound),
-    ("quadtree", Instead::Bound),
-    ("series", Instead::Bound),
-    ("point", Instead::Command("render")),
-    ("catalogue", Instead::Command("render --style periods")),
-];
-
-#[derive(Clone, Copy)]
-pub(super) enum Instead {
-    Command(&'static str),
-    Bound,
-}
+/// Beside methods, these commands serve only z² + c. Each has what to use for another set.
+const ONLY_QUADRATIC: [(&str, &str); 2] =
+    [("point", "render"), ("catalogue", "render --style periods")];
 
 #[derive(Args, Clone, Copy)]
 pub(crate) struct MapOptions {
@@ -45,35 +33,38 @@ impl MapOptions {
     }
 }
 
-/// Gives those commands the options too, unlisted, so that they can say where to turn.
+/// Gives the commands that lack them the options too, unlisted, so that they can say where to turn.
 pub(super) fn with_hidden_options(program: Command) -> Command {
     let hidden = |command: Command| {
         let options = MapOptions::augment_args(Command::new(""));
-        command.args(options.get_arguments().map(|option| option.clone().hide(true)))
+        let has_them = command.get_arguments().any(|option| option.get_id() == "map");
+        command.args(options.get_arguments().filter(|_| !has_them).map(|it| it.clone().hide(true)))
     };
-    ONLY_QUADRATIC.iter().fold(program, |program, (name, _)| program.mut_subcommand(name, hidden))
+    let names = METHODS.iter().map(|method| method.name).chain(ONLY_QUADRATIC.map(|it| it.0));
+    names.fold(program, |program, name| program.mut_subcommand(name, hidden))
 }
 
-/// Refuses another map for a command that serves only z² + c.
+/// Refuses a map that the command does not serve.
 pub(super) fn check_served(matches: &ArgMatches) -> Result<()> {
-    for (name, instead) in ONLY_QUADRATIC {
-        if let Some(Ok(options)) =
-            matches.subcommand_matches(name).map(MapOptions::from_arg_matches)
-            && options.chosen()? != Map::MANDELBROT
-        {
-            return Err(refusal(name, options.chosen()?, instead));
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn refusal(command: &str, map: Map, instead: Instead) -> Error {
-    let advice = match (instead, map) {
-        (Instead::Command(other), _) => format!("`{other}` can"),
-        (Instead::Bound, Map::Multibrot { .. }) => {
+    let Some((name, given)) = matches.subcommand() else { return Ok(()) };
+    let (method, other) = (described(name), ONLY_QUADRATIC.iter().find(|it| it.0 == name));
+    let options =
+        (method.is_some() || other.is_some()).then(|| MapOptions::from_arg_matches(given));
+    let Some(map) = options.and_then(|it| it.ok()).map(MapOptions::chosen).transpose()? else {
+        return Ok(());
+    };
+    let advice = match (method.filter(|it| !(it.serves)(map)).map(|it| &it.purpose), map, other) {
+        (Some(Purpose::Estimate { .. }), ..) => "`refine` can".into(),
+        (Some(_), Map::Multibrot { .. }, _) => {
             "`cell-map` proves a lower bound on its area, and `refine` estimates it".into()
         }
-        (Instead::Bound, _) => "no command bounds its area, but `refine` estimates it".into(),
+        (Some(_), ..) => "no command bounds its area, but `refine` estimates it".into(),
+        (_, _, Some((_, instead))) if map != Map::MANDELBROT => format!("`{instead}` can"),
+        _ => return Ok(()),
     };
+    Err(refusal(name, map, &advice))
+}
+
+pub(super) fn refusal(command: &str, map: Map, advice: &str) -> Error {
     Error::Invalid(format!("`{command}` cannot serve {map}; {advice}"))
 }

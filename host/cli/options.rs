@@ -7,10 +7,11 @@ use super::streams::{STOP, stop_writing_after};
 use super::{Exit, parse, signals};
 use crate::error::{Error, Result};
 use crate::execute::session::{Backend, Session};
-use crate::execute::{Keeping, Outcome, Preview, Status};
+use crate::execute::{Keeping, Outcome, Preview, Previewed, Status, preview};
 use crate::hardware::simd::Simd;
 use crate::methods::stored;
 use crate::present::origin::quoted;
+use crate::schedule::Request;
 use crate::store::{Fields, Shard, holds_run, pilot_in};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
@@ -121,7 +122,7 @@ pub(crate) struct StoreOptions {
     save_every: Duration,
     /// Only say what error, time and memory to expect on this machine; it takes seconds, and writes nothing
     #[arg(long)]
-    pub dry_run: bool,
+    dry_run: bool,
 }
 
 impl StoreOptions {
@@ -184,28 +185,31 @@ impl StoreOptions {
         }
     }
 
-    /// Prints what a method is expected to take.
-    pub fn preview(
+    /// [`Self::run_or_preview`] for a method whose dry run needs only its request.
+    pub fn run<M: Previewed, T: Present + serde::Serialize>(
         &self,
-        command: &str,
-        hardware: HardwareOptions,
-        format: Format,
-        method: impl FnOnce(&Session) -> Result<Preview>,
-    ) -> Result<Exit> {
-        let shard = self.shard()?;
-        let preview = hardware.run(|session| method(&self.session(shard, session)))?;
-        output::print(format, command, &preview).map(|()| Exit::Done)
-    }
-
-    /// Runs a method, prints its result, and keeps a copy in the run directory.
-    pub fn run<T: Present + serde::Serialize>(
-        &self,
-        command: &str,
-        hardware: HardwareOptions,
+        request: &impl Request<Plan = M>,
+        hardware: impl Into<HardwareOptions>,
         format: Format,
         method: impl FnOnce(&Session) -> Result<Outcome<T>>,
     ) -> Result<Exit> {
+        self.run_or_preview(M::NAME, hardware.into(), format, |it| preview(request, it), method)
+    }
+
+    /// Runs a method, prints its result, and keeps a copy in the run directory. A dry run prints what that would take.
+    pub fn run_or_preview<T: Present + serde::Serialize>(
+        &self,
+        command: &str,
+        hardware: HardwareOptions,
+        format: Format,
+        preview: impl FnOnce(&Session) -> Result<Preview>,
+        method: impl FnOnce(&Session) -> Result<Outcome<T>>,
+    ) -> Result<Exit> {
         let shard = self.shard()?;
+        if self.dry_run {
+            let preview = hardware.run(|session| preview(&self.session(shard, session)))?;
+            return output::print(format, command, &preview).map(|()| Exit::Done);
+        }
         // Without a run directory, a result that is not printed is lost.
         self.time_limit.filter(|_| self.out.is_some()).into_iter().for_each(stop_writing_after);
         let (outcome, session) = hardware.run(|session| {

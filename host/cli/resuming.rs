@@ -1,15 +1,13 @@
 //! A command with a run directory and no settings, which takes those of the stored run.
 
 use super::progress::say;
-use crate::Map;
 use crate::error::Result;
-use crate::methods::rounds::Estimator;
-use crate::methods::{components, estimate, refine, sample, stored};
+use crate::methods::description::Purpose;
+use crate::methods::{described, stored};
 use crate::present::origin;
-use crate::schedule::{Fields, Request, Settings, fields};
+use crate::schedule::Fields;
 use clap::parser::ValueSource;
 use clap::{Arg, Command};
-use serde_json::json;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -21,15 +19,9 @@ fn is_setting(option: &Arg) -> bool {
 
 /// Whether a command with no settings could have made this request. It must then keep meaning that one.
 fn is_default(command: &str, request: &Fields) -> bool {
-    let quick =
-        |error| fields(&json!({ "error": error, "time": null, "regions": [], "round": [] }));
-    let default = match command {
-        estimate::Plan::NAME => estimate::Config::default().plan(&[]).command(),
-        sample::Plan::NAME => sample::Config::default().plan(&[]).command(),
-        components::Plan::NAME => quick(components::Round::quick_error(Map::MANDELBROT)),
-        refine::Plan::NAME => quick(refine::Round::quick_error(Map::MANDELBROT)),
-        _ => return false,
-    };
+    let purpose = described(command).map(|method| &method.purpose);
+    let Some(Purpose::Estimate { usual, .. }) = purpose else { return false };
+    let default = usual();
     request.iter().all(|(name, value)| name == "seed" || default.get(name) == Some(value))
 }
 

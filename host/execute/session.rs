@@ -1,5 +1,6 @@
 //! Where and how a method runs. Nothing here changes its counts.
 
+use super::stage_times::StageTimes;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::hardware::simd::Simd;
 use crate::store::{Effort, Folder, Provenance, Shard, Store};
@@ -80,6 +81,8 @@ pub struct Session {
     pub(crate) is_aside: bool,
     /// Where runs on the side add their effort, if the run that follows is to have it.
     pub(crate) pilots: Option<Arc<Mutex<Effort>>>,
+    /// Where the pixel pipelines add the times of their stages.
+    pub(crate) stage_times: Arc<Mutex<StageTimes>>,
     /// A dry run writes nothing, and keeps its pilots short.
     pub(crate) is_dry: bool,
     /// Ends the process, if work does not return soon after a stop. All that it has finished is saved.
@@ -105,6 +108,7 @@ impl Default for Session {
             command: String::new(),
             is_aside: false,
             pilots: None,
+            stage_times: Arc::default(),
             is_dry: false,
             abandon: None,
         }
@@ -255,6 +259,12 @@ impl Session {
             self.note(format!("this needs up to {megabytes} MB of memory"));
         }
         Ok(())
+    }
+
+    /// Reports the share that is `done`, of which the part `fresh` has taken so long.
+    pub(crate) fn report(&self, done: f64, fresh: f64, time: Duration) {
+        let left = Duration::try_from_secs_f64(time.as_secs_f64() * (1.0 - done) / fresh).ok();
+        (self.observer)(Event::Progress { done, left });
     }
 
     pub(crate) fn note(&self, text: impl Into<String>) {

@@ -1,6 +1,7 @@
 //! Meidlinger's lower bound by cell mapping, with no rounding left to chance. docs/bounds.md has the argument.
 
 use super::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
+use super::description::{Description, Purpose};
 use crate::Map;
 use crate::engines::cell_map::{self, Grid, Plane, Searched, area_of_period_one};
 use crate::error::{Result, Setting, check_range};
@@ -8,13 +9,20 @@ use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
 use crate::methods::parameters::OfCells;
 use crate::schedule::maps::{self, Name, check_map};
-use crate::schedule::{Group, Queue, Request, Settings, Total, Versions, cost_at, fields};
+use crate::schedule::{Group, Queue, Request, Settings, Total, Versions, cost_at};
 use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
 /// Below 6 a tile's side is no whole number of the images' units. Above 20 the cells' addresses
 /// run out.
 const LEVELS: RangeInclusive<u32> = 6..=20;
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "cell-map",
+    summary: "Prove a lower bound by cell mapping, for the Multibrot sets too",
+    serves: |map| matches!(map, Map::Multibrot { .. }),
+    purpose: Purpose::Bound { dials: &["level"], is_published: true },
+};
 
 /// What to map.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,7 +31,6 @@ pub struct Config {
     /// The square [−2, 2]² is cut into 2^level × 2^level tiles. From 6 to 20.
     pub level: u32,
     /// That of the map z^degree + c, from 2 to 16.
-    #[serde(default = "quadratic")]
     pub degree: u32,
 }
 
@@ -112,7 +119,7 @@ impl Plan {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "cell-map";
+    const NAME: &'static str = DESCRIPTION.name;
     const NEWEST: Versions = Versions { rules: 2, cut: 2 };
     type Counters = Searched;
 
@@ -160,12 +167,7 @@ impl Previewed for Plan {
     }
 
     fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
-        let bytes = self.bytes(session);
-        vec![Outline {
-            label: fields(&serde_json::json!({ "level": self.level })),
-            bytes,
-            ..Outline::default()
-        }]
+        DESCRIPTION.outline(self, self.bytes(session))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Bounds from a quad tree whose tiles are settled by distance bounds at their centres.
 
 use super::bound::BoundKind;
+use super::description::{Description, Purpose, is_quadratic};
 use crate::engines::tiles::quadtree::areas::{Areas, LISTED_PERIODS};
 use crate::engines::tiles::quadtree::{self, Quadtree};
 use crate::engines::tiles::tree::{MAX_DEPTH, Tree, side};
@@ -8,8 +9,15 @@ use crate::error::{Result, Setting, check_range};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outcome, Outline, Previewed};
 use crate::methods::parameters::OfTrees;
-use crate::schedule::{Group, Queue, Request, Settings, Total, Versions, fields};
+use crate::schedule::{Group, Queue, Request, Settings, Total, Versions};
 use serde::{Deserialize, Serialize};
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "quadtree",
+    summary: "Bound the area with a quad tree and distance bounds",
+    serves: is_quadratic,
+    purpose: Purpose::Bound { dials: &["depth"], is_published: true },
+};
 
 /// Which tree to walk.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -126,7 +134,7 @@ impl Plan {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "quadtree";
+    const NAME: &'static str = DESCRIPTION.name;
     const NEWEST: Versions = Versions { rules: 1, cut: 3 };
     type Counters = Areas;
 
@@ -154,12 +162,7 @@ impl Previewed for Plan {
     }
 
     fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
-        let bytes = self.tree().bytes() + 1_000_000 * session.threads() as u64;
-        vec![Outline {
-            label: fields(&serde_json::json!({ "depth": self.depth })),
-            bytes,
-            ..Outline::default()
-        }]
+        DESCRIPTION.outline(self, self.tree().bytes() + 1_000_000 * session.threads() as u64)
     }
 }
 

@@ -5,14 +5,12 @@ use super::table::Table;
 use super::text::{grouped, rough, scaled, seconds, subject};
 use crate::execute::Status;
 use crate::methods::bench::{Benchmark, Checked, Row};
-use clap::ValueEnum;
 
 impl Row {
     /// The case and its size.
     pub(super) fn label(&self) -> String {
-        let case = self.case.to_possible_value().map(|value| value.get_name().to_owned());
         let detail = self.size.map(grouped).or(self.ci95.map(|ci95| format!("± {}", rough(ci95))));
-        Vec::from_iter(case.into_iter().chain(detail)).join(" ")
+        Vec::from_iter([self.case.to_string()].into_iter().chain(detail)).join(" ")
     }
 }
 

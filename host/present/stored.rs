@@ -10,20 +10,16 @@ use crate::methods::stored::{
     AnyResult, CheckedRecord, Progress, ShardProgress, ShardState, Verification,
 };
 
-impl AnyResult {
-    pub(super) fn inner(&self) -> &dyn Reported {
-        match self {
-            Self::Estimate(result) => result,
-            Self::Refine(result) => result,
-            Self::Components(result) => result,
-            Self::Sample(result) => result,
-            Self::Quadtree(result) => result,
-            Self::Certify(result) => result,
-            Self::CellMap(result) => result,
-            Self::Enclose(result) => result,
+macro_rules! reported {
+    ($($variant:ident: $module:ident::$output:ident,)*) => {
+        impl AnyResult {
+            pub(super) fn inner(&self) -> &dyn Reported {
+                match self { $(Self::$variant(result) => result,)* }
+            }
         }
-    }
+    };
 }
+crate::methods::with_methods!(reported);
 
 impl Present for AnyResult {
     fn table(&self) -> String {

@@ -28,7 +28,6 @@ mod point;
 mod point_files;
 mod quadtree_gpu;
 mod refine;
-mod released;
 mod repeating;
 mod report;
 mod resume;

@@ -3,7 +3,6 @@
 use super::draw::Draw;
 use super::math::{Point, max, min};
 use super::nucleus::{Component, Kind};
-use super::outlook::Outlook;
 use super::sums::{Mass, Part, Sum, Sums};
 use super::{DEEPEST_LEVEL, Rules, Sink};
 use crate::Complex;
@@ -28,6 +27,15 @@ impl Known {
     pub fn is_disc(&self) -> bool {
         self.core.is_sign_negative()
     }
+}
+
+/// The area that a child is expected to yield, in units of the square of its parent's radius r.
+#[derive(Clone, Copy, Debug)]
+pub struct Outlook {
+    /// The forecast of its islands' area.
+    pub density: f64,
+    /// The root mean square of the correction that a visit to the child will make to that forecast.
+    pub scatter: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,7 +1,7 @@
 //! What the visit to a cell has shown, as the inputs of the [`Network`](super::network::Network).
 //!
 //! Most are binary logarithms of ratios that do not depend on the scale. Each is kept within the range in which
-//! it was fitted. Below, r is the cell's radius.
+//! it was fitted.
 
 use super::candidate::{Candidates, MOST_CANDIDATES};
 use super::cell::Cell;

@@ -3,8 +3,8 @@
 //! |a₂ / a₁| is near ½ for a cardioid and near 0 for a disc. For the very few in between, a path
 //! toward λ = 1 settles it: only a cardioid has c′(1) = 0.
 
+use super::drawn::Drawn;
 use super::jet::{Jet, Pass};
-use super::molecule::Drawn;
 use super::nucleus::{Convergence, Kind};
 use super::path::Path;
 use super::sums::{BAND_LEVELS, Mass, Sum};

@@ -1,13 +1,13 @@
 //! A measurement that doubles cannot make. A back end leaves it to the host, which has pairs of them.
 
+use super::drawn::Drawn;
 use super::math::{Point, ZERO};
-use super::molecule::Drawn;
 use super::nucleus::{Component, Kind};
 use super::sums::Part;
 use super::{Sink, draw::Draw};
 
 /// Pairs of doubles take about a hundred times as long, and a GPU waits for them. So they get this much less
-/// of a chance, which adds under 1 % to the variance.
+/// of a chance. Their corrections are so small that this adds little variance, which the interval includes.
 const THINNING: f64 = 16.0;
 
 /// It is made of plain numbers, so that no bits from a faulty GPU are invalid.

@@ -19,6 +19,7 @@
 mod candidate;
 pub mod cell;
 pub mod draw;
+pub mod drawn;
 pub mod features;
 pub mod forecast;
 mod interior;
@@ -44,11 +45,12 @@ pub mod unchecked;
 pub use parameters::{Foresight, Parameters, Remedy};
 
 use cell::Cell;
+use drawn::Drawn;
 use forecast::Forecast;
 use jet::{Jet, Pass};
 use leftover::Leftover;
 use math::{max, min, sqrt};
-use molecule::{Branch, Drawn};
+use molecule::Branch;
 use network::Network;
 use nucleus::Kind;
 

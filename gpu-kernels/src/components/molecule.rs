@@ -4,14 +4,14 @@
 //! on a sample. The satellites are drawn by roulette on the Stern–Brocot tree of their fractions
 //! a/q, which reaches every one of them, so no tail is cut off.
 
-use super::draw::Draw;
+use super::drawn::Drawn;
 use super::forecast::TABLED;
 use super::leftover::Leftover;
-use super::math::{ONE, max, turn};
-use super::nucleus::{Component, Kind};
+use super::math::{max, turn};
+use super::nucleus::Kind;
 use super::outline::Outline;
 use super::satellite::Satellite;
-use super::sums::{Mass, Part, Sum};
+use super::sums::{Mass, Sum};
 use super::unchecked::{self, LONGEST_IN_DOUBLES};
 use super::{Job, Remedy, Rules, Sink};
 use core::f64::consts::PI;
@@ -23,42 +23,7 @@ const CLOSE_SCATTER: f64 = 0.025;
 /// That of any other satellite.
 const WIDE_SCATTER: f64 = 0.08;
 
-/// A component that has been drawn.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-pub struct Drawn {
-    pub component: Component,
-    pub draw: Draw,
-    /// 1 on the real axis. Elsewhere 2, for the mirror image.
-    pub copies: f64,
-    pub kind: Kind,
-    pub part: Part,
-}
-
 impl Drawn {
-    #[inline(always)]
-    pub fn new(component: Component, kind: Kind, part: Part, draw: Draw) -> Self {
-        Self { component, draw, copies: if component.c.im == 0.0 { 1.0 } else { 2.0 }, kind, part }
-    }
-
-    #[inline(always)]
-    pub fn main_cardioid(key: u64) -> Self {
-        Self::new(Component::MAIN_CARDIOID, Kind::Cardioid, Part::MainMolecule, Draw::root(key))
-    }
-
-    /// The area from the first terms of π Σ n |aₙ|².
-    #[inline(always)]
-    pub fn rough_area(&self) -> f64 {
-        self.component.two_term_area() + self.third_term()
-    }
-
-    /// For a cardioid, c′(1) = 0 nearly fixes a third coefficient: 3a₃ ≈ −a₁ − 2a₂.
-    #[inline(always)]
-    fn third_term(&self) -> f64 {
-        let third = PI / 3.0 * self.component.rough_slope(ONE).norm();
-        if self.kind == Kind::Cardioid { third } else { 0.0 }
-    }
-
     /// Replaces `forecast`, which the parent has added, by the rough area of the whole molecule, and
     /// returns that. Draws the outline and the satellites that will correct it in turn.
     #[inline(always)]

@@ -3,9 +3,10 @@
 //! `scripts/fit-outlook` fits its weights, for the least variance at a given cost. They set the forecasts and the
 //! inclusion probabilities, and cannot bias the sum: each forecast is taken back, and no probability is zero.
 
+use super::cell::Outlook;
 use super::features::{Features, OWN, SHARED};
 use super::math::max;
-use super::outlook::{Outlook, least_scatter};
+use super::outlook::least_scatter;
 #[cfg(target_arch = "nvptx64")]
 use core::f32::math as float;
 #[cfg(not(target_arch = "nvptx64"))]

@@ -5,10 +5,10 @@
 //! number of points. The rule on every other point gives a generous estimate of that error.
 //! The integral of c − c(0) over the component is π times the mean of |c(λ) − c(0)|² λ c′(λ).
 
+use super::drawn::Drawn;
 use super::jet::{Jet, Pass};
 use super::leftover::Leftover;
 use super::math::{Point, max, sqrt, turn};
-use super::molecule::Drawn;
 use super::nucleus::Convergence;
 use super::path::{BLUR, Path};
 use super::sums::{Mass, Sum};

@@ -4,7 +4,7 @@
 //! sum, because each forecast is taken back and no probability is ever zero.
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
-use super::cell::Cell;
+use super::cell::{Cell, Outlook};
 use super::math::{max, min, sqrt};
 use super::scan::Scan;
 use crate::power_of_two;
@@ -37,15 +37,6 @@ pub enum Sighting {
     Inside { depth: f64 },
     /// It neither escaped nor settled.
     Unsettled,
-}
-
-/// The area that a child is expected to yield, in units of the square of its parent's radius r.
-#[derive(Clone, Copy, Debug)]
-pub struct Outlook {
-    /// The forecast of its islands' area.
-    pub density: f64,
-    /// The root mean square of the correction that a visit to the child will make to that forecast.
-    pub scatter: f64,
 }
 
 impl Outlook {

@@ -3,10 +3,10 @@
 //! Its nucleus is near c(λ) at λ = ω (1 + 1/q²). For a small q two terms of the series give that
 //! point well enough. Otherwise, or if that start fails, a path leads there from the parent's nucleus.
 
+use super::drawn::Drawn;
 use super::jet::{Jet, Pass};
 use super::leftover::Leftover;
 use super::math::{ONE, Point, min};
-use super::molecule::Drawn;
 use super::nucleus::{Approach, Component, Convergence, Halley, Kind};
 use super::path::Path;
 use super::sums::{Mass, Sum};

@@ -5,15 +5,15 @@
 //! or a failed iteration only makes an island be found later, with a larger weight.
 
 use super::candidate::{Candidate, Candidates, WORTH_FINDING};
-use super::cell::Cell;
+use super::cell::{Cell, Outlook};
+use super::drawn::Drawn;
 use super::features::Features;
 use super::interior::Attractor;
 use super::island::Find;
 use super::jet::{Jet, Pass};
 use super::math::{ONE, ZERO, gcd, max, min};
-use super::molecule::Drawn;
 use super::nucleus::{Convergence, Halley, Kind};
-use super::outlook::{Outlook, Sighting};
+use super::outlook::Sighting;
 use super::scan::{Orbit, Scan};
 use super::sums::{Part, Sum, Sums};
 use super::{Foresight, Rules, Sink, shared_outlook};

@@ -1,9 +1,9 @@
 //! One forecast for all four children of a cell. Only stored runs need it, and they depend on every bit of it.
 
 use super::candidate::Candidates;
-use super::cell::Cell;
+use super::cell::{Cell, Outlook};
 use super::math::{min, sqrt};
-use super::outlook::{Outlook, Sighting};
+use super::outlook::Sighting;
 use super::scan::Scan;
 
 /// The [`Outlook::density`] of a cell that is full of islands. A scatter is a share of this.

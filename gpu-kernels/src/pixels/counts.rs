@@ -1,5 +1,6 @@
 //! The integer tally of a block, or of the part of it that one stage has settled.
 
+use crate::pixels::orbit::Verdict;
 use crate::pixels::rules::{MAX_LIMIT, Rules, level};
 use crate::pixels::tile::PixelTile;
 
@@ -109,12 +110,4 @@ impl Counts {
         self.skipped_inside += tile.points();
         self.moment_i += tile.moment();
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Member,
-    Escaped,
-    Undecided,
-    Dropped,
 }

@@ -1,6 +1,5 @@
 //! A pixel's orbit, and the rule that takes it to its verdict.
 
-use crate::pixels::counts::Verdict;
 use crate::pixels::rules::{Rules, window};
 use crate::{Complex, Formula, Lanes, cycle, with_formula};
 
@@ -24,6 +23,14 @@ impl Tag {
     pub fn indices(self) -> (u32, u32) {
         (self.0 as u32 & 0x7ff, self.0 as u32 >> 11 & 0x7ff)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Member,
+    Escaped,
+    Undecided,
+    Dropped,
 }
 
 /// An open pixel: z = z_n, and every test due at count n is done.

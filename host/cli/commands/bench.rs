@@ -1,6 +1,6 @@
 //! `bench`
 
-use crate::cli::maps::{Instead, MapOptions, refusal};
+use crate::cli::maps::{MapOptions, refusal};
 use crate::cli::options::HardwareOptions;
 use crate::cli::output::{self, Format};
 use crate::cli::{Exit, parse};
@@ -45,11 +45,9 @@ pub(crate) struct Arguments {
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let map = self.map.chosen()?;
-        if let Some(case) =
-            self.case.iter().find(|case| !case.suits(map)).and_then(Case::to_possible_value)
-        {
-            let command = format!("bench --case {}", case.get_name());
-            return Err(refusal(&command, map, Instead::Command("bench --case estimate")));
+        if let Some(case) = self.case.iter().find(|case| !case.suits(map)) {
+            let command = format!("bench --case {case}");
+            return Err(refusal(&command, map, "`bench --case estimate` can"));
         }
         let wanted = |case: &Case| match (self.scaling, self.case.is_empty()) {
             (true, true) => *case == Case::Estimate,

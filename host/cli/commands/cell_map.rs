@@ -1,13 +1,12 @@
 //! `cell-map`
 
-use crate::Map;
-use crate::cli::maps::{Instead, MapOptions, refusal};
+use crate::cli::maps::MapOptions;
 use crate::cli::options::{CpuOptions, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::preview;
 use crate::methods::cell_map::{self, Config};
+use crate::schedule::maps::Name;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -24,16 +23,7 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
-        let config = match self.map.chosen()? {
-            Map::Multibrot { degree } => Config { level: self.level, degree },
-            other => return Err(refusal("cell-map", other, Instead::Bound)),
-        };
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("cell-map", self.cpu.into(), format, |it| preview(&config, it));
-        }
-        self.store
-            .run("cell-map", self.cpu.into(), format, |session| cell_map::run(&config, session))
+        let config = Config { level: self.level, degree: Name::of(self.map.chosen()?).degree };
+        self.store.run(&config, self.cpu, format, |session| cell_map::run(&config, session))
     }
 }

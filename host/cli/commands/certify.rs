@@ -5,7 +5,7 @@ use crate::cli::output::{Format, side_file};
 use crate::cli::progress::say;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::{Status, preview};
+use crate::execute::Status;
 use crate::methods::certify::{self, Config};
 use std::path::PathBuf;
 use std::time::Instant;
@@ -30,14 +30,9 @@ impl Arguments {
         if let Some(path) = &self.certificate {
             self.store.check_side_file(path)?;
         }
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("certify", self.cpu.into(), format, |it| preview(&config, it));
-        }
         // The bounds are printed and stored whatever becomes of the certificate.
         let mut written = Ok(Status::Complete);
-        let exit = self.store.run("certify", self.cpu.into(), format, |session| {
+        let exit = self.store.run(&config, self.cpu, format, |session| {
             let outcome = certify::run(&config, session)?;
             written = match (&self.certificate, outcome.status) {
                 (Some(path), Status::Complete) => {

@@ -4,7 +4,6 @@ use crate::cli::options::{CpuOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::preview;
 use crate::methods::enclose::{self, Config};
 
 const USUAL_WIDTH: f64 = 1e-4;
@@ -32,11 +31,6 @@ impl Arguments {
             None => self.store.usual_or_stored("enclose", "width", USUAL_WIDTH)?,
         };
         let config = Config { width, risk: self.risk, seed: self.seed.seed };
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("enclose", self.cpu.into(), format, |it| preview(&config, it));
-        }
-        self.store.run("enclose", self.cpu.into(), format, |session| enclose::run(&config, session))
+        self.store.run(&config, self.cpu, format, |session| enclose::run(&config, session))
     }
 }

@@ -6,7 +6,6 @@ use crate::cli::output::{Format, side_file};
 use crate::cli::{Exit, parse};
 use crate::error::Result;
 use crate::estimate::{self, Config, Estimate};
-use crate::execute::preview;
 use crate::execute::session::Session;
 use crate::present::{compared::Compared, estimate::undecided_csv, text::grouped};
 use crate::store::replace_file;
@@ -61,11 +60,6 @@ impl Arguments {
         }
         let list = self.undecided.as_deref();
         list.map_or(Ok(()), |path| self.store.check_side_file(path))?;
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("estimate", self.hardware, format, |it| preview(&config, it));
-        }
         let mut listed = Ok(());
         let mut count = |session: &Session| {
             let outcome = estimate::run(&config, session)?;
@@ -73,10 +67,10 @@ impl Arguments {
             Ok(outcome)
         };
         let exit = match self.compare {
-            true => self
-                .store
-                .run("estimate", self.hardware, format, |it| Ok(count(it)?.map(&Compared))),
-            false => self.store.run("estimate", self.hardware, format, count),
+            true => {
+                self.store.run(&config, self.hardware, format, |it| Ok(count(it)?.map(&Compared)))
+            }
+            false => self.store.run(&config, self.hardware, format, count),
         }?;
         listed.map(|()| exit)
     }

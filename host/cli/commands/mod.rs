@@ -20,31 +20,31 @@ mod stored;
 use super::Exit;
 use super::output::Format;
 use crate::error::Result;
-use crate::methods::components;
+use crate::methods::{self, components};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
-    /// Estimate the area by counting the pixels of random rasters
+    #[command(about = methods::estimate::DESCRIPTION.summary)]
     Estimate(estimate::Arguments),
-    /// Measure the area to a requested error by summing its components: the fastest way
+    #[command(about = methods::components::DESCRIPTION.summary)]
     Components(rounds::Arguments),
-    /// Measure the area to a requested error by counting points
+    #[command(about = methods::refine::DESCRIPTION.summary)]
     Refine(rounds::InRegions),
-    /// Compare sampling designs, precisions and iteration limits
+    #[command(about = methods::sample::DESCRIPTION.summary)]
     Sample(sample::Arguments),
     /// Prove of a parameter, or a file of them: the escape step or period, and the distance
     Point(point::Arguments),
     /// List hyperbolic components, with their periods, nuclei and areas
     Catalogue(catalogue::Arguments),
-    /// Prove a lower and an upper bound, with rounding accounted for
+    #[command(about = methods::certify::DESCRIPTION.summary)]
     Certify(certify::Arguments),
-    /// Bound the area tightly by random points, but for a stated risk
+    #[command(about = methods::enclose::DESCRIPTION.summary)]
     Enclose(enclose::Arguments),
-    /// Bound the area with a quad tree and distance bounds
+    #[command(about = methods::quadtree::DESCRIPTION.summary)]
     Quadtree(quadtree::Arguments),
-    /// Prove a lower bound by cell mapping, for the Multibrot sets too
+    #[command(about = methods::cell_map::DESCRIPTION.summary)]
     CellMap(cell_map::Arguments),
-    /// Bound the area from above with the Laurent series of the exterior map
+    #[command(about = methods::series::DESCRIPTION.summary)]
     Series(series::Arguments),
     /// Join the shards of a run, and print its result
     Merge(stored::Merge),

@@ -4,7 +4,6 @@ use crate::cli::options::{HardwareOptions, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::preview;
 use crate::methods::quadtree::{self, Config};
 
 #[derive(clap::Args)]
@@ -28,11 +27,6 @@ impl Arguments {
     pub fn run(self, format: Format) -> Result<Exit> {
         let config =
             Config { depth: self.depth, alpha: self.alpha, as_published: self.as_published };
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("quadtree", self.hardware, format, |it| preview(&config, it));
-        }
-        self.store.run("quadtree", self.hardware, format, |session| quadtree::run(&config, session))
+        self.store.run(&config, self.hardware, format, |session| quadtree::run(&config, session))
     }
 }

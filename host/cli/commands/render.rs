@@ -1,7 +1,7 @@
 //! `render`
 
 use crate::Map;
-use crate::cli::maps::{Instead, MapOptions, refusal};
+use crate::cli::maps::{MapOptions, refusal};
 use crate::cli::options::CpuOptions;
 use crate::cli::output::{self, Format, check_writable, warn_of_extension};
 use crate::cli::progress::{Reporter, say};
@@ -73,11 +73,7 @@ impl Arguments {
         }
         let map = self.map.chosen()?;
         if self.style == Style::Tiles && map != Map::MANDELBROT {
-            return Err(refusal(
-                "render --style tiles",
-                map,
-                Instead::Command("render --style periods"),
-            ));
+            return Err(refusal("render --style tiles", map, "`render --style periods` can"));
         }
         let out = self.out.unwrap_or_else(|| format!("{}.png", slug(map)).into());
         let (width, height) = self.pixels;

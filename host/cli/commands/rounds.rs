@@ -79,13 +79,9 @@ impl Arguments {
             None => self.unasked_goal::<R>(measurand.map)?,
         };
         let asked = Asked { goal, seed: self.seed.seed, measurand, named: &self.round };
-        match self.store.dry_run {
-            true => self
-                .store
-                .preview(R::NAME, self.hardware, format, |it| rounds::preview::<R>(asked, it)),
-            false => {
-                self.store.run(R::NAME, self.hardware, format, |it| rounds::run::<R>(asked, it))
-            }
-        }
+        let preview = |session: &_| rounds::preview::<R>(asked, session);
+        self.store.run_or_preview(R::NAME, self.hardware, format, preview, |it| {
+            rounds::run::<R>(asked, it)
+        })
     }
 }

@@ -5,7 +5,6 @@ use crate::cli::options::{HardwareOptions, SeedOption, StoreOptions};
 use crate::cli::output::Format;
 use crate::cli::{Exit, parse};
 use crate::error::Result;
-use crate::execute::preview;
 use crate::sample::{self, Config, Design, Precision};
 
 #[derive(clap::Args)]
@@ -57,9 +56,6 @@ impl Arguments {
             precision: self.precision,
             seed: self.seed.seed,
         };
-        if self.store.dry_run {
-            return self.store.preview("sample", self.hardware, format, |it| preview(&config, it));
-        }
-        self.store.run("sample", self.hardware, format, |session| sample::run(&config, session))
+        self.store.run(&config, self.hardware, format, |session| sample::run(&config, session))
     }
 }

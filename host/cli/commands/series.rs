@@ -32,21 +32,18 @@ impl Arguments {
         if let Some(path) = &self.coefficients {
             self.store.check_side_file(path)?;
         }
-        if self.store.dry_run {
-            return self
-                .store
-                .preview("series", cpu.into(), format, |it| series::preview(&config, it));
-        }
+        let preview = |session: &_| series::preview(&config, session);
         let mut written = Ok(());
-        let exit = self.store.run("series", cpu.into(), format, |session| {
-            let outcome = series::run(&config, session)?;
-            if let (Some(path), Status::Complete) = (&self.coefficients, outcome.status) {
-                written = side_file(path, session, |it| {
-                    write_coefficients(it, &outcome.result.coefficients)
-                });
-            }
-            Ok(outcome)
-        })?;
+        let exit =
+            self.store.run_or_preview(series::NAME, cpu.into(), format, preview, |session| {
+                let outcome = series::run(&config, session)?;
+                if let (Some(path), Status::Complete) = (&self.coefficients, outcome.status) {
+                    written = side_file(path, session, |it| {
+                        write_coefficients(it, &outcome.result.coefficients)
+                    });
+                }
+                Ok(outcome)
+            })?;
         written.map(|()| exit)
     }
 }

@@ -3,8 +3,9 @@
 use super::boxes::Boxes;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
+use gpu_kernels::components::drawn::Drawn;
 use gpu_kernels::components::leftover::Leftover;
-use gpu_kernels::components::molecule::{Branch, Drawn};
+use gpu_kernels::components::molecule::Branch;
 use gpu_kernels::components::path::BLUR;
 use gpu_kernels::components::sums::{Mass, Part, Sum, Sums};
 use gpu_kernels::components::{Item, Job, Rules, Sink};

@@ -1,8 +1,9 @@
 //! The control loop of a pipeline on a CPU thread.
 
+use super::cpu::CpuStages;
 use super::in_flight::InFlight;
 use super::pool::Pool;
-use super::stages::Stages;
+use super::stages::Capacity;
 use crate::error::Result;
 use crate::execute::Worker;
 use std::time::{Duration, Instant};
@@ -17,7 +18,7 @@ const LONGEST_FILL: Duration = Duration::from_secs(1);
 /// Runs the pipeline until the blocks run out and its list is in the pool, or the run stops.
 /// `between` is called after each cycle.
 pub(super) fn drive(
-    stages: &mut dyn Stages,
+    stages: &mut CpuStages,
     worker: Worker,
     in_flight: &InFlight,
     pool: &Pool,
@@ -26,13 +27,17 @@ pub(super) fn drive(
     let mut loaded = false;
     while !worker.is_halted() {
         let exhausted = fill(stages, worker, in_flight, &mut loaded)?;
-        let capacity = stages.capacity();
-        drain(stages, worker, if exhausted { capacity.last } else { capacity.drain })?;
+        // At the end the pool takes all: it runs on these same cores, and shares them out evenly.
+        let mut depth = 0;
+        while !exhausted && stages.open() >= Capacity::DRAIN && !worker.is_halted() {
+            stages.shift(BASE_STEPS << depth);
+            depth = MAX_DEPTH.min(depth + 1);
+        }
         // Survivors that the pool has no room for stay, and ride along with the next fill.
-        let survivors = stages.take(if exhausted { usize::MAX } else { pool.room() })?;
+        let survivors = stages.take(if exhausted { usize::MAX } else { pool.room() });
         // The pool may finish a block as soon as it has that block's last orbit. The iterations
         // spent here must be counted before that, or they would be missing from its tally.
-        in_flight.add(stages.collect()?, worker)?;
+        in_flight.add(stages.collect(), worker)?;
         pool.give(survivors, worker);
         if exhausted {
             break;
@@ -44,7 +49,7 @@ pub(super) fn drive(
 
 /// True when there are no more blocks. `loaded` says whether pixels are waiting to be added.
 fn fill(
-    stages: &mut dyn Stages,
+    stages: &mut CpuStages,
     worker: Worker,
     in_flight: &InFlight,
     loaded: &mut bool,
@@ -57,24 +62,15 @@ fn fill(
             if blocks.is_empty() {
                 return Ok(true);
             }
-            stages.load(first_ticket, &blocks)?;
+            stages.load(first_ticket, &blocks);
         }
-        *loaded = stages.add()?;
+        *loaded = stages.add();
         if !*loaded {
-            in_flight.add(stages.collect()?, worker)?;
+            in_flight.add(stages.collect(), worker)?;
         }
         let full = stages.open() > stages.capacity().fill;
         if full || start.elapsed() > LONGEST_FILL || worker.is_halted() {
             return Ok(false);
         }
     }
-}
-
-fn drain(stages: &mut dyn Stages, worker: Worker, below: usize) -> Result<()> {
-    let mut depth = 0;
-    while stages.open() >= below.max(1) && !worker.is_halted() {
-        stages.shift(BASE_STEPS << depth)?;
-        depth = MAX_DEPTH.min(depth + 1);
-    }
-    Ok(())
 }

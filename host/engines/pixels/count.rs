@@ -2,7 +2,7 @@
 
 use super::Counted;
 use super::cpu::CpuStages;
-use super::stages::{Settled, Stages};
+use super::stages::Settled;
 use crate::hardware::simd::Simd;
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::rules::Rules;
@@ -23,15 +23,14 @@ pub(crate) fn count_on_cpu(
     simd: Simd,
     mut go_on: impl FnMut() -> bool,
 ) -> Option<Vec<Counted>> {
-    // The stages of the CPU never fail.
     let mut core = CpuStages::new(rules, simd);
-    core.load(0, blocks).ok()?;
+    core.load(0, blocks);
     let (mut open, mut has_pixels) = (Vec::new(), true);
     while (has_pixels || !open.is_empty() || core.open() > 0) && go_on() {
-        has_pixels = has_pixels && core.add().ok()?;
+        has_pixels = has_pixels && core.add();
         open = core.post_iterate(open, !has_pixels);
     }
     let mut counted = Vec::from_iter(blocks.iter().copied().map(Counted::empty));
-    include(&mut counted, &core.collect().ok()?);
+    include(&mut counted, &core.collect());
     counted.iter().all(Counted::is_whole).then_some(counted)
 }

@@ -3,10 +3,10 @@
 //! A block's counts arrive in pieces, from its pipeline and from the post-iteration pool. Nothing
 //! tracks its single orbits: the block is finished when its verdicts add up to its points.
 
-use super::stages::{Settled, StageTimes};
+use super::stages::Settled;
 use super::{Counted, Pixels};
 use crate::error::{Error, Result};
-use crate::execute::{Finished, Lease, Worker};
+use crate::execute::{Finished, Lease, StageTimes, Worker};
 use gpu_kernels::pixels::block::Block;
 use gpu_kernels::pixels::orbit::Orbit;
 use std::collections::BTreeMap;

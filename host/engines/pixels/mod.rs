@@ -13,7 +13,7 @@ mod in_flight;
 mod pool;
 #[cfg(feature = "cuda")]
 mod self_test;
-pub(crate) mod stages;
+mod stages;
 
 pub(crate) use count::count_on_cpu;
 
@@ -35,7 +35,7 @@ use in_flight::InFlight;
 use pool::Pool;
 #[cfg(feature = "cuda")]
 use self_test::SelfTest;
-use stages::StageTimes;
+use std::sync::PoisonError;
 
 /// A block and what became of its points.
 #[derive(Clone)]
@@ -54,17 +54,6 @@ impl Counted {
     /// Whether every point has its verdict.
     fn is_whole(&self) -> bool {
         self.counts.settled() == self.block.points()
-    }
-}
-
-/// A method whose work is done by [`compute`].
-pub(crate) trait CountsPixels {
-    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes>;
-}
-
-impl<P: Pixels> CountsPixels for P {
-    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes> {
-        compute(self, queue, session)
     }
 }
 
@@ -94,9 +83,8 @@ pub(crate) fn trial(_: Map) -> impl Fn(&Device, usize) -> Result<()> + Sync {
 }
 
 /// Counts the queue's units on the session's back end.
-pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Result<StageTimes> {
+pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Result<()> {
     let mut supervisor = Supervisor::new(session, &trial(job.rules(0).map))?;
-    let mut times = StageTimes::default();
     // Groups under the same rules flow through the pipelines without a pause.
     while let Some(group) = queue.next_group() {
         if let Some(job) = guiding(job, group) {
@@ -112,9 +100,13 @@ pub(crate) fn compute(job: &dyn Pixels, queue: &Queue, session: &Session) -> Res
             pool: Pool::new(session.threads(), lanes, session.pipelines(supervisor.gpus().len())),
         };
         supervisor.run(&engine, queue)?;
-        times.add(&engine.in_flight.times());
+        session
+            .stage_times
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .add(&engine.in_flight.times());
     }
-    Ok(times)
+    Ok(())
 }
 
 fn guiding(job: &dyn Pixels, group: usize) -> Option<&dyn Strata> {

@@ -5,7 +5,7 @@ use super::cpu::CpuStages;
 #[cfg(feature = "cuda")]
 use super::cuda::HandOverRoom;
 use super::in_flight::InFlight;
-use super::stages::{Capacity, Stages};
+use super::stages::Capacity;
 use crate::error::Result;
 use crate::execute::Worker;
 use crate::hardware::cuda::Device;
@@ -120,7 +120,7 @@ impl Pool {
         let open = core.post_iterate(orbits, hurry);
         // Once the orbits are back, another thread may finish their blocks. The iterations spent
         // here must be counted before that, or they would be missing from those blocks' tallies.
-        let counted = core.collect().and_then(|settled| in_flight.add(settled, worker));
+        let counted = in_flight.add(core.collect(), worker);
         let mut state = self.state();
         state.borrowed -= count;
         state.waiting.extend(open);

@@ -1,10 +1,8 @@
-//! The stages of the pixel pipeline, as each kind of processor runs them.
+//! What goes into a pipeline's stages, and what comes out.
 
-use crate::error::Result;
-use gpu_kernels::pixels::block::Block;
+use crate::execute::StageTimes;
 use gpu_kernels::pixels::counts::Counts;
-use gpu_kernels::pixels::orbit::{Orbit, Tag};
-use std::time::Duration;
+use gpu_kernels::pixels::orbit::Tag;
 
 /// How much work suits one pipeline.
 #[derive(Clone, Copy, Debug)]
@@ -12,37 +10,14 @@ pub(crate) struct Capacity {
     /// One load holds at most this many blocks, and ends once it has this many points.
     pub blocks: usize,
     pub points: u64,
-    /// Add until the list holds over `fill` orbits, then shift until it holds under `drain`.
+    /// Add until the list holds over so many orbits, then shift until it holds under [`Self::DRAIN`].
     pub fill: usize,
-    pub drain: usize,
-    /// When the blocks have run out, shift until it holds under `last`.
-    pub last: usize,
 }
 
 impl Capacity {
     /// The thresholds of Förstemann (2016).
     pub const FILL: usize = 500_000;
     pub const DRAIN: usize = 2_000;
-}
-
-/// Where a back end's time goes.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct StageTimes {
-    pub tile: Duration,
-    pub add: Duration,
-    pub cycle: Duration,
-    pub shift: Duration,
-    pub post: Duration,
-}
-
-impl StageTimes {
-    pub fn add(&mut self, other: &Self) {
-        self.tile += other.tile;
-        self.add += other.add;
-        self.cycle += other.cycle;
-        self.shift += other.shift;
-        self.post += other.post;
-    }
 }
 
 /// What a back end has settled since it was last asked.
@@ -53,28 +28,4 @@ pub(crate) struct Settled {
     /// Only when the rules ask for them, and never later than their counts.
     pub undecided: Vec<Tag>,
     pub times: StageTimes,
-}
-
-/// One pipeline's stages and its list of open orbits, under fixed rules. Every call is short, so
-/// that a stop is noticed.
-pub(crate) trait Stages {
-    fn capacity(&self) -> Capacity;
-
-    /// Takes on blocks, whose tickets count up from `first_ticket`, and settles their tiles.
-    fn load(&mut self, first_ticket: u64, blocks: &[Block]) -> Result<()>;
-
-    /// Starts some of the loaded pixels; those that stay open join the list. False once none
-    /// are left to start, and only then may more blocks be loaded.
-    fn add(&mut self) -> Result<bool>;
-
-    /// Gives the listed orbits about `steps` more steps, or fewer if that would take long.
-    fn shift(&mut self, steps: u64) -> Result<()>;
-
-    /// The length of the list.
-    fn open(&self) -> usize;
-
-    /// Removes up to `most` orbits from the list. They may be at any count.
-    fn take(&mut self, most: usize) -> Result<Vec<Orbit>>;
-
-    fn collect(&mut self) -> Result<Settled>;
 }

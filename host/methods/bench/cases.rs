@@ -2,16 +2,14 @@
 
 use super::config::{Case, Config};
 use super::paper::count_row;
-use super::profile::profiled;
-use crate::engines::pixels::stages::StageTimes;
 use crate::error::Result;
-use crate::execute::for_each;
 use crate::execute::session::Session;
+use crate::execute::{Outcome, StageTimes, Status, for_each};
 use crate::hardware::clock::Moment;
-use crate::methods::regions::Measurand;
 use crate::methods::{components, estimate, refine, rounds};
-use crate::schedule::{Request, Settings};
+use crate::schedule::Request;
 use gpu_kernels::Map;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -37,35 +35,27 @@ pub(super) fn measure(
     bare_rate: f64,
     session: &Session,
 ) -> Result<Option<Measured>> {
-    let (session, seconds) = (&session.aside(), BARE_SPAN.as_secs_f64());
+    let session = &Session { stage_times: Arc::default(), ..session.aside() };
+    let seconds = BARE_SPAN.as_secs_f64();
     match case {
         Case::BareLoop => {
             Ok(Some(Measured { seconds, iterations: bare_rate * seconds, ..Measured::default() }))
         }
         Case::Paper => paper(config, (size / 16).clamp(16, 4096), session),
-        Case::NoSkip => pixel_run(rasters(config, (size / 4).max(16), false)?, session),
-        Case::Estimate => pixel_run(rasters(config, size, true)?, session),
+        Case::NoSkip => pixel_run(rasters(config, (size / 4).max(16), false), session),
+        Case::Estimate => pixel_run(rasters(config, size, true), session),
         Case::Refine => refinement(config.map, config.error(size), session),
         Case::Components => component_sum(config.error(size) / 50.0, session),
     }
 }
 
-pub(super) fn rasters(config: &Config, size: u64, skip: bool) -> Result<estimate::Plan> {
-    let (sizes, rasters) = (vec![size], config.rasters);
-    let plan = estimate::Config {
-        map: config.map,
-        sizes,
-        rasters,
-        max_iter: config.limit(size),
-        skip,
-        seed: Some(SEED),
-    }
-    .plan(&[]);
-    plan.validate().map(|()| plan)
+pub(super) fn rasters(config: &Config, size: u64, skip: bool) -> estimate::Config {
+    let (map, rasters, max_iter) = (config.map, config.rasters, config.limit(size));
+    estimate::Config { map, sizes: vec![size], rasters, max_iter, skip, seed: Some(SEED) }
 }
 
 fn paper(config: &Config, size: u64, session: &Session) -> Result<Option<Measured>> {
-    let plan = rasters(config, size, false)?;
+    let plan = rasters(config, size, false).plan(&[]);
     let (start, iterations) = (Moment::now(), AtomicU64::new(0));
     let limit = plan.limit(size);
     let lattice = plan.lattice(size, 0);
@@ -81,8 +71,12 @@ fn paper(config: &Config, size: u64, session: &Session) -> Result<Option<Measure
     }))
 }
 
-fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>> {
-    let (result, times) = profiled(plan, session)?;
+fn finished<T>(outcome: Outcome<T>) -> Option<T> {
+    (outcome.status == Status::Complete).then_some(outcome.result)
+}
+
+fn pixel_run(config: estimate::Config, session: &Session) -> Result<Option<Measured>> {
+    let result = finished(estimate::run(&config, session)?);
     Ok(result.and_then(|mut result| result.rows.pop()).map(|row| Measured {
         size: Some(row.size),
         max_iter: Some(row.max_iter),
@@ -90,26 +84,20 @@ fn pixel_run(plan: estimate::Plan, session: &Session) -> Result<Option<Measured>
         seconds: row.seconds,
         pixels: Some(row.pixels_per_second * row.seconds),
         iterations: row.iterations as f64,
-        times: Some(times),
+        times: session.stage_times.lock().ok().map(|times| *times),
     }))
 }
 
 fn refinement(map: Map, error: f64, session: &Session) -> Result<Option<Measured>> {
-    let asked = rounds::Asked::new(rounds::Goal::Error(error), Some(SEED));
-    let Some(rounds::Proposal::<refine::Round> { plan, .. }) = rounds::propose(
-        rounds::Asked { measurand: Measurand { map, regions: &[] }, ..asked },
-        session,
-    )?
-    else {
-        return Ok(None);
-    };
-    let (result, times) = profiled(plan, session)?;
+    let config =
+        refine::Config { map, seed: Some(SEED), ..refine::Config::new(refine::Goal::Error(error)) };
+    let result = finished(refine::run(&config, session)?);
     Ok(result.and_then(|mut result| result.rows.pop()).map(|row| Measured {
         ci95: Some(row.ci95),
         seconds: row.seconds,
         pixels: Some(row.points as f64),
         iterations: row.iterations as f64,
-        times: Some(times),
+        times: session.stage_times.lock().ok().map(|times| *times),
         ..Measured::default()
     }))
 }

@@ -43,6 +43,12 @@ pub(crate) struct Config {
     pub scaling: bool,
 }
 
+impl std::fmt::Display for Case {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
 impl Case {
     /// Whether it measures anything of this map that no other case does.
     pub fn suits(self, map: Map) -> bool {

@@ -6,7 +6,6 @@ mod cases;
 mod config;
 mod gpus;
 mod paper;
-mod profile;
 mod row;
 mod stored;
 mod team;
@@ -22,6 +21,7 @@ use crate::execute::session::Session;
 use crate::execute::{Status, Supervisor, within_time_limit};
 use crate::hardware::cuda::Device;
 use crate::methods::rounds;
+use crate::schedule::{Request, Settings};
 use gpus::{Gpus, Shares, with_warnings};
 use std::time::Instant;
 pub(crate) use stored::Benchmark;
@@ -34,7 +34,7 @@ pub(crate) fn run(
     session: &Session,
     save: &dyn Fn(&Benchmark) -> Result<()>,
 ) -> Result<Benchmark> {
-    cases::rasters(config, config.cpu_size(), true)?;
+    cases::rasters(config, config.cpu_size(), true).plan(&[]).validate()?;
     config.error.map_or(Ok(()), |error| rounds::check_error(error, rounds::LEAST_ERROR))?;
     let stored = stored::open(config, session)?;
     let (session, warnings) = with_warnings(session);
@@ -97,7 +97,7 @@ fn measure(
             let is_last_word = case == Case::BareLoop || session.is_stopped();
             let after = if is_last_word { before } else { team.bare_rate(config.map)? };
             let row = Row::new(case, team.members(), &measured, shares, (before + after) / 2.0);
-            session.note(format!("{}: {case:?} took {:.1} s", row.processors, row.seconds));
+            session.note(format!("{}: {case} took {:.1} s", row.processors, row.seconds));
             benchmark.add(row);
             keep(benchmark)?;
             bare_rate = Some(after);

@@ -8,14 +8,14 @@ use super::plan::billionths;
 use crate::engines::certify::lower::{self, Component};
 use crate::engines::certify::square::Square;
 use crate::error::{Error, Result};
-use crate::execute::session::{Event, Session};
+use crate::execute::session::Session;
 use crate::execute::{Status, for_each};
 use crate::hardware::clock::Moment;
 use crate::methods::bound::{CARDIOID_AND_DISC, decimal};
 use crate::store::{Draft, Partial, holds_run};
 use std::fmt::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Units for each thread between two writes. Their components wait in memory.
 const BATCH: usize = 16;
@@ -77,8 +77,7 @@ pub fn write_certificate(report: &Report, path: &Path, session: &Session) -> Res
         }
         // The upper half of the root is all but empty.
         let [before, done] = [resumed_at, next].map(|it| (2.0 * it as f64 / units as f64).min(1.0));
-        let left = began.elapsed().as_secs_f64() * (1.0 - done) / (done - before);
-        (session.observer)(Event::Progress { done, left: Duration::try_from_secs_f64(left).ok() });
+        session.report(done, done - before, began.elapsed());
     }
     let lower = decimal(CARDIOID_AND_DISC + billionths(area));
     if lower != row.lower {

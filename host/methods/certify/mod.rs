@@ -7,10 +7,18 @@ pub use certificate::write_certificate;
 pub(crate) use plan::Plan;
 
 use super::bound::BoundKind;
+use super::description::{Description, Purpose, is_quadratic};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{self, Outcome};
 use serde::{Deserialize, Serialize};
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "certify",
+    summary: "Prove a lower and an upper bound, with rounding accounted for",
+    serves: is_quadratic,
+    purpose: Purpose::Bound { dials: &["depth"], is_published: false },
+};
 
 /// What to certify.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -13,7 +13,7 @@ use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::{BILLION, BoundKind, CARDIOID_AND_DISC, decimal};
 use crate::methods::parameters::OfTrees;
-use crate::schedule::{Group, Queue, Request, Settings, Tally, Total, Versions, cost_at, fields};
+use crate::schedule::{Group, Queue, Request, Settings, Tally, Total, Versions, cost_at};
 use crate::store::{Counters, counters};
 use serde::{Deserialize, Serialize};
 
@@ -101,7 +101,7 @@ pub(super) fn billionths(area: u128) -> u128 {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "certify";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = Versions { rules: 2, cut: 3 };
     type Counters = Areas;
 
@@ -150,12 +150,7 @@ impl Previewed for Plan {
     }
 
     fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
-        let bytes = 1_000_000 * session.threads() as u64;
-        vec![Outline {
-            label: fields(&serde_json::json!({ "depth": self.depth })),
-            bytes,
-            ..Outline::default()
-        }]
+        super::DESCRIPTION.outline(self, 1_000_000 * session.threads() as u64)
     }
 }
 

@@ -13,6 +13,7 @@ pub use crate::methods::rounds::Goal;
 pub(crate) use round::Round;
 pub use summary::{ComponentSum, Levels, Row};
 
+use super::description::{Description, Purpose, is_quadratic};
 use crate::engines::components;
 use crate::execute::{self, Outline, Previewed};
 use crate::hardware::clock::Moment;
@@ -28,6 +29,13 @@ pub(crate) type Plan = rounds::Plan<Round>;
 /// A pilot is long enough to trust once it has taken this share of the time, or this long.
 const PILOT_SHARE: f64 = 0.01;
 const LONGEST_PILOT: Duration = Duration::from_secs(5);
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "components",
+    summary: "Measure the area to a requested error by summing its components: the fastest way",
+    serves: is_quadratic,
+    purpose: Purpose::Estimate { means: "summing components", usual: rounds::usual::<Round> },
+};
 
 /// What to aim for. Start from [`Config::new`].
 #[derive(Clone, Debug)]

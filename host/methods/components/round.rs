@@ -95,7 +95,7 @@ impl Round {
 }
 
 impl rounds::Round for Round {
-    const NAME: &'static str = "components";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = Versions { rules: 3, cut: 1 };
     type Counters = Counts;
     type Pilot = ();

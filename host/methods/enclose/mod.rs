@@ -12,10 +12,18 @@ mod tests;
 pub(crate) use plan::Plan;
 
 use super::bound::BoundKind;
+use super::description::{Description, Purpose, is_quadratic};
 use crate::error::Result;
 use crate::execute::session::Session;
 use crate::execute::{self, Outcome};
 use serde::{Deserialize, Serialize};
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "enclose",
+    summary: "Bound the area tightly by random points, but for a stated risk",
+    serves: is_quadratic,
+    purpose: Purpose::Bound { dials: &["width", "risk"], is_published: false },
+};
 
 /// What to reach.
 #[derive(Clone, Debug, Serialize, Deserialize)]

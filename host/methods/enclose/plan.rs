@@ -8,7 +8,7 @@ use crate::error::{Error, Result, Setting};
 use crate::execute::session::Session;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::bound::BoundKind;
-use crate::schedule::{Group, Queue, Request, Seed, Settings, Tally, Total, Versions, fields};
+use crate::schedule::{Group, Queue, Request, Seed, Settings, Tally, Total, Versions};
 use serde::{Deserialize, Serialize};
 
 pub(super) const WIDEST: f64 = 1.0;
@@ -61,7 +61,7 @@ impl Plan {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "enclose";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = Versions { rules: 2, cut: 3 };
     type Counters = Counts;
 
@@ -102,11 +102,7 @@ impl Previewed for Plan {
     }
 
     fn outline(&self, _: &Self, _: &Report, session: &Session) -> Vec<Outline> {
-        vec![Outline {
-            label: fields(&serde_json::json!({ "width": self.width, "risk": self.risk })),
-            bytes: THREAD_BYTES * session.threads() as u64,
-            ..Outline::default()
-        }]
+        super::DESCRIPTION.outline(self, THREAD_BYTES * session.threads() as u64)
     }
 }
 

@@ -9,8 +9,8 @@ mod summary;
 pub(crate) use plan::{Lattice, Plan};
 pub use summary::{Estimate, Raster, Row};
 
-use crate::engines::pixels::stages::StageTimes;
-use crate::engines::pixels::{self, CountsPixels};
+use super::description::{Description, Purpose};
+use crate::engines::pixels;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::repeats::add_better;
 use crate::methods::statistics::t95;
@@ -19,6 +19,16 @@ use crate::{Map, Outcome, Result, Session};
 use counting::Counting;
 use gpu_kernels::Facts;
 use plan::Batch;
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "estimate",
+    summary: "Estimate the area by counting the pixels of random rasters",
+    serves: |_| true,
+    purpose: Purpose::Estimate {
+        means: "counting pixels",
+        usual: || Config::default().plan(&[]).command(),
+    },
+};
 
 /// What to count. Start from `Config::default()`, or from [`Config::of`].
 #[derive(Clone, Debug)]
@@ -56,12 +66,6 @@ impl Default for Config {
 /// rasters and limits, and does only the work that it lacks.
 pub fn run(config: &Config, session: &Session) -> Result<Outcome<Estimate>> {
     execute::run(config, session)
-}
-
-impl CountsPixels for Plan {
-    fn count(&self, queue: &Queue, session: &Session) -> Result<StageTimes> {
-        pixels::compute(&Counting { plan: self, queue, simd: session.simd() }, queue, session)
-    }
 }
 
 impl Plan {
@@ -112,7 +116,7 @@ impl Method for Plan {
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
         session.note(format!("{}, seed {}", self.map, self.seed.value));
-        self.count(queue, session).map(drop)
+        pixels::compute(&Counting { plan: self, queue, simd: session.simd() }, queue, session)
     }
 
     fn why_units_are_long(&self) -> String {

@@ -224,7 +224,7 @@ impl Plan {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "estimate";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = OfPixels::NEWEST;
     const OF_REQUEST: &'static [&'static str] = &["batches"];
     type Counters = Census;

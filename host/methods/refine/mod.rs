@@ -16,6 +16,7 @@ pub use crate::methods::rounds::Goal;
 pub(crate) use round::Round;
 pub use row::{Refinement, Row};
 
+use super::description::{Description, Purpose};
 use crate::engines::pixels::guided::{Followed, Guided, Strata};
 use crate::engines::pixels::{self, Counted, Pixels};
 use crate::execute::{Outline, Previewed};
@@ -32,6 +33,13 @@ use scaling::Pilot;
 use sums::Sums;
 
 pub(crate) type Plan = rounds::Plan<Round>;
+
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "refine",
+    summary: "Measure the area to a requested error by counting points",
+    serves: |_| true,
+    purpose: Purpose::Estimate { means: "counting points", usual: rounds::usual::<Round> },
+};
 
 /// What to aim for. Start from [`Config::new`].
 #[derive(Clone, Debug)]
@@ -83,7 +91,7 @@ impl Estimator for Round {
 
     fn compute(plan: &Plan, queue: &Queue, session: &Session) -> Result<()> {
         session.note(format!("{}, seed {}", plan.map, plan.seed.value));
-        pixels::compute(plan, queue, session).map(drop)
+        pixels::compute(plan, queue, session)
     }
 
     fn summarize(pool: &Pool<Self>) -> Refinement {

@@ -204,7 +204,7 @@ impl Round {
 }
 
 impl rounds::Round for Round {
-    const NAME: &'static str = "refine";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = OfPixels::GUIDED;
     const MAX_REGIONS: usize = MAX_REGIONS;
     const HAS_MAPS: bool = true;

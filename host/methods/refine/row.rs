@@ -31,7 +31,7 @@ pub struct Refinement {
     pub(crate) steering: Option<Interval>,
 }
 
-/// The area and its error budget.
+/// The area and its error budget. A run stores its pilot's under these names.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Row {
@@ -65,12 +65,13 @@ pub struct Row {
     /// The run is not finished, and these figures are its pilot's.
     pub from_pilot: bool,
     /// The area that is confirmed to be in the set: `area` + `tail` − `undecided_area`.
+    #[serde(default)]
     pub confirmed_area: f64,
 }
 
 /// The pilot's figures, as a run stores them. They stand in for the result until a round is finished.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PilotResult(#[serde(with = "StoredRow")] pub Row);
+pub(crate) struct PilotResult(pub Row);
 
 impl PilotResult {
     /// The row, with a region's account made anew: an earlier release may have stored another.
@@ -86,26 +87,4 @@ impl PilotResult {
         let (area, ci95) = (row.area + row.tail - tail, account.ci95(row.sampling_error));
         Row { area: area.max(0.0), ci95, tail, tail_error, undecided_error, ..row }
     }
-}
-
-/// The stored form of a [`Row`]. The public type is free to change, and this one is not.
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Row")]
-struct StoredRow {
-    area: f64,
-    ci95: f64,
-    sampling_error: f64,
-    tail_error: f64,
-    undecided_error: f64,
-    tail: f64,
-    undecided_area: f64,
-    degrees_of_freedom: f64,
-    points: u64,
-    max_iter: u64,
-    thin_from: u64,
-    iterations: u64,
-    seconds: f64,
-    from_pilot: bool,
-    #[serde(skip)]
-    confirmed_area: f64,
 }

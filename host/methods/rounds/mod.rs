@@ -18,7 +18,7 @@ pub(crate) use proposal::{LEAST_ERROR, Proposal, check_error, propose};
 
 use crate::execute::{self, Method, Preview, Previewed};
 use crate::methods::regions::Measurand;
-use crate::schedule::{Group, Queue, Seed, Total, Versions};
+use crate::schedule::{Fields, Group, Queue, Seed, Total, Versions, fields};
 use crate::store::{Counters, Effort};
 use crate::{Map, Outcome, Result, Session, Status};
 use serde::Serialize;
@@ -146,6 +146,12 @@ impl Brief<'_> {
 pub(crate) struct Interval {
     pub ci95: f64,
     pub sampling: f64,
+}
+
+/// What a command with no settings asks for.
+pub(crate) fn usual<R: Estimator>() -> Fields {
+    let error = R::quick_error(Map::MANDELBROT);
+    fields(&serde_json::json!({ "error": error, "time": null, "regions": [], "round": [] }))
 }
 
 /// Plans for the goal, building on a stored run if there is one, and does the work.

@@ -1,12 +1,12 @@
 //! Hit-or-miss estimates under several sampling designs, side by side.
 
-mod names;
 mod plan;
 mod summary;
 
 pub(crate) use plan::Plan;
 pub use summary::{Comparison, Row};
 
+use super::description::{Description, Purpose};
 use crate::engines::pixels;
 use crate::execute::{self, Method, Outline, Previewed};
 use crate::methods::repeats::add_better;
@@ -16,7 +16,17 @@ use crate::{Map, Outcome, Result, Session};
 use gpu_kernels::Facts;
 use serde::{Deserialize, Serialize};
 
-/// How the points are placed. Each design is randomised between repeats.
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "sample",
+    summary: "Compare sampling designs, precisions and iteration limits",
+    serves: |_| true,
+    purpose: Purpose::Estimate {
+        means: "sampling points",
+        usual: || Config::default().plan(&[]).command(),
+    },
+};
+
+/// How the points are placed. Each design is randomised between repeats. Runs store these names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
@@ -36,7 +46,7 @@ pub enum Design {
 
 impl std::fmt::Display for Design {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
+        self.serialize(f)
     }
 }
 
@@ -173,7 +183,7 @@ impl Method for Plan {
 
     fn compute(&self, queue: &Queue, session: &Session) -> Result<()> {
         session.note(format!("{}, seed {}", self.map, self.seed.value));
-        pixels::compute(self, queue, session).map(drop)
+        pixels::compute(self, queue, session)
     }
 
     fn why_units_are_long(&self) -> String {

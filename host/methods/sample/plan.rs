@@ -1,6 +1,5 @@
 //! The point sets that a request needs: one for each precision, count, design, repeat and region.
 
-use super::names::{PrecisionName, read_designs, write_designs};
 use super::{Config, Design, Precision};
 use crate::engines::pixels::census::Census;
 use crate::engines::pixels::{Counted, Pixels, cost};
@@ -29,13 +28,11 @@ pub(crate) struct Plan {
     #[serde(flatten, with = "maps::stored")]
     pub(super) map: Map,
     pub(super) seed: Seed,
-    #[serde(serialize_with = "write_designs", deserialize_with = "read_designs")]
     pub(super) method: Vec<Design>,
     /// The points of a repeat that were asked for, in rising order.
     pub(super) points: Vec<u64>,
     pub(super) max_iter: u64,
     repeats: u64,
-    #[serde(with = "PrecisionName")]
     pub(super) precision: Precision,
     pub(super) region: Vec<[f64; 4]>,
     /// For the dealing to shards, the sets are numbered as if each design had so many repeats. All plans of
@@ -159,7 +156,7 @@ impl Plan {
 }
 
 impl Settings for Plan {
-    const NAME: &'static str = "sample";
+    const NAME: &'static str = super::DESCRIPTION.name;
     const NEWEST: Versions = OfPixels::NEWEST;
     const OF_REQUEST: &'static [&'static str] = &["points", "repeats", "stride"];
     type Counters = Census;

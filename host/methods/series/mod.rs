@@ -7,6 +7,7 @@ mod stored;
 mod tests;
 
 use super::bound::BoundKind;
+use super::description::{Description, Purpose, is_quadratic};
 use crate::engines::series::laurent::Table;
 use crate::error::{Error, Result, Setting, check_range};
 use crate::execute::session::{Event, Session};
@@ -21,7 +22,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 pub(crate) use stored::{preview, read};
 
-pub(crate) const NAME: &str = "series";
+pub(crate) const DESCRIPTION: Description = Description {
+    name: "series",
+    summary: "Bound the area from above with the Laurent series of the exterior map",
+    serves: is_quadratic,
+    purpose: Purpose::Bound { dials: &["terms"], is_published: true },
+};
+
+pub(crate) const NAME: &str = DESCRIPTION.name;
 const MAX_TERMS: u64 = 1 << 24;
 /// The two computations run side by side only if that takes less memory than this.
 const SIDE_BY_SIDE: u64 = 900_000_000;

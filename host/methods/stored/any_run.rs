@@ -71,16 +71,7 @@ macro_rules! stored_methods {
     };
 }
 
-stored_methods! {
-    Estimate: estimate::Estimate,
-    Refine: refine::Refinement,
-    Components: components::ComponentSum,
-    Sample: sample::Comparison,
-    Quadtree: quadtree::Report,
-    Certify: certify::Report,
-    CellMap: cell_map::Report,
-    Enclose: enclose::Report,
-}
+crate::methods::with_methods!(stored_methods);
 
 trait Stored: Previewed {
     fn wrap(result: Self::Output) -> AnyResult;

@@ -13,7 +13,7 @@ use super::origin::command;
 use crate::engines::tiles::tree::MAX_DEPTH;
 use crate::error::{Error, Result, check_range};
 use crate::execute::for_each;
-use crate::execute::session::{Event, Session};
+use crate::execute::session::Session;
 use crate::hardware::clock::Moment;
 use crate::hardware::simd::{Task, Vector, paths};
 use crate::schedule::fields;
@@ -148,9 +148,7 @@ impl Picture {
         let (start, painted) = (Moment::now(), AtomicUsize::new(0));
         let report = |more: usize| {
             let done = (painted.fetch_add(more, Relaxed) + more) as f64 / all as f64;
-            let left =
-                Duration::try_from_secs_f64(start.elapsed().as_secs_f64() * (1.0 / done - 1.0));
-            (session.observer)(Event::Progress { done, left: left.ok() });
+            session.report(done, done, start.elapsed());
         };
         let pixels_by_period = Mutex::new(BTreeMap::new());
         for_each(session, pixels.chunks_mut(BAND * width).enumerate(), |(band, pixels)| {

@@ -10,6 +10,7 @@ use crate::present::format::Present;
 use crate::present::text::{boxes, grouped, scaled};
 use gpu_kernels::{Facts, Map};
 
+#[derive(Default)]
 pub(crate) struct Estimate {
     /// Tells the rows of one run apart.
     pub label: String,
@@ -43,8 +44,6 @@ impl Estimate {
 }
 
 pub(crate) struct Bounds {
-    /// What its command calls the depth.
-    pub dial: &'static str,
     pub depth: u32,
     pub lower: Option<f64>,
     pub upper: Option<f64>,
@@ -58,8 +57,6 @@ pub(crate) struct Findings {
     /// The regions in words, if the estimates are of only a part of the set.
     pub part: Option<String>,
     pub estimates: Vec<Estimate>,
-    /// They were found "by" this.
-    pub means: &'static str,
     /// Each with its family, whatever the number of its rasters.
     pub rasters: Vec<(String, estimate::Row)>,
     /// The same beside the paper, if it has any of their sizes.
@@ -81,12 +78,8 @@ pub(crate) trait Reported: Present {
     fn findings(&self) -> Findings;
 }
 
-fn estimates(
-    means: &'static str,
-    seed: Option<u64>,
-    rows: impl Iterator<Item = Estimate>,
-) -> Findings {
-    Findings { means, seed, estimates: rows.collect(), ..Findings::default() }
+fn estimates(seed: Option<u64>, rows: impl Iterator<Item = Estimate>) -> Findings {
+    Findings { seed, estimates: rows.collect(), ..Findings::default() }
 }
 
 fn part(map: Map, regions: &[[f64; 4]]) -> Option<String> {
@@ -143,7 +136,7 @@ impl Reported for estimate::Estimate {
             rasters: self.rows.iter().map(|row| (raster_family(row, self), row.clone())).collect(),
             compared: Some(Compared(self.clone()))
                 .filter(|it| self.map == Map::MANDELBROT && it.shares_a_size()),
-            ..estimates("counting pixels", Some(self.seed), self.rows.iter().map(row))
+            ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
     }
 }
@@ -160,14 +153,12 @@ impl Reported for refine::Refinement {
             iterations: row.iterations,
             degrees_of_freedom: row.degrees_of_freedom,
             family: "refine".into(),
-            low_limit: None,
-            extrapolated: None,
-            limits: Vec::new(),
+            ..Estimate::default()
         };
         Findings {
             map: self.map,
             part: part(self.map, &self.regions),
-            ..estimates("counting points", self.seed, self.rows.iter().map(row))
+            ..estimates(self.seed, self.rows.iter().map(row))
         }
     }
 }
@@ -181,11 +172,9 @@ impl Reported for components::ComponentSum {
             iterations: row.iterations,
             degrees_of_freedom: row.degrees_of_freedom,
             family: "components".into(),
-            low_limit: None,
-            extrapolated: None,
-            limits: Vec::new(),
+            ..Estimate::default()
         };
-        estimates("summing components", self.seed, self.rows.iter().map(row))
+        estimates(self.seed, self.rows.iter().map(row))
     }
 }
 
@@ -222,7 +211,7 @@ impl Reported for sample::Comparison {
             map: self.map,
             part: part(self.map, &self.regions),
             designs: Some(self.clone()),
-            ..estimates("sampling points", Some(self.seed), self.rows.iter().map(row))
+            ..estimates(Some(self.seed), self.rows.iter().map(row))
         }
     }
 }
@@ -230,7 +219,6 @@ impl Reported for sample::Comparison {
 impl Reported for quadtree::Report {
     fn findings(&self) -> Findings {
         let row = |row: &quadtree::Row| Bounds {
-            dial: "depth",
             depth: row.depth,
             lower: Some(row.lower),
             upper: Some(row.upper),
@@ -244,7 +232,6 @@ impl Reported for quadtree::Report {
 impl Reported for certify::Report {
     fn findings(&self) -> Findings {
         bounds(self.rows.iter().map(|row| Bounds {
-            dial: "depth",
             depth: row.depth,
             lower: Some(row.lower),
             upper: Some(row.upper),
@@ -256,7 +243,6 @@ impl Reported for certify::Report {
 impl Reported for cell_map::Report {
     fn findings(&self) -> Findings {
         let row = |row: &cell_map::Row| Bounds {
-            dial: "level",
             depth: row.level,
             lower: Some(row.lower),
             upper: None,
@@ -280,7 +266,6 @@ impl Reported for enclose::Report {
 impl Reported for series::Report {
     fn findings(&self) -> Findings {
         bounds(self.rows.iter().map(|row| Bounds {
-            dial: "terms",
             depth: row.terms as u32,
             lower: None,
             upper: Some(row.upper),

@@ -3,6 +3,7 @@
 use super::Run;
 use super::findings::Estimate;
 use super::summary::between;
+use crate::methods::described;
 use crate::present::text::{grouped, plus_minus, scaled, to_error};
 use crate::{BoundKind, Map};
 use serde::Serialize;
@@ -64,7 +65,11 @@ impl Row {
         };
         let mut rows = Vec::from_iter(found.estimates.iter().map(estimate));
         rows.extend(found.bounds.last().map(|last| Self {
-            label: format!("{} {}", last.dial, grouped(last.depth)),
+            label: format!(
+                "{} {}",
+                described(run.method).map_or("", |it| it.dials()[0]),
+                grouped(last.depth)
+            ),
             lower: last.lower,
             upper: last.upper,
             kind: Some(last.kind),

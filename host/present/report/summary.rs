@@ -3,6 +3,7 @@
 use super::choice::{Chosen, most_precise, narrowest_enclosure};
 use super::findings::{Bounds, Estimate};
 use super::{Run, is_published, map_of};
+use crate::methods::described;
 use crate::present::published::{ESTIMATES, MULTIBROT_SOURCE, multibrot_area};
 use crate::present::text::{grouped, plus_minus, scaled};
 use crate::{BoundKind, Map};
@@ -58,7 +59,7 @@ fn area(runs: &[Run]) -> Option<String> {
     Some(format!(
         "{} at 95 %, by {}{}. {remark}",
         plus_minus(area, ci95),
-        run.findings.means,
+        described(run.method)?.means(),
         source(run, runs)
     ))
 }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::execute::session::Session;
 use gpu_kernels::Complex;
 use gpu_kernels::components::draw::Draw;
-use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::drawn::Drawn;
 use gpu_kernels::components::nucleus::Component;
 use gpu_kernels::components::sums::Mass;
 

@@ -19,7 +19,7 @@ use super::lists::Lists;
 use crate::error::{Error, Result};
 use crate::execute::session::Session;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::drawn::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::sums::Sum;
 use gpu_kernels::components::{Item, Parameters, Rules};

@@ -10,8 +10,8 @@ use crate::hardware::simd::{Task, Vector, paths};
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::draw::Draw;
+use gpu_kernels::components::drawn::Drawn;
 use gpu_kernels::components::math::{Point, ZERO, gcd};
-use gpu_kernels::components::molecule::Drawn;
 use gpu_kernels::components::nucleus::{Component, Halley, Kind};
 use gpu_kernels::components::sums::Part;
 

@@ -10,7 +10,7 @@ use super::walk::Walks;
 use crate::hardware::simd::Simd;
 use gpu_kernels::Complex;
 use gpu_kernels::components::cell::Cell;
-use gpu_kernels::components::molecule::Drawn;
+use gpu_kernels::components::drawn::Drawn;
 use gpu_kernels::components::nucleus::Kind;
 use gpu_kernels::components::{Item, Job};
 use gpu_kernels::hash::hash;

@@ -1,8 +1,9 @@
 //! A CPU pipeline's counts, by ticket.
 
-use crate::engines::pixels::stages::{Settled, StageTimes};
-use gpu_kernels::pixels::counts::{Counts, Verdict};
-use gpu_kernels::pixels::orbit::Tag;
+use crate::engines::pixels::stages::Settled;
+use crate::execute::StageTimes;
+use gpu_kernels::pixels::counts::Counts;
+use gpu_kernels::pixels::orbit::{Tag, Verdict};
 use gpu_kernels::pixels::rules::Rules;
 use std::collections::BTreeMap;
 

@@ -2,8 +2,7 @@
 
 use super::block_counts::BlockCounts;
 use crate::hardware::simd::lanes_in;
-use gpu_kernels::pixels::counts::Verdict;
-use gpu_kernels::pixels::orbit::Tag;
+use gpu_kernels::pixels::orbit::{Tag, Verdict};
 use gpu_kernels::pixels::rules::level;
 
 /// The most strides between two compactions.

@@ -12,8 +12,8 @@ mod tiles;
 pub(super) use advance::group_size;
 
 use super::cost;
-use super::stages::{Capacity, Settled, StageTimes, Stages};
-use crate::error::Result;
+use super::stages::{Capacity, Settled};
+use crate::execute::StageTimes;
 use crate::hardware::simd::Simd;
 use block_counts::BlockCounts;
 use gpu_kernels::pixels::block::Block;
@@ -39,6 +39,7 @@ const CHAOTIC_STEPS: f64 = 2e9;
 /// A call returns after about this long.
 const SLICE: Duration = Duration::from_millis(20);
 
+/// One pipeline's stages and its list of open orbits, under fixed rules. Every call is short, so that a stop is noticed.
 pub(crate) struct CpuStages {
     simd: Simd,
     /// See [`Capacity::fill`].
@@ -141,23 +142,19 @@ impl CpuStages {
             if landing.is_some() { &mut later[0] } else { &mut self.at_checkpoint }.append(cohort);
         }
     }
-}
 
-impl Stages for CpuStages {
-    fn capacity(&self) -> Capacity {
+    pub fn capacity(&self) -> Capacity {
         // Without tiles a point costs tens of times more.
         let points = if self.counted.rules.resolution == 0 { 1 << 21 } else { 1 << 24 };
         Capacity {
             blocks: 1024,
             points: if self.fill < Capacity::FILL { 4 * self.fill as u64 } else { points },
             fill: self.fill,
-            drain: Capacity::DRAIN,
-            // The post-iteration pool runs on these same cores, and shares the rest out evenly.
-            last: usize::MAX,
         }
     }
 
-    fn load(&mut self, first_ticket: u64, blocks: &[Block]) -> Result<()> {
+    /// Takes on blocks, whose tickets count up from `first_ticket`, and settles their tiles.
+    pub fn load(&mut self, first_ticket: u64, blocks: &[Block]) {
         self.counted.open(first_ticket, blocks.len());
         self.first_ticket = first_ticket;
         self.blocks = blocks.to_vec();
@@ -171,10 +168,10 @@ impl Stages for CpuStages {
                 })
             },
         );
-        Ok(())
     }
 
-    fn add(&mut self) -> Result<bool> {
+    /// Starts some of the loaded pixels, and says whether any are left. Those that stay open join the list.
+    pub fn add(&mut self) -> bool {
         let until = self.counted.rules.first_stop();
         self.timed(
             |times| &mut times.add,
@@ -187,10 +184,11 @@ impl Stages for CpuStages {
                 this.orbits.raise(&mut this.at_checkpoint, until, &mut this.counted);
             },
         );
-        Ok(!self.leaves.is_empty())
+        !self.leaves.is_empty()
     }
 
-    fn shift(&mut self, steps: u64) -> Result<()> {
+    /// Gives the listed orbits about `steps` more steps, or fewer if that would take long.
+    pub fn shift(&mut self, steps: u64) {
         self.timed(
             |times| &mut times.shift,
             |this, start| {
@@ -202,19 +200,18 @@ impl Stages for CpuStages {
                 }
             },
         );
-        Ok(())
     }
 
-    fn open(&self) -> usize {
+    pub fn open(&self) -> usize {
         self.orbits.len()
     }
 
-    fn take(&mut self, most: usize) -> Result<Vec<Orbit>> {
-        Ok(self.orbits.take(most, &mut self.counted))
+    pub fn take(&mut self, most: usize) -> Vec<Orbit> {
+        self.orbits.take(most, &mut self.counted)
     }
 
-    fn collect(&mut self) -> Result<Settled> {
-        Ok(self.counted.take_settled())
+    pub fn collect(&mut self) -> Settled {
+        self.counted.take_settled()
     }
 }
 

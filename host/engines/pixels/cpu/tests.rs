@@ -3,7 +3,8 @@
 use super::*;
 use gpu_kernels::hash::{fraction, hash};
 use gpu_kernels::pixels::block::Pattern;
-use gpu_kernels::pixels::counts::{Counts, Verdict};
+use gpu_kernels::pixels::counts::Counts;
+use gpu_kernels::pixels::orbit::Verdict;
 use gpu_kernels::pixels::rules::CycleTests;
 use gpu_kernels::pixels::tile::{self, Coverage, LEAF, PixelTile};
 use gpu_kernels::{Complex, Map, Precision};
@@ -54,15 +55,15 @@ fn one_by_one(
 
 fn batched(block: Block, rules: Rules, simd: Simd) -> Counts {
     let mut stages = CpuStages::new(rules, simd);
-    stages.load(7, &[block]).unwrap();
-    while stages.add().unwrap() {}
-    stages.shift(3000).unwrap();
-    let mut open = stages.take(usize::MAX).unwrap();
+    stages.load(7, &[block]);
+    while stages.add() {}
+    stages.shift(3000);
+    let mut open = stages.take(usize::MAX);
     while !open.is_empty() || stages.open() > 0 {
         open = stages.post_iterate(open, true);
     }
     let mut counts = Counts::ZERO;
-    stages.collect().unwrap().counts.iter().for_each(|(_, part)| counts.add(part));
+    stages.collect().counts.iter().for_each(|(_, part)| counts.add(part));
     counts
 }
 
@@ -170,9 +171,9 @@ fn orbits_that_sit_a_stride_out_are_left_as_they_are() {
     {
         let rules = Rules { precision, checkpoints: 256, ..Rules::plain(20_000) };
         let mut stages = CpuStages::new(rules, simd);
-        stages.load(0, &[block]).unwrap();
-        while stages.add().unwrap() {}
-        let before = stages.take(usize::MAX).unwrap();
+        stages.load(0, &[block]);
+        while stages.add() {}
+        let before = stages.take(usize::MAX);
         assert!(before.len() > 72, "{}", before.len());
         let open = stages.post_iterate(before.clone(), false);
         let is_known =
