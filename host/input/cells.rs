@@ -77,6 +77,8 @@ pub(super) enum Content {
     Empty,
     Text,
     Integer,
+    /// A whole number above 2, which is no part of any member.
+    Count,
     Fraction,
     Complex,
 }
@@ -93,6 +95,7 @@ pub(super) fn content(cell: &str) -> Content {
         _ if !bare.starts_with(|c: char| c.is_ascii_digit()) || cell.ends_with(",]") => {
             Content::Text
         }
+        Ok(number) if number.fract() == 0.0 && number > 2.0 => Content::Count,
         Ok(number) if number.fract() == 0.0 => Content::Integer,
         _ if is_pair || without_unit(cell.trim_end_matches(')')).is_some() => Content::Complex,
         _ => Content::Fraction,

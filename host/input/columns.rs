@@ -1,6 +1,6 @@
 //! Which columns of a table hold its points, by their names and their contents.
 
-use super::cells::Content::{self, Complex, Fraction, Integer, Text};
+use super::cells::Content::{self, Complex, Count, Fraction, Integer};
 use crate::error::{Error, Setting};
 
 /// Names of columns, in lower case and with only their letters and digits, between spaces.
@@ -99,8 +99,12 @@ impl Table<'_> {
                     .then(|| vec![*x, *y])
             }
             (_, _, [_, ..], _) => None,
+            // A count beside a fraction may be the period of a real point.
+            (.., [_, _]) if fractions.len() == 1 && self.holding(Count).len() == 2 => {
+                c.map(|c| vec![*c]).filter(|c| *c == fractions)
+            }
             (.., [a, b]) if are_made_up || (is(a, "a") && is(b, "b")) => Some(numbers),
-            (.., [one]) if are_made_up && self.holding(Text) == [*one] => Some(numbers),
+            (.., [one]) if are_made_up && self.holding(Content::Empty) == [*one] => Some(numbers),
             (.., [one]) if [REAL, WHOLE, "x z value"].iter().any(|it| is(one, it)) => Some(numbers),
             _ => c.filter(|c| fractions == [**c]).map(|c| vec![*c]),
         }

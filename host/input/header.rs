@@ -1,6 +1,6 @@
 //! Finds the header and the first row among the first lines of a file.
 
-use super::cells::{self, BLANKS, Content, content, delimiter_of, filled, is_comment, is_number};
+use super::cells::{self, BLANKS, delimiter_of, filled, is_comment, is_number};
 use super::columns::{Chosen, is_known};
 use crate::error::{Error, Result, Setting};
 
@@ -20,7 +20,9 @@ impl<'a> Line<'a> {
         let is_comment = is_comment(&cells::of_line(text, delimiter));
         let bare = text.split_once(": ").or(text.split_once('#')).filter(|_| is_comment);
         let cells = cells::of_line(bare.map_or(text, |it| it.1), delimiter);
-        (!filled(&cells).is_empty()).then_some(Self { place, text, delimiter, cells, is_comment })
+        // Excel puts a line such as "sep=;" first.
+        let is_empty = filled(&cells).is_empty() || text.starts_with("sep=");
+        (!is_empty).then_some(Self { place, text, delimiter, cells, is_comment })
     }
 
     fn numbers(&self) -> usize {
@@ -33,13 +35,6 @@ impl<'a> Line<'a> {
         let is_chosen =
             chosen.is_some_and(|it| it.among(&self.cells).is_some() && it.places().is_none());
         is_chosen || known > self.numbers()
-    }
-
-    /// Whether a comment with a word for each cell of the row may name them. `# my points` is only a remark.
-    fn may_head(&self, row: &Line) -> bool {
-        let has_count = content(&row.cells[0]) == Content::Integer && !row.text.starts_with('-');
-        self.cells.len() == row.cells.len()
-            && (self.delimiter != BLANKS || (has_count && row.text.contains('.')))
     }
 
     /// Whether it is 0, 1, …, as pandas labels columns that have no names. Such a line can be a point too.
@@ -78,8 +73,9 @@ pub(super) fn find<'a>(
     {
         return Ok((Some(row), next.clone()));
     }
-    let may_head =
-        |it: &&Line| !it.is_comment || is_named(it) || (!rows.is_empty() && it.may_head(&row));
+    // Cut at commas into a name for each cell, a comment is a header whatever it says. `# my points` is none.
+    let fits = |it: &Line| it.delimiter != BLANKS && it.cells.len() == row.cells.len();
+    let may_head = |it: &&Line| !it.is_comment || is_named(it) || fits(it);
     let header = above.iter().filter(may_head).max_by_key(|it| (!it.is_comment, is_named(it)));
     match header.is_some_and(is_named) || !rows.is_empty() {
         true => Ok((header.cloned(), row)),

@@ -1,6 +1,6 @@
 //! Decides from the first lines of a file how it lists its points, or refuses it if they leave that open.
 
-use super::cells::Content::{Empty, Fraction, Integer, Text};
+use super::cells::Content::{Count, Empty, Fraction, Text};
 use super::cells::{self, BLANKS, content, exposed, filled, is_comment, is_footer};
 use super::columns::{Chosen, Columns, Table, is_among, is_known, is_made_up};
 use super::header::{self, Line};
@@ -26,13 +26,14 @@ pub(super) fn of(text: &str, chosen: Option<&Chosen>) -> Result<(usize, Rows)> {
     let width = rows.iter().map(|row| filled(row).len()).max().unwrap_or(names.len());
     let holds =
         |column| rows.iter().filter_map(|row| row.get(column)).map(|it: &String| content(it)).max();
-    let contents =
-        Vec::from_iter((0..=width.max(names.len())).map(|it| holds(it).unwrap_or(Empty)));
+    let contents = Vec::from_iter(
+        (0..=width.max(names.len()).max(first.cells.len())).map(|it| holds(it).unwrap_or(Empty)),
+    );
     let counts = |from| rows.iter().zip(from..).all(|(row, n): (_, usize)| row[0] == n.to_string());
     let is_counted =
         rows.len() > 1 && (counts(0) || counts(1)) && contents.iter().any(|it| *it >= Fraction);
     let may_be_index =
-        width > 1 && contents[0] <= Integer && rows.iter().all(|it| !it[0].starts_with('-'));
+        width > 1 && contents[0] <= Count && rows.iter().all(|it| !it[0].starts_with('-'));
     let has_footer =
         text.trim_end().lines().last().is_some_and(|it| is_footer(&cells::of_line(it, BLANKS)));
     let is_marked = has_quoted_name(&first, delimiter) || has_footer;
@@ -40,9 +41,8 @@ pub(super) fn of(text: &str, chosen: Option<&Chosen>) -> Result<(usize, Rows)> {
     let has_index = may_be_index && (is_marked || is_named_index || (is_counted && width > 2));
     let places = chosen.and_then(Chosen::places);
     // Numbers count the cells of a row, whatever its header has.
-    if header.is_none() || (places.is_some() && names.len().abs_diff(width) > 0) {
-        names = vec![String::new(); filled(&cells::of_line(first.text, delimiter)).len().max(1)];
-        names.resize(if places.is_some() { width } else { names.len().min(width) }, String::new());
+    if header.is_none() || (places.is_some() && names.len() != width) {
+        names = vec![String::new(); if places.is_some() { width } else { first.cells.len() }];
     }
     let table = Table { names, contents: &contents, has_index };
     let columns_of = |table: &Table| match (&places, chosen) {
@@ -80,9 +80,10 @@ pub(super) fn of(text: &str, chosen: Option<&Chosen>) -> Result<(usize, Rows)> {
     }
 
     let is_bare_pair = header.is_none() && chosen.is_none() && !has_index && width == 2;
-    let is_decimal = |row: &Vec<String>| row.join("").parse::<i128>().is_ok();
-    let is_far =
-        |row: &Vec<String>| row[0] == "-0" || !["", "0", "1", "2"].contains(&&*row[1..].join(""));
+    let is_decimal = |row: &Vec<String>| row.concat().parse::<i128>().is_ok();
+    let is_far = |row: &Vec<String>| {
+        row[0] == "-0" || row.get(1).is_some_and(|it| it.len() > 1 || &**it > "2")
+    };
     let cause = match columns_of(&table) {
         None if chosen.is_some() => "it has no such columns, or two of one name",
         None => "no header tells which columns hold the points",

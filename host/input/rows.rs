@@ -42,7 +42,7 @@ impl Rows {
         }
         let is_remark = is_comment(if self.columns.contains(&0) { &cells[..1] } else { cells });
         let is_bare =
-            names.is_empty() && self.names.len() == self.columns.len() && self.columns[0] == 0;
+            names.is_empty() && self.names.len() == self.columns.len() && self.columns.is_sorted();
         match self.point_in(cells) {
             // "# 1" may be a label too, but a # that is a word of its own moves the other words.
             Ok(point) if !(is_remark && self.delimiter == BLANKS) => Ok(Some(point)),

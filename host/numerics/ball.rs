@@ -26,7 +26,7 @@ pub(super) fn radius_of_square<V: Lanes>(size: V, radius: V, rounding: V) -> V {
 }
 
 /// The closed disc of this radius about `mid`. After an overflow it proves nothing.
-/// The midpoint is made of doubles, or of [limbs](super::limbs) where they are too short.
+/// The midpoint is made of doubles, or of [words](super::words) where they are too short.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ball<V, Midpoint = Complex<V>> {
     pub(crate) mid: Midpoint,

@@ -9,7 +9,7 @@ pub(crate) mod double_double;
 #[cfg(test)]
 pub(crate) mod fixed;
 pub(crate) mod koebe;
-pub(crate) mod limbs;
 pub(crate) mod magnitude;
 pub(crate) mod rounding;
 pub(crate) mod scalar_ball;
+pub(crate) mod words;

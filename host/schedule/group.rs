@@ -49,13 +49,7 @@ impl Group {
     /// Shards get equal stretches, in many turns. When a half-finished run goes on with another
     /// number of shards, each of those then finds about the same share left.
     pub fn new(name: impl Into<String>, units: u64, parts: u64, cost: f64) -> Self {
-        let coprime = |&step: &u64| {
-            let (mut a, mut b) = (step, units);
-            while b != 0 {
-                (a, b) = (b, a % b);
-            }
-            a == 1
-        };
+        let coprime = |&step: &u64| num_integer::gcd(step, units) == 1;
         let golden = (u128::from(units) * u128::from(GOLDEN)) >> 64;
         Self {
             name: name.into(),

@@ -1,7 +1,7 @@
 //! Stored runs that are asked for more, for less, or for nothing in particular.
 
 use crate::gpu::Machine;
-use crate::old_runs::copy_of;
+use crate::old_runs::{assert_printed_then, copy_of};
 use crate::support::{Folder, number, rows, wait_until};
 use serde_json::Value;
 use std::fs;
@@ -256,8 +256,5 @@ fn a_result_that_an_earlier_release_has_buried_is_found_again() {
     }
     // A new run has other rules, so these figures are those of release 0.1.2.
     let found = copy_of("0.1.2", "components-extended").rows("components --error 1e-3 --out run");
-    assert_eq!(
-        ["area", "ci95"].map(|key| number(&found[0], key)),
-        [1.5065919844192763, 2.9353843169660154e-6]
-    );
+    assert_printed_then("components --error 1e-3 --seed 12", &found);
 }

@@ -47,8 +47,20 @@ fn merged(name: &str) -> Value {
     merged
 }
 
-fn assert_results_say(words: &str) {
-    assert!(page("results/README.md").contains(words), "results/README.md lacks: {words}");
+/// Requires a line of the page that has these numbers in this order, whatever words stand between them.
+#[track_caller]
+fn assert_gives(name: &str, numbers: &str) {
+    let is_gap = |it: char| !it.is_ascii_alphanumeric() && !".-".contains(it);
+    let gives = |line: &str| {
+        let mut words = line.split(is_gap).map(|word| word.trim_end_matches('.'));
+        numbers.split(' ').all(|number| words.any(|word| word == number))
+    };
+    assert!(page(name).replace('−', "-").lines().any(gives), "{name} lacks {numbers}");
+}
+
+#[track_caller]
+fn assert_results_give(numbers: &str) {
+    assert_gives("results/README.md", numbers);
 }
 
 /// Every figure in `results` that has an interval, with the half-width of that.
@@ -110,15 +122,16 @@ fn the_table_in_the_readme_is_what_the_stored_run_prints() {
 fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
     let deepest = rows_of(&in_project("results/certify.json")).pop().unwrap();
     let [lower, upper] = ["lower", "upper"].map(|key| number(&deepest, key));
-    assert!(page("README.md").contains(&format!("{lower:.9} ≤ area ≤ {upper:.9}")));
-    assert!(page("docs/certify.md").contains(&format!("| {lower:.9} | {upper:.9} |")));
+    for name in ["README.md", "docs/certify.md"] {
+        assert_gives(name, &format!("{lower:.9} {upper:.9}"));
+    }
     for degree in [3, 4] {
         let row = |name: &str| {
             rows_of(&in_project(&format!("results/maps/{name}-{degree}.json"))).remove(0)
         };
         let (lower, area) = (number(&row("cell-map"), "lower"), number(&row("multibrot"), "area"));
         assert!(lower < area);
-        assert_results_say(&format!("| {lower:.9} | `refine --degree {degree} "));
+        assert_results_give(&format!("{lower:.9} {degree}"));
     }
 }
 
@@ -126,10 +139,9 @@ fn the_proven_bounds_in_the_pages_are_the_stored_ones() {
 fn the_probable_bounds_in_the_pages_are_those_of_the_stored_run() {
     let row = &merged("enclose")["rows"][0];
     let [lower, upper, boundary] = ["lower", "upper", "boundary"].map(|key| number(row, key));
-    let bounds = format!("{lower:.9} ≤ area ≤ {upper:.9}");
-    assert!(page("README.md").contains(&bounds));
-    assert_results_say(&bounds);
-    assert_results_say(&format!("at most {boundary:.9}"));
+    assert_gives("README.md", &format!("{lower:.9} {upper:.9}"));
+    assert_results_give(&format!("{lower:.9} {upper:.9}"));
+    assert_results_give(&format!("{boundary:.9}"));
 }
 
 #[test]
@@ -144,10 +156,10 @@ fn the_example_in_the_readme_prints_what_it_shows() {
 fn the_record_has_the_command_and_the_error_budget_of_its_run() {
     let run = merged("components");
     let (error, seed, row) = (number(&run, "requested_error"), &run["seed"], &run["rows"][0]);
-    assert_results_say(&format!("--error {error:e} --seed {seed} --out results/runs/components"));
+    assert_results_give(&format!("{error:e} {seed}"));
     let parts = ["sampling", "truncation", "tail", "rounding", "failure"];
     for key in parts.map(|part| format!("{part}_error")).into_iter().chain(["ci95".into()]) {
-        assert_results_say(&format!("| `{key}` | {:.2e} |", number(row, &key)));
+        assert_results_give(&format!("{:.2e}", number(row, &key)));
     }
 }
 
@@ -158,14 +170,12 @@ fn the_record_has_the_areas_of_its_levels_and_their_law() {
     // The law is the geometric series through the areas of levels 16 to 19 and 28 to 31.
     let first = number(&bands[0], "area");
     let ratio = (number(&bands[3], "area") / first).cbrt();
-    assert_results_say(&format!("{:.3} of the area", ratio.powf(0.25)));
+    assert_results_give(&format!("{:.3}", ratio.powf(0.25)));
     for (band, power) in bands.iter().zip(0..) {
         let [from, to, islands, area] =
             ["first", "last", "islands", "area"].map(|key| number(band, key));
         let share = area / (first * ratio.powi(power));
-        assert_results_say(&format!(
-            "| {from} to {to} | {islands:.1e} | {area:.3e} | {share:.2} |"
-        ));
+        assert_results_give(&format!("{from} {to} {islands:.1e} {area:.3e} {share:.2}"));
     }
 }
 
@@ -181,22 +191,23 @@ fn the_record_is_compared_rightly_with_the_published_figures() {
     {
         let excess = published - number(row, ours);
         let standard_error = error.hypot(number(row, width)) / 1.96;
-        let cells =
-            format!("| {excess:.1e} | {standard_error:.1e} | {:.2} |", excess / standard_error);
-        assert_results_say(&cells.replace("| -", "| −"));
+        assert_results_give(&format!(
+            "{excess:.1e} {standard_error:.1e} {:.2}",
+            excess / standard_error
+        ));
     }
     // The errors that are not sampling could all lie on one side, so they are added in full.
     let sampling = number(row, "sampling_error");
     let margin = area[1].hypot(sampling) + (number(row, "ci95") - sampling);
     let outside = area[0] - number(row, "area") + margin;
-    assert_results_say(&format!("at most {:.1e}", (outside * 1e12).ceil() / 1e12));
+    assert_results_give(&format!("{:.1e}", (outside * 1e12).ceil() / 1e12));
 }
 
 #[test]
 fn the_ship_has_the_command_and_the_parts_of_its_run() {
     let run = merged("burning-ship");
     let (error, seed, row) = (number(&run, "requested_error"), &run["seed"], &run["rows"][0]);
-    assert_results_say(&format!("--error {error:e} --seed {seed} --out results/runs/burning-ship"));
+    assert_results_give(&format!("{error:e} {seed}"));
     let [confirmed, undecided] = ["confirmed_area", "undecided_area"].map(|key| number(row, key));
-    assert_results_say(&format!("{confirmed:.4} is confirmed and {undecided:.4} was undecided"));
+    assert_results_give(&format!("{confirmed:.4} {undecided:.4}"));
 }

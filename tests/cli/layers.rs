@@ -12,8 +12,8 @@ const LAYERS: [&str; 11] = [
 /// A module or an item, by the names that lead to it from the root of the crate.
 type Names = Vec<String>;
 
-/// The code of each module of the host, less its comments and the tests at its end.
-fn modules() -> BTreeMap<Names, String> {
+/// The code of each module of the crate in this folder, less its comments and the tests at its end.
+fn modules(root: &str) -> BTreeMap<Names, String> {
     fn walk(path: &Path, mut module: Names, found: &mut BTreeMap<Names, String>) {
         let Ok(entries) = fs::read_dir(path) else {
             let text = fs::read_to_string(path).unwrap();
@@ -30,7 +30,7 @@ fn modules() -> BTreeMap<Names, String> {
         }
     }
     let mut found = BTreeMap::new();
-    walk(&Path::new(env!("CARGO_MANIFEST_DIR")).join("host"), Vec::new(), &mut found);
+    walk(&Path::new(env!("CARGO_MANIFEST_DIR")).join(root), Vec::new(), &mut found);
     found.retain(|module, _| {
         !module.iter().any(|name| ["main", "mock", "tests"].contains(&&**name))
     });
@@ -80,8 +80,8 @@ fn imports(module: &Names, code: &str, root: &str) -> Vec<Names> {
     paths.into_iter().map(trace).collect()
 }
 
-fn all_imports() -> Vec<(Names, Names)> {
-    let modules = modules();
+fn all_imports(root: &str) -> Vec<(Names, Names)> {
+    let modules = modules(root);
     let of_module = |(module, code): (&Names, &String)| {
         let paths = imports(module, code, &modules[&Vec::new()]);
         paths.into_iter().map(|path| (module.clone(), path)).collect::<Vec<_>>()
@@ -100,7 +100,7 @@ fn imports_are_found_in_lists_through_parents_and_through_the_root() {
 #[test]
 fn no_layer_imports_one_above_it() {
     let height = |path: &Names| LAYERS.iter().position(|&layer| layer == path[0]).expect(&path[0]);
-    for (module, path) in all_imports() {
+    for (module, path) in all_imports("host") {
         assert!(height(&path) <= height(&module), "{module:?} uses {path:?}");
     }
 }
@@ -108,26 +108,31 @@ fn no_layer_imports_one_above_it() {
 #[test]
 fn only_the_plan_that_chooses_an_old_engine_imports_it() {
     let is_old = |path: &Names| path.join("::").starts_with("engines::legacy");
-    let users = all_imports().into_iter().filter(|(module, path)| is_old(path) && !is_old(module));
+    let users =
+        all_imports("host").into_iter().filter(|(module, path)| is_old(path) && !is_old(module));
     let users: BTreeSet<_> = users.map(|(module, _)| module.join("::")).collect();
     assert_eq!(Vec::from_iter(users), ["methods::certify::plan"]);
 }
 
 #[test]
 fn the_files_of_a_folder_import_each_other_in_no_circle() {
-    let modules = modules();
-    let sibling = |(module, path): (Names, Names)| {
-        let (other, folder) = (path.get(..module.len())?.to_vec(), ..module.len() - 1);
-        (other != module && other[folder] == module[folder] && modules.contains_key(&other))
-            .then_some((module, other))
-    };
-    // Imports of a file that itself imports none are dropped, until only circles can be left.
-    let mut edges: BTreeSet<_> = all_imports().into_iter().filter_map(sibling).collect();
-    while let Some(edge) = edges.iter().find(|(_, to)| edges.iter().all(|it| it.0 != *to)).cloned()
-    {
-        edges.remove(&edge);
+    for root in ["host", "gpu-kernels/src"] {
+        let modules = modules(root);
+        let sibling = |(module, path): (Names, Names)| {
+            let (other, folder) = (path.get(..module.len())?.to_vec(), ..module.len() - 1);
+            (other != module && other[folder] == module[folder] && modules.contains_key(&other))
+                .then_some((module, other))
+        };
+        // Imports of a file that itself imports none are dropped, until only circles can be left.
+        let mut edges: BTreeSet<_> = all_imports(root).into_iter().filter_map(sibling).collect();
+        assert!(edges.len() > 50, "{root}");
+        while let Some(edge) =
+            edges.iter().find(|(_, to)| edges.iter().all(|it| it.0 != *to)).cloned()
+        {
+            edges.remove(&edge);
+        }
+        assert_eq!(edges, BTreeSet::new());
     }
-    assert_eq!(edges, BTreeSet::new());
 }
 
 #[test]
@@ -135,7 +140,7 @@ fn only_the_command_line_names_flags_and_it_has_one_for_each_setting() {
     let manual = crate::support::run("completions bash").stdout;
     let is_library =
         |module: &Names| module.first().is_some_and(|it| it != "cli" && it != "present");
-    for (module, code) in modules().into_iter().filter(|(module, _)| is_library(module)) {
+    for (module, code) in modules("host").into_iter().filter(|(module, _)| is_library(module)) {
         let is_flag = |rest: &str| rest.starts_with(char::is_alphabetic);
         assert!(!code.split("--").skip(1).any(is_flag), "{module:?} names a flag");
         for setting in code.split("Setting(\"").skip(1).filter_map(|rest| rest.split('"').next()) {

@@ -1,7 +1,7 @@
 //! Directories that earlier releases wrote. They are never made again. `verify` recomputes them, so
 //! they also pin what a seed means, across upgrades of the dependencies too.
 
-use crate::support::{Folder, number};
+use crate::support::{Folder, number, rows};
 use serde_json::Value;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ pub const fn fixture(
 }
 
 /// Those with 8 shards hold the whole of shard 1.
-const RUNS: [Fixture; 47] = [
+const RUNS: [Fixture; 49] = [
     fixture("format-1", "estimate", "estimate --size 200 --rasters 3", 1),
     fixture("format-1", "refine", "refine --error 1e-3", 256),
     fixture("format-1", "sample", "sample --points 300 --repeats 2 --precision f32", 1),
@@ -85,6 +85,8 @@ const RUNS: [Fixture; 47] = [
     fixture("format-3", "sample-extended", "sample --points 300 --repeats 3", 8),
     fixture("format-3", "components-extended", "components --error 2e-6", 8),
     fixture("format-3", "refine-guided", "refine --map burning-ship --error 0.03", 8),
+    fixture("format-3", "components-network", "components --error 1e-6", 8),
+    fixture("format-3", "enclose", "enclose --width 1e-3", 8),
 ];
 
 fn fixtures_of(era: &str) -> PathBuf {
@@ -99,6 +101,26 @@ pub fn copy_of(era: &str, name: &str) -> Folder {
         fs::copy(file.path(), folder.path("run").join(file.file_name())).unwrap();
     }
     folder
+}
+
+/// Requires every figure that release 0.1.2 printed for `command`.
+pub fn assert_printed_then(command: &str, rows: &[Value]) {
+    let then = rows_in("0.1.2", "printed.json", command);
+    assert_eq!(rows.len(), then.len(), "{command}");
+    for (row, then) in rows.iter().zip(then) {
+        // Another formula gives the interval of `extrapolated`, and rounds differently.
+        for (key, value) in
+            then.as_object().unwrap().iter().filter(|it| it.0 != "extrapolated_ci95")
+        {
+            assert_eq!(&row[key], value, "{command}: {key}");
+        }
+    }
+}
+
+fn rows_in(era: &str, file: &str, name: &str) -> Vec<Value> {
+    let all: Value =
+        serde_json::from_slice(&fs::read(fixtures_of(era).join(file)).unwrap()).unwrap();
+    all[name].as_array().unwrap().clone()
 }
 
 impl Fixture {
@@ -120,11 +142,9 @@ impl Fixture {
 
     /// Requires every figure that its own release printed when it finished the same directory.
     pub fn assert_finished_as_then(&self, rows: &[Value]) {
-        let then = fs::read(fixtures_of(self.era).join("finished.json")).unwrap();
-        let then: Value = serde_json::from_slice(&then).unwrap();
-        let then = then[self.name].as_array().unwrap();
+        let then = rows_in(self.era, "finished.json", self.name);
         assert_eq!(rows.len(), then.len(), "{self:?}");
-        for (row, then) in rows.iter().zip(then) {
+        for (row, then) in rows.iter().zip(&then) {
             for (key, value) in then.as_object().unwrap() {
                 if !self.corrected_keys().contains(&key.as_str()) {
                     assert_eq!(&row[key], value, "{self:?}: {key}");
@@ -147,6 +167,14 @@ fn old_directories_open_verify_and_finish_unsharded_with_their_old_counts() {
         assert!(!folder.rows("verify run --sample 1000").is_empty(), "{run:?}");
         run.assert_finished_as_then(&folder.rows(&format!("{} --out run", run.command)));
         assert_eq!(folder.run("verify run").code, Some(0), "{run:?}");
+    }
+}
+
+#[test]
+fn a_new_run_under_the_same_rules_prints_what_it_did() {
+    for command in ["estimate --size 64 --rasters 2 --max-iter 1000 --seed 1", "quadtree --depth 3"]
+    {
+        assert_printed_then(command, &rows(command));
     }
 }
 

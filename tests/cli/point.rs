@@ -2,8 +2,8 @@
 
 use crate::support::{Ran, command, json, number, rows, run};
 use gpu_kernels::Complex;
-use gpu_kernels::pixels::counts::Verdict as Counted;
 use gpu_kernels::pixels::orbit::Orbit;
+use gpu_kernels::pixels::orbit::Verdict as Counted;
 use gpu_kernels::pixels::rules::Rules;
 use mandelarea::point::{self, Verdict};
 use rand::{Rng, SeedableRng};

@@ -91,7 +91,7 @@ fn a_signal_does_not_wait_for_a_gpu_that_hangs() {
         std::thread::sleep(Duration::from_secs(2));
         let start = Instant::now();
         assert_eq!(running.stop("TERM"), Some(75), "{fault} {run}");
-        assert!(start.elapsed() < Duration::from_secs(15), "{fault} {run}");
+        assert!(start.elapsed() < Duration::from_secs(2), "{fault} {run}: {:?}", start.elapsed());
     }
 }
 

@@ -35,7 +35,7 @@ pub struct Outlook {
     /// The forecast of its islands' area.
     pub density: f64,
     /// The root mean square of the correction that a visit to the child will make to that forecast.
-    pub scatter: f64,
+    pub rms: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -194,9 +194,9 @@ impl Cell {
             |k: usize| Mass::at(self.centre + self.offset(k), outlooks[k].density * radius_squared);
         let forecasts = (forecast(0) + forecast(1)) + (forecast(2) + forecast(3));
         sink.add_term(Part::Islands, &self.draw, forecasts);
-        for (k, Outlook { density, scatter }) in outlooks.into_iter().enumerate() {
-            let merit = rules.merit(scatter * radius_squared, self.steps);
-            if let Some(draw) = self.draw.child(k as u64, merit) {
+        for (k, Outlook { density, rms }) in outlooks.into_iter().enumerate() {
+            let importance = rules.importance(rms * radius_squared, self.steps);
+            if let Some(draw) = self.draw.child(k as u64, importance) {
                 sink.cell(self.quarter(k, draw, density));
             }
         }

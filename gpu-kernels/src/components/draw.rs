@@ -28,14 +28,14 @@ pub struct Draw {
     pub group: u32,
     /// The probability that the rules asked for, before it was capped at 1. It grows with the work that
     /// descends from here, so a scheduler can tell large pieces from small ones.
-    pub merit: f32,
+    pub importance: f32,
 }
 
 impl Draw {
     /// Work that is done for certain.
     #[inline(always)]
     pub fn root(key: u64) -> Self {
-        Self { key, weight: 1.0, jitter: 0.0, group: 0, merit: f32::INFINITY }
+        Self { key, weight: 1.0, jitter: 0.0, group: 0, importance: f32::INFINITY }
     }
 
     /// The child numbered `index`, with no choice to make.
@@ -44,12 +44,12 @@ impl Draw {
         Self { key: hash(self.key, index), ..*self }
     }
 
-    /// Chooses the child numbered `index` so that its inclusion probability is `merit`, or that of
+    /// Chooses the child numbered `index` so that its inclusion probability is `importance`, or that of
     /// this draw if that is less.
     #[inline(always)]
-    pub fn child(&self, index: u64, merit: f64) -> Option<Self> {
-        let certain = Self { merit: merit as f32, ..self.certain_child(index) };
-        let (key, chance) = (certain.key, self.weight * merit);
+    pub fn child(&self, index: u64, importance: f64) -> Option<Self> {
+        let certain = Self { importance: importance as f32, ..self.certain_child(index) };
+        let (key, chance) = (certain.key, self.weight * importance);
         if chance >= 1.0 {
             return Some(certain);
         }
@@ -59,7 +59,7 @@ impl Draw {
             let jitter = self.jitter + if key & 1 == 0 { amplitude } else { -amplitude };
             let is_first = self.weight == 1.0;
             let group = if is_first { (key >> 1) as u32 % GROUPS as u32 } else { self.group };
-            return Some(Self { weight: 1.0 / merit, jitter, group, ..certain });
+            return Some(Self { weight: 1.0 / importance, jitter, group, ..certain });
         }
         None
     }

@@ -48,7 +48,7 @@ impl Leftover {
     /// Hands it over if it survives one more roulette.
     #[inline(always)]
     pub(super) fn offer(self, sink: &mut impl Sink) {
-        if let Some(draw) = self.draw.child(0, f64::from(self.draw.merit) / THINNING) {
+        if let Some(draw) = self.draw.child(0, f64::from(self.draw.importance) / THINNING) {
             sink.leftover(Self { draw, ..self });
         }
     }

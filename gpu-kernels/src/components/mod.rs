@@ -83,11 +83,11 @@ impl Rules<'_> {
     }
 
     /// The inclusion probability, before it is capped at 1, of an item that takes about so many steps
-    /// and is expected to change the sum by ± `scatter`. Probabilities in proportion to
-    /// scatter / √cost give the least variance for a given total cost.
+    /// and is expected to change the sum by ± `rms`. Probabilities in proportion to
+    /// rms / √cost give the least variance for a given total cost.
     #[inline(always)]
-    fn merit(&self, scatter: f64, steps: f64) -> f64 {
-        scatter / (self.threshold * sqrt(steps + self.parameters.overhead))
+    fn importance(&self, rms: f64, steps: f64) -> f64 {
+        rms / (self.threshold * sqrt(steps + self.parameters.overhead))
     }
 
     /// The relative error in a rough area at which Halley's method may stop. `size` is the

@@ -19,9 +19,9 @@ use core::f64::consts::PI;
 /// An outline's weighted error may be this share of the threshold, far below the noise of sampling.
 const OUTLINE_TOLERANCE: f64 = 0.01;
 /// The typical relative error of a satellite's forecast, if its parent is a disc and 2 < q ≤ [`TABLED`].
-const CLOSE_SCATTER: f64 = 0.025;
+const CLOSE_RMS: f64 = 0.025;
 /// That of any other satellite.
-const WIDE_SCATTER: f64 = 0.08;
+const WIDE_RMS: f64 = 0.08;
 
 impl Drawn {
     /// Replaces `forecast`, which the parent has added, by the rough area of the whole molecule, and
@@ -38,9 +38,9 @@ impl Drawn {
         let error = rules.parameters.rounding_of_molecule(&component, copies, rough, satellites);
         sink.add_area(Sum::Rounding, &draw, error);
 
-        let [of_rough, of_third] = rules.parameters.rough_scatter;
-        let scatter = copies * (of_rough * rough + of_third * self.third_term());
-        if let Some(draw) = draw.child(0, rules.merit(scatter, f64::from(component.period))) {
+        let [of_rough, of_third] = rules.parameters.rough_rms;
+        let rms = copies * (of_rough * rough + of_third * self.third_term());
+        if let Some(draw) = draw.child(0, rules.importance(rms, f64::from(component.period))) {
             let drawn = Self { draw, ..*self };
             if unchecked::can_outline(component.a1.norm()) {
                 let tolerance =
@@ -81,10 +81,10 @@ impl Branch {
         let square = f64::from(q) * f64::from(q);
         let floor = 0.05 * PI * parent.component.a1.norm() / (square * square);
         let is_close = parent.kind == Kind::Disc && q > 2 && q <= TABLED;
-        let scatter = if is_close { CLOSE_SCATTER } else { WIDE_SCATTER };
+        let rms = if is_close { CLOSE_RMS } else { WIDE_RMS };
         let steps = f64::from(q) * f64::from(parent.component.period);
-        let merit = rules.merit(scatter * parent.copies * max(forecast, floor), steps);
-        if let Some(draw) = parent.draw.child(0, merit) {
+        let importance = rules.importance(rms * parent.copies * max(forecast, floor), steps);
+        if let Some(draw) = parent.draw.child(0, importance) {
             Satellite::new(Drawn { draw, ..parent }, root, q, forecast).start(rules, sink);
         }
         // The two halves of a real component mirror each other.
@@ -103,15 +103,15 @@ impl Branch {
         let (b, d) = (f64::from(self.left[1]), f64::from(self.right[1]));
         let q = b + d;
         let untabled = q / max(q, f64::from(TABLED));
-        let (largest, scatter) = match kind {
-            Kind::Cardioid => (5.0, WIDE_SCATTER),
-            Kind::Disc if q == 2.0 => (1.5, WIDE_SCATTER),
-            Kind::Disc => (1.5, max(CLOSE_SCATTER, WIDE_SCATTER * untabled * untabled)),
+        let (largest, rms) = match kind {
+            Kind::Cardioid => (5.0, WIDE_RMS),
+            Kind::Disc if q == 2.0 => (1.5, WIDE_RMS),
+            Kind::Disc => (1.5, max(CLOSE_RMS, WIDE_RMS * untabled * untabled)),
         };
         // Σ q⁻⁴ over the branch is close to 0.4 / (b d q²).
         let area = largest * PI * component.a1.norm() * 0.4 / (b * d * q * q);
-        let merit = rules.merit(scatter * copies * area, q * f64::from(component.period));
-        if let Some(draw) = self.parent.draw.child(index, merit) {
+        let importance = rules.importance(rms * copies * area, q * f64::from(component.period));
+        if let Some(draw) = self.parent.draw.child(index, importance) {
             self.parent.draw = draw;
             sink.branch(self);
         }

@@ -6,7 +6,7 @@
 use super::cell::Outlook;
 use super::features::{Features, OWN, SHARED};
 use super::math::max;
-use super::outlook::least_scatter;
+use super::outlook::least_rms;
 #[cfg(target_arch = "nvptx64")]
 use core::f32::math as float;
 #[cfg(not(target_arch = "nvptx64"))]
@@ -17,7 +17,7 @@ const SECOND: usize = 16;
 /// The range of the outputs, which are binary logarithms.
 const LEAST: f32 = -40.0;
 const MOST: f32 = -5.0;
-/// No child has less than this share of the scatter of all four. An island can hide behind the candidates, too
+/// No child has less than this share of the rms of all four. An island can hide behind the candidates, too
 /// seldom for the fit to see it; the host's test of a shifted tree does.
 const LEAST_SHARE: f64 = 0.08;
 
@@ -83,16 +83,15 @@ impl Network {
         let [shared] = layer([self.first_bias], &self.of_shared, &[features.shared]);
         let first = rectified(layer([shared; 4], &self.of_own, &features.own));
         let second = rectified(layer([self.second_bias; 4], &self.second, &first));
-        let mut outlooks = [Outlook { density: 0.0, scatter: 0.0 }; 4];
-        for (outlook, [density, scatter]) in
+        let mut outlooks = [Outlook { density: 0.0, rms: 0.0 }; 4];
+        for (outlook, [density, rms]) in
             outlooks.iter_mut().zip(layer([self.last_bias; 4], &self.last, &second))
         {
-            *outlook =
-                Outlook { density: power(density), scatter: power(scatter) + least_scatter(level) };
+            *outlook = Outlook { density: power(density), rms: power(rms) + least_rms(level) };
         }
-        let [a, b, c, d] = outlooks.map(|outlook| outlook.scatter);
+        let [a, b, c, d] = outlooks.map(|outlook| outlook.rms);
         for outlook in &mut outlooks {
-            outlook.scatter = max(outlook.scatter, LEAST_SHARE * ((a + b) + (c + d)));
+            outlook.rms = max(outlook.rms, LEAST_SHARE * ((a + b) + (c + d)));
         }
         outlooks
     }

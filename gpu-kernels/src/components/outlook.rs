@@ -16,10 +16,10 @@ const RICHEST: f64 = 3e-3;
 /// Islands crowd most around a candidate whose |a₁| is about this share of the cell's radius.
 const BEST_SIZE: f64 = 0.15;
 
-/// A floor under [`Outlook::scatter`], so that no cell is all but never drawn. It halves every three levels, as
+/// A floor under [`Outlook::rms`], so that no cell is all but never drawn. It halves every three levels, as
 /// the mean density does.
 #[inline(always)]
-pub fn least_scatter(level: u32) -> f64 {
+pub fn least_rms(level: u32) -> f64 {
     2e-5 * power_of_two(-(level as i32 / 3))
 }
 
@@ -54,18 +54,18 @@ impl Outlook {
             Sighting::Inside { .. } | Sighting::Outside => [0.0; 4],
             Sighting::Unsettled => [0.35 * USUAL; 4],
         };
-        // An island may lie in another child than its candidate suggests, so they share some scatter.
+        // An island may lie in another child than its candidate suggests, so they share some rms.
         let shared = 0.075 * ((densities[0] + densities[1]) + (densities[2] + densities[3]));
-        let least = shared + least_scatter(cell.level);
-        let mut outlooks = [Self { density: 0.0, scatter: 0.0 }; 4];
+        let least = shared + least_rms(cell.level);
+        let mut outlooks = [Self { density: 0.0, rms: 0.0 }; 4];
         for (outlook, density) in outlooks.iter_mut().zip(densities) {
-            let scatter = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
-            *outlook = Self { density, scatter };
+            let rms = least + 1.55 * USUAL * to_five_quarters(density / USUAL);
+            *outlook = Self { density, rms };
         }
         Self::with_put_off(outlooks, cell, candidates)
     }
 
-    /// Adds the scatter of the candidates that the cell may not look for, since it knows too many nuclei or another
+    /// Adds the rms of the candidates that the cell may not look for, since it knows too many nuclei or another
     /// of that period. A descendant will find them, when they are large beside that descendant.
     #[inline(always)]
     pub(super) fn with_put_off(
@@ -80,8 +80,7 @@ impl Outlook {
                 && !cell.knows_divisor(period, cell.centre - candidate.step);
             if is_put_off {
                 for (k, outlook) in outlooks.iter_mut().enumerate() {
-                    outlook.scatter +=
-                        min(0.024 * size, 1e-3) / (1.0 + outside(cell, candidate, k));
+                    outlook.rms += min(0.024 * size, 1e-3) / (1.0 + outside(cell, candidate, k));
                 }
             }
         }

@@ -55,7 +55,7 @@ pub struct Parameters {
     pub finer_bits: u32,
     /// How much an outline typically changes a rough area: a share of it, and one of its third term. An outline
     /// takes many passes, so they are scaled down by the root of that number.
-    pub rough_scatter: [f64; 2],
+    pub rough_rms: [f64; 2],
     /// Whether an outline counts on the convergence of its rule, and starts toward a point as it reaches the one before.
     pub has_quick_outlines: bool,
     /// Whether the tallies have the moment, for the centroid.
@@ -70,7 +70,7 @@ impl Parameters {
         foresight: Foresight::Network,
         remedy: Remedy::Pairs,
         finer_bits: 8,
-        rough_scatter: [1e-4, 0.03],
+        rough_rms: [1e-4, 0.03],
         has_quick_outlines: true,
         ..Self::BY_FORMULA
     };
@@ -86,7 +86,7 @@ impl Parameters {
         foresight: Foresight::Formula,
         remedy: Remedy::Allowances,
         finer_bits: 0,
-        rough_scatter: [5e-5, 0.1],
+        rough_rms: [5e-5, 0.1],
         has_quick_outlines: false,
         has_moment: true,
     };

@@ -6,7 +6,7 @@ use super::math::{min, sqrt};
 use super::outlook::Sighting;
 use super::scan::Scan;
 
-/// The [`Outlook::density`] of a cell that is full of islands. A scatter is a share of this.
+/// The [`Outlook::density`] of a cell that is full of islands. An rms is a share of this.
 const RICH: f64 = 5e-4;
 /// That share is tiny for a cell that seems to miss the boundary of the set, where islands lie.
 const BARREN: f64 = 0.001;
@@ -26,7 +26,7 @@ pub fn outlook(sighting: Sighting, cell: &Cell, scan: &Scan<f64>, noted: &Candid
         Sighting::Inside { .. } | Sighting::Outside => (0.0, BARREN),
         Sighting::Unsettled => (0.0, SHORE),
     };
-    Outlook { density, scatter: RICH * share }
+    Outlook { density, rms: RICH * share }
 }
 
 /// The forecast adds three terms: the islands around the largest candidate, those of longer periods,

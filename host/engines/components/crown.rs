@@ -2,7 +2,7 @@
 //!
 //! The work is a tree whose branches differ in size a millionfold. Its top, the *crown*, is worked
 //! off with no sampling, once in each process. The items that hang from the crown are sorted by
-//! merit and dealt to the units like cards, so that every unit gets large and small ones alike.
+//! importance and dealt to the units like cards, so that every unit gets large and small ones alike.
 //!
 //! In a run of days some of those items would take an hour. So they are dealt to *seats*, which several units
 //! share. Each of those works off a crown of the seat's own, and takes its turn of what hangs from that.
@@ -18,7 +18,7 @@ use gpu_kernels::components::sums::Mass;
 use gpu_kernels::components::{Item, Parameters, Rules};
 use gpu_kernels::hash::hash;
 
-/// A threshold so low that every item is certain. Merits still compare as they would with any other.
+/// A threshold so low that every item is certain. Importances still compare as they would with any other.
 pub(super) const NO_SAMPLING: f64 = 1e-36;
 
 /// The threshold of a seat's crown is that of the whole one times this, over the number of units. Each unit then gets some tens of items.
@@ -49,20 +49,20 @@ pub(super) struct Crown {
     /// They belong to the first unit. They are in whole quanta, since in finer ones they would overflow.
     pub totals: Totals,
     leftovers: Vec<Leftover>,
-    /// By falling merit.
+    /// By falling importance.
     items: Vec<Item>,
 }
 
 impl Crown {
     pub fn new(sampling: &Sampling, simd: Simd) -> Self {
         let rules = Rules { threshold: NO_SAMPLING, ..sampling.rules() };
-        let least_merit = (sampling.crown / NO_SAMPLING) as f32;
-        let mut lists = Lists { least_merit, declined: Some(Vec::new()), ..Lists::default() };
+        let least_importance = (sampling.crown / NO_SAMPLING) as f32;
+        let mut lists = Lists { least_importance, declined: Some(Vec::new()), ..Lists::default() };
         Drawn::main_cardioid(hash(sampling.key, 0)).enter(Mass::default(), &rules, &mut lists);
         lists.cells.push(Cell::upper_half(hash(sampling.key, 1)));
         drain(&mut lists, &rules, simd, &mut || true);
         Self {
-            items: by_falling_merit(lists.declined),
+            items: by_falling_importance(lists.declined),
             totals: lists.totals,
             leftovers: lists.leftovers,
         }
@@ -81,8 +81,8 @@ impl Crown {
             (sampling.rules(), sampling);
         let (seat, turn) = (index % seats, index / seats);
         let survivors = hand(&self.items, seat, seats).filter_map(|mut item| {
-            let merit = f64::from(item.draw().merit) * (NO_SAMPLING / threshold);
-            *item.draw() = item.draw().child(0, merit)?;
+            let importance = f64::from(item.draw().importance) * (NO_SAMPLING / threshold);
+            *item.draw() = item.draw().child(0, importance)?;
             Some(item)
         });
         let mut lists = Lists::under(&rules);
@@ -90,12 +90,14 @@ impl Crown {
             survivors.for_each(|item| lists.push(item));
         } else {
             // What is below the threshold stays whole: terms with a random ancestor in common must be in one unit.
-            let least_merit = (crown * OWN_CROWN / units as f64 / threshold).max(1.0) as f32;
-            let mut top = Lists { least_merit, declined: Some(Vec::new()), ..Lists::under(&rules) };
+            let least_importance = (crown * OWN_CROWN / units as f64 / threshold).max(1.0) as f32;
+            let mut top =
+                Lists { least_importance, declined: Some(Vec::new()), ..Lists::under(&rules) };
             survivors.for_each(|item| top.offer(item));
             drain(&mut top, &rules, simd, &mut || true);
             let turns = (units - seat).div_ceil(seats);
-            hand(&by_falling_merit(top.declined), turn, turns).for_each(|item| lists.push(item));
+            hand(&by_falling_importance(top.declined), turn, turns)
+                .for_each(|item| lists.push(item));
             if turn == 0 {
                 (lists.totals, lists.leftovers) = (top.totals, top.leftovers);
             }
@@ -107,10 +109,10 @@ impl Crown {
     }
 }
 
-/// Items come in an order that depends on the back end. Merits are positive, so their bits sort as they do.
-fn by_falling_merit(items: Option<Vec<Item>>) -> Vec<Item> {
+/// Items come in an order that depends on the back end. Importances are positive, so their bits sort as they do.
+fn by_falling_importance(items: Option<Vec<Item>>) -> Vec<Item> {
     let mut items = items.unwrap_or_default();
-    items.sort_by_cached_key(|&(mut item)| (!item.draw().merit.to_bits(), item.draw().key));
+    items.sort_by_cached_key(|&(mut item)| (!item.draw().importance.to_bits(), item.draw().key));
     items
 }
 

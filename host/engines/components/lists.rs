@@ -42,8 +42,8 @@ pub(super) struct Lists {
     pub totals: Totals,
     /// The totals are in a quantum that is halved so many times.
     pub finer_bits: u32,
-    /// New work with less merit than this is not taken on.
-    pub least_merit: f32,
+    /// New work with less importance than this is not taken on.
+    pub least_importance: f32,
     /// If present, it collects that work.
     pub declined: Option<Vec<Item>>,
     /// If present, it collects the components that enter the sum.
@@ -143,7 +143,7 @@ impl Sums for Lists {
 impl Sink for Lists {
     #[inline(always)]
     fn cell(&mut self, cell: Cell) {
-        match cell.draw.merit < self.least_merit {
+        match cell.draw.importance < self.least_importance {
             _ if self
                 .islands_near
                 .as_ref()
@@ -155,7 +155,7 @@ impl Sink for Lists {
 
     #[inline(always)]
     fn branch(&mut self, branch: Branch) {
-        match branch.parent.draw.merit < self.least_merit {
+        match branch.parent.draw.importance < self.least_importance {
             _ if self.islands_near.is_some() => {}
             true => self.decline(Item::Branch(branch)),
             false => self.branches.push(branch),
@@ -164,7 +164,7 @@ impl Sink for Lists {
 
     #[inline(always)]
     fn job(&mut self, mut job: Job) {
-        match job.draw().merit < self.least_merit {
+        match job.draw().importance < self.least_importance {
             _ if self.islands_near.is_some() && matches!(job, Job::Outline(_)) => {}
             true => self.decline(Item::Job(job)),
             false => self.jobs.push(job),

@@ -1,11 +1,11 @@
 //! The random points. A uniform point has endless digits, so they are drawn only as they are needed.
 //!
 //! The first digits choose a square of one grain within the cell. The rest come from a stream of the
-//! point's own, so they are the same each time that it is tried with more limbs. The first word of that
+//! point's own, so they are the same each time that it is tried with more words. The first number of that
 //! stream is no digit, but the point's lot for the ladder.
 
 use super::grid::{Corner, Grid, position};
-use crate::numerics::limbs::{LIMB_BITS, Limbs, unit};
+use crate::numerics::words::{WORD_BITS, Words, unit};
 use gpu_kernels::Complex;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
@@ -25,7 +25,7 @@ pub(super) struct Draws {
     unit: u64,
     first: ChaCha20Rng,
     side: u64,
-    /// 2^64 mod `side`. Drawing again below this leaves equally many words for each result.
+    /// 2^64 mod `side`. Drawing again below this leaves equally many numbers for each result.
     surplus: u64,
 }
 
@@ -70,10 +70,10 @@ impl Draws {
         (stream.next_u32(), stream)
     }
 
-    /// The point, cut off after so many limbs.
-    pub(super) fn digits<const N: usize>(&self, point: Point) -> Limbs<f64, N> {
+    /// The point, cut off after so many words.
+    pub(super) fn digits<const N: usize>(&self, point: Point) -> Words<f64, N> {
         let (corner, mut stream) = (point.corner, self.own_stream(point).1);
-        let mut digit = |k| f64::from(stream.next_u32() >> (32 - LIMB_BITS)) * unit(k);
+        let mut digit = |k| f64::from(stream.next_u32() >> (32 - WORD_BITS)) * unit(k);
         let cut = |x: f64| (x / unit(0)).floor() * unit(0);
         let first = Complex::new(cut(corner.re), cut(corner.im));
         std::array::from_fn(|k| match k {

@@ -3,11 +3,11 @@
 //! A *block* is a square of 64 × 64 cells. A unit takes blocks from all over the plane, so that all
 //! units cost about the same, and each has enough long orbits to fill the lanes.
 
-use crate::numerics::limbs::unit;
+use crate::numerics::words::unit;
 use gpu_kernels::Complex;
 use gpu_kernels::hash::GOLDEN;
 
-/// Lengths are whole numbers of this, the unit of a second limb. Below 4 they are exact doubles.
+/// Lengths are whole numbers of this, the unit of a second word. Below 4 they are exact doubles.
 pub(super) const GRAIN: f64 = unit(1);
 /// The set lies in |c| ≤ 2. This is that length, in grains.
 const TWO: i64 = (2.0 / GRAIN) as i64;

@@ -1,4 +1,4 @@
-//! The escapes that doubles cannot prove: each *rung* of the ladder tries them again with more limbs.
+//! The escapes that doubles cannot prove: each *rung* of the ladder tries them again with more words.
 //!
 //! A ball needs no digits far below its radius. So an orbit starts on its rung, and steps down to the
 //! next as soon as its ball has grown wide enough.
@@ -8,13 +8,13 @@ use super::sieve::BLURRED;
 use super::verdicts::{Verdict, Verdicts};
 use crate::hardware::simd::{Simd, Task, Vector, WIDTH, gather, paths, to_array};
 use crate::numerics::ball::Ball;
-use crate::numerics::limbs::{LARGEST, Limbs, MOST_LIMBS, unit};
 use crate::numerics::rounding::up;
+use crate::numerics::words::{LARGEST, MOST_WORDS, Words, unit};
 use gpu_kernels::Complex;
 
-/// The limbs of each rung.
-pub(super) const RUNGS: [usize; 7] = [4, 6, 9, 13, 19, 28, MOST_LIMBS];
-/// With more limbs than this, a step runs faster in a single register than in a vector made of several.
+/// The words of each rung.
+pub(super) const RUNGS: [usize; 7] = [4, 6, 9, 13, 19, 28, MOST_WORDS];
+/// With more words than this, a step runs faster in a single register than in a vector made of several.
 const SHORT: usize = 6;
 /// The most steps between two looks at the stop flag.
 const STRETCH: u32 = 1 << 16;
@@ -22,7 +22,7 @@ const STRETCH: u32 = 1 << 16;
 /// An orbit between two rungs.
 struct Orbit {
     point: Point,
-    /// No limbs stand for 0.
+    /// No words stand for 0.
     z: Ball<f64, Vec<Complex<f64>>>,
     steps: u32,
 }
@@ -100,16 +100,16 @@ impl Ladder<'_> {
     }
 }
 
-/// The ball in fewer limbs. Those that are dropped add up to less than the unit of the last that is kept.
-fn shortened<const N: usize>(z: &Ball<f64, Vec<Complex<f64>>>) -> Ball<f64, Limbs<f64, N>> {
+/// The ball in fewer words. Those that are dropped add up to less than the unit of the last that is kept.
+fn shortened<const N: usize>(z: &Ball<f64, Vec<Complex<f64>>>) -> Ball<f64, Words<f64, N>> {
     let mid = std::array::from_fn(|k| z.mid.get(k).copied().unwrap_or_default());
     Ball { mid, radius: up(z.radius + unit(N - 1)) }
 }
 
 #[derive(Clone, Copy)]
 struct Lane<const N: usize> {
-    z: Ball<f64, Limbs<f64, N>>,
-    c: Limbs<f64, N>,
+    z: Ball<f64, Words<f64, N>>,
+    c: Words<f64, N>,
 }
 
 /// Gives the lanes of one register.

@@ -1,4 +1,4 @@
-//! The verdicts against `point` and against Arb, which know nothing of limbs or of our balls.
+//! The verdicts against `point` and against Arb, which know nothing of words or of our balls.
 
 use super::grid::position;
 use super::members::is_in_shapes;
@@ -6,7 +6,7 @@ use super::*;
 use crate::engines::point::{Finding, Parameter, examine};
 use crate::numerics::ball::Ball;
 use crate::numerics::fixed::Fixed;
-use crate::numerics::limbs::MOST_LIMBS;
+use crate::numerics::words::MOST_WORDS;
 use crate::store::Tally;
 use draws::Point;
 use gpu_kernels::Complex;
@@ -46,8 +46,8 @@ fn judged(simd: Simd, cells: i64) -> Vec<(Digits, Verdict)> {
     let mut draws = Draws::new(7, grid, 0);
     let digits = |(place, verdict): (usize, Verdict)| {
         let point = Point { corner: draws.corner(cells[place / 2]), place };
-        let limbs = draws.digits::<MOST_LIMBS>(point).map(Digits::new);
-        (limbs.iter().fold(Digits::real(0.0), |sum, limb| sum.plus(limb)), verdict)
+        let words = draws.digits::<MOST_WORDS>(point).map(Digits::new);
+        (words.iter().fold(Digits::real(0.0), |sum, word| sum.plus(word)), verdict)
     };
     verdicts.unwrap().of_points.into_iter().enumerate().map(digits).collect()
 }

@@ -12,7 +12,7 @@ use gpu_kernels::components::nucleus::Component;
 use gpu_kernels::components::sums::Mass;
 
 /// A satellite is measured if its forecast may be off by about this share of the whole molecule.
-const MOLECULE_SCATTER: f64 = 8e-6;
+const MOLECULE_RMS: f64 = 8e-6;
 /// One that cannot be placed keeps its forecast, if the failure concerns less than this share of the area. That
 /// is counted two to four times over, and a forecast is good to 8 %.
 const BEARABLE: f64 = 0.02;
@@ -65,7 +65,7 @@ pub(crate) fn measure(mut listed: Vec<Listed>, stage: Stage) -> Result<Vec<Measu
 fn threshold(Listed { drawn, .. }: &Listed) -> f64 {
     let steps = f64::from(drawn.component.period) + 30.0;
     let area = drawn.rough_area();
-    let share = MOLECULE_SCATTER * (COMMON_AREA / area).min(1.0).sqrt().sqrt();
+    let share = MOLECULE_RMS * (COMMON_AREA / area).min(1.0).sqrt().sqrt();
     share * drawn.copies * area / steps.sqrt()
 }
 
@@ -90,7 +90,8 @@ fn add_molecules(batch: &mut [Measured], session: &Session) -> Result<()> {
     let threshold = batch.iter().map(|it| threshold(&it.listed)).fold(f64::INFINITY, f64::min);
     let rules = rules(threshold);
     let by_label = batch.iter().map(|it| LabelledSum::about(it.area)).collect();
-    let mut lists = Lists { least_merit: 1.0, by_label, bearable: BEARABLE, ..Lists::default() };
+    let mut lists =
+        Lists { least_importance: 1.0, by_label, bearable: BEARABLE, ..Lists::default() };
     for (place, measured) in batch.iter().enumerate() {
         labelled(measured.listed.drawn, place).enter(Mass::default(), &rules, &mut lists);
     }

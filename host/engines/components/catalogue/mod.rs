@@ -98,10 +98,10 @@ pub(super) fn islands_above(
     /// The top of the tree is walked by one thread, until it has so many cells to share out.
     const SHARED: usize = 1 << 14;
     let search = |items: &[Item], threshold: f64, declined| -> Result<_> {
-        let (least_merit, islands_near) =
+        let (least_importance, islands_near) =
             ((threshold / NO_SAMPLING) as f32, Some(wanted.boxes.clone()));
         let mut lists = Lists {
-            least_merit,
+            least_importance,
             declined,
             entered: Some(Vec::new()),
             islands_near,

@@ -42,7 +42,7 @@ pub(super) fn of(parents: &[Listed], wanted: &Wanted, stage: Stage) -> Result<Ve
         })?;
     stage.part(0.1, 1.0).in_parallel(&Vec::from_iter(sought.chunks(256)), |sought| {
         let entered = Some(Vec::new());
-        let mut lists = Lists { least_merit: f32::INFINITY, entered, ..Lists::default() };
+        let mut lists = Lists { least_importance: f32::INFINITY, entered, ..Lists::default() };
         for (&(parent, fraction), group) in sought.iter().zip(0..) {
             let parent = Drawn { draw: Draw { group, ..Draw::root(0) }, ..parent.drawn };
             lists.jobs.push(Job::Satellite(Satellite::new(

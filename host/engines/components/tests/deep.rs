@@ -228,9 +228,9 @@ fn pairs_of_doubles_finish_the_leftovers_of_the_longest_periods() {
 
 /// The law is that of levels 16 to 31, which any long run measures well.
 #[test]
-#[ignore = "takes ten minutes"]
+#[ignore = "takes three minutes"]
 fn the_area_found_keeps_its_ratio_down_to_the_last_level() {
-    let walks = Walks { items_in_a_stage: 20_000.0, has_satellites: false, ..LONG };
+    let walks = Walks { items_in_a_stage: 100_000.0, has_satellites: false, ..LONG };
     let bands = walks.mean(|walk| -> [f64; BANDS] {
         std::array::from_fn(|band| walk.area(Sum::BandArea(band as u32)))
     });
@@ -255,11 +255,11 @@ fn outlines_are_off_by_less_than_they_allow_for() {
     }
 }
 
-/// It fits `rough_scatter`: what an outline changes, over the root of its passes, beside the one or two of a satellite.
+/// It fits `rough_rms`: what an outline changes, over the root of its passes, beside the one or two of a satellite.
 #[test]
 fn outlines_change_rough_areas_by_about_what_is_expected() {
     let entered = SMALL.one(1).sample(300.0, |size, _| (1e-16..1e-8).contains(&size));
-    let [of_rough, of_third] = Parameters::NEWEST.rough_scatter;
+    let [of_rough, of_third] = Parameters::NEWEST.rough_rms;
     for kind in [Kind::Disc, Kind::Cardioid] {
         let (mut squares, mut all, mut passes) = (0.0, 0.0, 0.0);
         for drawn in entered.iter().filter(|it| it.kind == kind) {

@@ -7,7 +7,7 @@ use super::super::rules;
 use crate::hardware::simd::{Simd, Task, Vector, paths};
 use gpu_kernels::components::cell::Cell;
 use gpu_kernels::components::features::{Features, OWN, SHARED};
-use gpu_kernels::components::outlook::least_scatter;
+use gpu_kernels::components::outlook::least_rms;
 use gpu_kernels::components::search::{Need, Search};
 use gpu_kernels::components::{Item, Rules};
 use gpu_kernels::hash::{fraction, hash};
@@ -15,16 +15,16 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-/// A sample has the subtrees of the cells whose merit is under this.
-const ROOT_MERIT: f64 = 8.0;
+/// A sample has the subtrees of the cells whose importance is under this.
+const ROOT_IMPORTANCE: f64 = 8.0;
 
 /// About so many of those cells, each as likely as any other.
 fn roots(threshold: f64, count: usize, seed: u64) -> Vec<Cell> {
-    let (mut cells, mut least_merit) = (vec![Cell::upper_half(seed)], 1e-8 / threshold);
-    while least_merit > ROOT_MERIT {
-        least_merit = (least_merit / 8.0).max(ROOT_MERIT);
+    let (mut cells, mut least_importance) = (vec![Cell::upper_half(seed)], 1e-8 / threshold);
+    while least_importance > ROOT_IMPORTANCE {
+        least_importance = (least_importance / 8.0).max(ROOT_IMPORTANCE);
         let mut lists = Lists {
-            least_merit: least_merit as f32,
+            least_importance: least_importance as f32,
             declined: Some(Vec::new()),
             ..Lists::default()
         };
@@ -34,7 +34,7 @@ fn roots(threshold: f64, count: usize, seed: u64) -> Vec<Cell> {
         let cell = |item| if let Item::Cell(cell) = item { Some(cell) } else { None };
         cells = Vec::from_iter(lists.declined.into_iter().flatten().filter_map(cell));
         let chance = count as f64 / cells.len() as f64;
-        cells.retain(|cell| fraction(hash(cell.draw.key, least_merit.to_bits())) < chance);
+        cells.retain(|cell| fraction(hash(cell.draw.key, least_importance.to_bits())) < chance);
         cells.sort_by_key(|cell| cell.draw.key);
     }
     cells
@@ -85,19 +85,20 @@ impl Task for Rows<'_> {
                 found / rules.threshold,
                 if need == Need::Split { cell.radius_squared() / rules.threshold } else { 0.0 },
                 (search.cell.steps + rules.parameters.overhead).sqrt(),
-                least_scatter(cell.level),
+                least_rms(cell.level),
             ];
             let all = figures.map(|it| it as f32).into_iter().chain(features.shared);
             for number in all.chain(features.own.into_iter().flatten()) {
                 file.write_all(&number.to_le_bytes()).unwrap();
             }
             // Cells that look barren are drawn more often than in a run, so that the fit sees what they hide.
-            let merit = |cell: &Cell| f64::from(cell.draw.merit) * (NO_SAMPLING / rules.threshold);
+            let importance =
+                |cell: &Cell| f64::from(cell.draw.importance) * (NO_SAMPLING / rules.threshold);
             let [.., area, root_steps, floor] = figures;
-            let extra =
-                0.15 * lists.cells.iter().map(merit).sum::<f64>() + 8.0 * floor * area / root_steps;
+            let extra = 0.15 * lists.cells.iter().map(importance).sum::<f64>()
+                + 8.0 * floor * area / root_steps;
             for (mut child, quarter) in lists.cells.into_iter().zip(0_u8..) {
-                if let Some(draw) = child.draw.child(0, merit(&child) + extra) {
+                if let Some(draw) = child.draw.child(0, importance(&child) + extra) {
                     child.draw = draw;
                     cells.push((child, row as f64, quarter));
                 }

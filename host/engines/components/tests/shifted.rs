@@ -35,7 +35,7 @@ fn islands(threshold: f64, key: u64) -> Vec<Drawn> {
 fn follow(islands: &[Drawn], root: Cell, threshold: f64) -> Vec<Trail> {
     let rules = rules(NO_SAMPLING);
     let mut trails = vec![Trail { chance: 1.0, finds: 0 }; islands.len()];
-    let mut lists = Lists { least_merit: f32::INFINITY, ..Lists::default() };
+    let mut lists = Lists { least_importance: f32::INFINITY, ..Lists::default() };
     for group in 0..islands.len() as u32 {
         lists.cells.push(root);
         lists.cells[group as usize].draw.group = group;
@@ -56,8 +56,8 @@ fn follow(islands: &[Drawn], root: Cell, threshold: f64) -> Vec<Trail> {
                 Item::Job(Job::Find(_)) => lists.push(item),
                 Item::Cell(cell) if cell.holds(island.component.c) => {
                     if trail.finds == 0 {
-                        let merit = f64::from(draw.merit) * NO_SAMPLING / threshold;
-                        trail.chance = trail.chance.min(merit);
+                        let importance = f64::from(draw.importance) * NO_SAMPLING / threshold;
+                        trail.chance = trail.chance.min(importance);
                     }
                     lists.push(item);
                 }

@@ -45,8 +45,11 @@ impl Walks {
 
     pub fn one(&self, seed: u64) -> Walk {
         let (mut walk, mut threshold) = (Walk::default(), 1e-12);
-        let mut lists =
-            Lists { least_merit: f32::INFINITY, declined: Some(Vec::new()), ..Lists::default() };
+        let mut lists = Lists {
+            least_importance: f32::INFINITY,
+            declined: Some(Vec::new()),
+            ..Lists::default()
+        };
         Drawn::main_cardioid(hash(seed, 0)).enter(Mass::default(), &rules(threshold), &mut lists);
         let mut items = lists.declined.unwrap();
         items.push(Item::Cell(Cell::upper_half(hash(seed, 1))));
@@ -54,19 +57,21 @@ impl Walks {
             let half = power_of_two(-24);
             let centre = Complex::new((-1.999_774_048_7 / half).round() * half, half);
             let mut cell = Cell::root(centre, half, hash(seed, 1));
-            (cell.level, cell.draw.merit) = (25, 1e-6);
+            (cell.level, cell.draw.importance) = (25, 1e-6);
             items = vec![Item::Cell(cell)];
         }
-        // An item's size is its merit times the threshold. None of the quad tree is below the last.
+        // An item's size is its importance times the threshold. None of the quad tree is below the last.
         for least_size in (14..=68).map(|stage| 0.25_f64.powi(stage)) {
             items = walk.stage(items, threshold, (least_size / threshold) as f32);
             items.retain(|item| self.follows(item));
-            let demand = |mut it: Item| it.draw().weight * f64::from(it.draw().merit);
+            let demand = |mut it: Item| it.draw().weight * f64::from(it.draw().importance);
             let factor = self.items_in_a_stage / items.iter().copied().map(demand).sum::<f64>();
             threshold /= factor;
             items.retain_mut(|item| {
                 let draw = item.draw();
-                draw.child(0, factor * f64::from(draw.merit)).map(|kept| *draw = kept).is_some()
+                draw.child(0, factor * f64::from(draw.importance))
+                    .map(|kept| *draw = kept)
+                    .is_some()
             });
         }
         walk
@@ -94,11 +99,11 @@ impl Walks {
 }
 
 impl Walk {
-    /// Does all the work that has this merit, and gives the rest.
-    fn stage(&mut self, items: Vec<Item>, threshold: f64, least_merit: f32) -> Vec<Item> {
+    /// Does all the work that has this importance, and gives the rest.
+    fn stage(&mut self, items: Vec<Item>, threshold: f64, least_importance: f32) -> Vec<Item> {
         let (declined, entered) = (Some(Vec::new()), Some(Vec::new()));
         let mut lists = Lists {
-            least_merit,
+            least_importance,
             declined,
             entered,
             totals: self.totals.clone(),
@@ -120,10 +125,10 @@ impl Walk {
     /// so they get less chance.
     pub fn sample(&self, count: f64, is_wanted: impl Fn(f64, u32) -> bool) -> Vec<Drawn> {
         let is_within = |it: &&Drawn| is_wanted(it.component.a1.norm(), it.component.period);
-        let merit = |it: &Drawn| weighted_area(it) / f64::from(it.component.period).sqrt();
-        let all: f64 = self.entered.iter().filter(is_within).map(merit).sum();
+        let importance = |it: &Drawn| weighted_area(it) / f64::from(it.component.period).sqrt();
+        let all: f64 = self.entered.iter().filter(is_within).map(importance).sum();
         let draw = |it: &Drawn| {
-            let chance = (count * merit(it) / all).min(1.0);
+            let chance = (count * importance(it) / all).min(1.0);
             let draw = Draw { weight: it.draw.weight / chance, ..it.draw };
             (fraction(hash(draw.key, u64::MAX)) < chance).then_some(Drawn { draw, ..*it })
         };

@@ -49,6 +49,13 @@ impl Quadtree {
             as_published: self.as_published,
         }
     }
+
+    /// Classes and counts a batch on this CPU thread.
+    fn judge(&self, simd: Simd, batch: Batch, lists: &mut Lists, areas: &mut Areas) {
+        let mut classes = vec![Classified::UNDECIDED; batch.tiles.len()];
+        lists.judge(simd, self.criteria(batch.depth), batch.tiles, &mut classes);
+        areas.count(batch, &classes);
+    }
 }
 
 /// Walks the queue's units of `tree` on the session's back end.
@@ -68,12 +75,9 @@ pub(crate) fn compute(rules: Quadtree, tree: Tree, queue: &Queue, session: &Sess
     let trial = crate::hardware::cuda::try_out;
     let mut supervisor = Supervisor::new(session, &trial)?;
     // Every unit rests on the crown, and no audit would cover it. So the CPU walks it.
-    let (simd, mut lists) = (session.simd(), Lists::default());
-    let (mut crown, mut classes) = (Areas::zero(), Vec::new());
+    let (simd, mut lists, mut crown) = (session.simd(), Lists::default(), Areas::zero());
     let units = tree.crown(CPU_BATCH, |batch| {
-        classes.resize(batch.tiles.len(), Classified::UNDECIDED);
-        lists.judge(simd, rules.criteria(batch.depth), batch.tiles, &mut classes);
-        crown.count(batch, &classes);
+        rules.judge(simd, batch, &mut lists, &mut crown);
         if queue.is_stopped() { Err(()) } else { Ok(()) }
     });
     let Ok(units) = units else { return Ok(()) };
@@ -90,18 +94,11 @@ struct QuadtreeEngine {
 }
 
 impl QuadtreeEngine {
-    /// Classes and counts a batch on this CPU thread.
-    fn judge(&self, batch: Batch, lists: &mut Lists, areas: &mut Areas) {
-        let mut classes = vec![Classified::UNDECIDED; batch.tiles.len()];
-        lists.judge(self.simd, self.rules.criteria(batch.depth), batch.tiles, &mut classes);
-        areas.count(batch, &classes);
-    }
-
     /// A unit's unsettled roots, and what it counts above them.
     fn top(&self, unit: Unit, lists: &mut Lists) -> (Vec<Tile>, Areas) {
         let mut areas = if unit.index == 0 { self.crown.clone() } else { Areas::zero() };
         let Ok(roots) = self.units.roots(unit.index, |batch| {
-            self.judge(batch, lists, &mut areas);
+            self.rules.judge(self.simd, batch, lists, &mut areas);
             Ok::<(), Infallible>(())
         });
         (roots, areas)
@@ -117,7 +114,7 @@ impl QuadtreeEngine {
         let ((roots, mut areas), mut cost) = (self.top(unit, lists), 0);
         let walked = descend(roots, self.root_depth, self.rules.depth, CPU_BATCH, |batch| {
             cost += TILE_COST * batch.tiles.len() as u64;
-            self.judge(batch, lists, &mut areas);
+            self.rules.judge(self.simd, batch, lists, &mut areas);
             if go_on() { Ok(()) } else { Err(()) }
         });
         walked.ok().map(|()| Finished::uncounted(Tally::of(&areas), cost))

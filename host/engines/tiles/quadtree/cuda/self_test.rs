@@ -8,7 +8,6 @@ use crate::error::{Error, Result};
 use crate::hardware::cuda::{BareLoop, Gpu};
 use crate::hardware::simd::Simd;
 use crate::store::{Counters, Tally};
-use gpu_kernels::tiles::Classified;
 
 /// Where the period-3 bulb meets the cardioid. Its tiles reach every kernel.
 const ROOT: Tile = Tile { i: 24, j: 8 };
@@ -26,18 +25,10 @@ pub(in crate::engines::tiles::quadtree) fn self_test(
 ) -> Result<impl FnMut() -> Result<()>> {
     let rules = Quadtree { depth: LAST_DEPTH, ..rules };
     let (mut lists, mut answer) = (cpu::Lists::default(), Areas::zero());
-    let Ok(()) = descend::<std::convert::Infallible>(
-        vec![ROOT],
-        ROOT_DEPTH,
-        LAST_DEPTH,
-        CPU_BATCH,
-        |batch| {
-            let mut classes = vec![Classified::UNDECIDED; batch.tiles.len()];
-            lists.judge(simd, rules.criteria(batch.depth), batch.tiles, &mut classes);
-            answer.count(batch, &classes);
-            Ok(())
-        },
-    );
+    let Ok(()) = descend(vec![ROOT], ROOT_DEPTH, LAST_DEPTH, CPU_BATCH, |batch| {
+        rules.judge(simd, batch, &mut lists, &mut answer);
+        Ok::<(), std::convert::Infallible>(())
+    });
     let (mut walker, mut bare) =
         (Walker::new(gpu, THREADS, rules, ROOT_DEPTH, simd)?, BareLoop::new(gpu)?);
     Ok(move || {

@@ -1,26 +1,26 @@
 //! Midpoints longer than a double, for the balls in vector lanes. docs/enclose.md proves each line.
 //!
-//! A number is a sum of doubles, its *limbs*, each of which holds 24 binary places. The product of two
-//! limbs is then exact, and so is a column of such products. So a step in N limbs is long
+//! A number is a sum of doubles, its *words*, each of which holds 24 binary places. The product of two
+//! words is then exact, and so is a column of such products. So a step in N words is long
 //! multiplication in N (N + 1) fused operations, with one pass for the carries.
 
 use super::ball::{Ball, modulus, radius_of_square};
 use super::rounding::up;
 use gpu_kernels::{Complex, Lanes, power_of_two};
 
-pub(crate) const LIMB_BITS: i32 = 24;
+pub(crate) const WORD_BITS: i32 = 24;
 /// With more, the last column of a product would underflow.
-pub(crate) const MOST_LIMBS: usize = 40;
+pub(crate) const MOST_WORDS: usize = 40;
 /// A midpoint of a larger modulus must not be stepped, since its columns would be rounded.
 pub(crate) const LARGEST: f64 = 4.0;
 
-/// Limb k is a whole multiple of this.
+/// Word k is a whole multiple of this.
 pub(crate) const fn unit(k: usize) -> f64 {
-    power_of_two(-LIMB_BITS * (k as i32 + 1))
+    power_of_two(-WORD_BITS * (k as i32 + 1))
 }
 
-/// The sum of the limbs. Each part of a limb but the first is at most half the unit of the one before.
-pub(crate) type Limbs<V, const N: usize> = [Complex<V>; N];
+/// The sum of the words. Each part of a word but the first is at most half the unit of the one before.
+pub(crate) type Words<V, const N: usize> = [Complex<V>; N];
 
 /// The nearest multiple of `unit`. The sum has no place below that unit, so the addition does the rounding.
 #[inline(always)]
@@ -29,8 +29,8 @@ fn rounded<V: Lanes>(z: Complex<V>, unit: f64) -> Complex<V> {
     (z + Complex::splat(shift, shift)) - Complex::splat(shift, shift)
 }
 
-impl<V: Lanes, const N: usize> Ball<V, Limbs<V, N>> {
-    /// The sum of the first two limbs, which is exact, and within `unit(1)` of the midpoint.
+impl<V: Lanes, const N: usize> Ball<V, Words<V, N>> {
+    /// The sum of the first two words, which is exact, and within `unit(1)` of the midpoint.
     #[inline(always)]
     pub(crate) fn leading(&self) -> Complex<V> {
         self.mid[0] + self.mid[1]
@@ -41,12 +41,12 @@ impl<V: Lanes, const N: usize> Ball<V, Limbs<V, N>> {
         Ball { mid: self.leading(), radius: up(self.radius + V::splat(unit(1))) }
     }
 
-    /// Comes to hold z² + c for every z in the ball, and for every c whose digits begin with these limbs.
+    /// Comes to hold z² + c for every z in the ball, and for every c whose digits begin with these words.
     /// They are not negative but for the first, and are under the unit of the one before.
     /// Neither c nor [`Self::leading`] may be larger than [`LARGEST`].
     #[inline(always)]
-    pub(crate) fn step(&mut self, c: &Limbs<V, N>) {
-        const { assert!(2 <= N && N <= MOST_LIMBS) };
+    pub(crate) fn step(&mut self, c: &Words<V, N>) {
+        const { assert!(2 <= N && N <= MOST_WORDS) };
         let size = modulus(self.leading()) + V::splat(unit(1));
         let rounding = V::splat((N as f64 / 2.0 + 2.0) * unit(N - 1));
         self.radius = radius_of_square(size, self.radius, rounding);
@@ -55,7 +55,7 @@ impl<V: Lanes, const N: usize> Ball<V, Limbs<V, N>> {
         // Only with k a constant does the compiler keep a column in registers.
         macro_rules! from_the_last {
             ($($k:literal)*) => {$(
-                let k = MOST_LIMBS - $k;
+                let k = MOST_WORDS - $k;
                 if k < N {
                     let sum = column(&self.mid[..k]) + c[k] + carry;
                     carry = rounded(sum, unit(k - 1));
@@ -68,18 +68,18 @@ impl<V: Lanes, const N: usize> Ball<V, Limbs<V, N>> {
     }
 }
 
-/// The first limb times the last, plus the second times the last but one, and so on to the end.
+/// The first word times the last, plus the second times the last but one, and so on to the end.
 #[inline(always)]
-fn column<V: Lanes>(limbs: &[Complex<V>]) -> Complex<V> {
-    let (half, last) = (limbs.len() / 2, limbs.len() - 1);
+fn column<V: Lanes>(words: &[Complex<V>]) -> Complex<V> {
+    let (half, last) = (words.len() / 2, words.len() - 1);
     if half == 0 {
-        return limbs[0] * limbs[0];
+        return words[0] * words[0];
     }
-    let mut sum = limbs[0] * limbs[last];
+    let mut sum = words[0] * words[last];
     for k in 1..half {
-        sum = limbs[k].mul_add(limbs[last - k], sum);
+        sum = words[k].mul_add(words[last - k], sum);
     }
-    if last % 2 == 0 { limbs[half].mul_add(limbs[half], sum.twice()) } else { sum.twice() }
+    if last % 2 == 0 { words[half].mul_add(words[half], sum.twice()) } else { sum.twice() }
 }
 
 #[cfg(test)]
@@ -92,15 +92,15 @@ mod tests {
     /// It holds the square of the longest midpoint exactly.
     type Exact = Fixed<2100>;
 
-    fn sum(limbs: &[Complex<f64>]) -> Exact {
-        limbs.iter().fold(Exact::real(0.0), |sum, &limb| sum.plus(&Exact::new(limb)))
+    fn sum(words: &[Complex<f64>]) -> Exact {
+        words.iter().fold(Exact::real(0.0), |sum, &word| sum.plus(&Exact::new(word)))
     }
 
-    /// Every fourth case has limbs of the greatest size and of one sign, which fill the columns the most.
+    /// Every fourth case has words of the greatest size and of one sign, which fill the columns the most.
     fn one_step<const N: usize>(random: &mut Random) {
-        let full = f64::from(1 << LIMB_BITS);
+        let full = f64::from(1 << WORD_BITS);
         for case in 0..200 {
-            let mut limbs = |least: f64, most: f64| -> Limbs<f64, N> {
+            let mut words = |least: f64, most: f64| -> Words<f64, N> {
                 let first = rounded(point(random, LARGEST * 0.707), unit(0));
                 let mut digit =
                     || if case % 4 == 0 { most } else { random.random_range(least..most).floor() };
@@ -108,17 +108,17 @@ mod tests {
                     if k == 0 { first } else { Complex::new(digit(), digit()).scaled(unit(k)) }
                 })
             };
-            let (mid, c) = (limbs(-full / 2.0, full / 2.0), limbs(0.0, full - 1.0));
+            let (mid, c) = (words(-full / 2.0, full / 2.0), words(0.0, full - 1.0));
             let mut z = Ball { mid, radius: 0.0 };
             z.step(&c);
             for (re, im) in [(0.0, 0.0), (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)] {
                 let c = sum(&c).plus(&Exact::new(Complex::new(re, im).scaled(unit(N - 1))));
                 let error = sum(&mid).times(&sum(&mid)).plus(&c).minus(&sum(&z.mid));
-                assert!(error.modulus_against(z.radius).is_le(), "{N} limbs: {mid:?}");
+                assert!(error.modulus_against(z.radius).is_le(), "{N} words: {mid:?}");
             }
-            for (k, limb) in z.mid.iter().enumerate() {
-                assert_eq!(rounded(*limb, unit(k)), *limb);
-                assert!(k == 0 || limb.re.abs().max(limb.im.abs()) <= unit(k - 1) / 2.0);
+            for (k, word) in z.mid.iter().enumerate() {
+                assert_eq!(rounded(*word, unit(k)), *word);
+                assert!(k == 0 || word.re.abs().max(word.im.abs()) <= unit(k - 1) / 2.0);
             }
             assert!(z.radius < N as f64 * 2.0 * unit(N - 1));
         }
@@ -130,7 +130,7 @@ mod tests {
         one_step::<2>(random);
         one_step::<4>(random);
         one_step::<9>(random);
-        one_step::<MOST_LIMBS>(random);
+        one_step::<MOST_WORDS>(random);
     }
 
     /// The real orbit at −1.9 is chaotic, and loses most of a bit in each step.
