@@ -118,7 +118,7 @@ fn lines_that_are_repeated_moved_or_copied_from_anywhere_never_count_twice() {
                 // Mostly the header stays first, and sometimes the count of lines stays right.
                 let first = usize::from(random.random_bool(0.8));
                 lines[first..].shuffle(&mut random);
-                lines.truncate(lines.len() - random.random_range(0..=3));
+                lines.truncate(lines.len().saturating_sub(random.random_range(0..=3)));
                 fs::write(&path, lines.concat()).unwrap();
             }
             merged_units(std::slice::from_ref(dir));
