@@ -204,6 +204,16 @@ fn the_record_is_compared_rightly_with_the_published_figures() {
 }
 
 #[test]
+fn the_second_run_agrees_with_the_record() {
+    let [record, second] =
+        ["components", "components-3e-10"].map(|name| merged(name)["rows"][0].clone());
+    let excess = number(&second, "area") - number(&record, "area");
+    let standard_error = number(&second, "ci95").hypot(number(&record, "ci95")) / 1.96;
+    assert!(excess.abs() < 1.96 * standard_error);
+    assert_results_give(&format!("{excess:.1e} {:.1}", excess / standard_error));
+}
+
+#[test]
 fn the_ship_has_the_command_and_the_parts_of_its_run() {
     let run = merged("burning-ship");
     let (error, seed, row) = (number(&run, "requested_error"), &run["seed"], &run["rows"][0]);
