@@ -189,6 +189,21 @@ fn old_shards_keep_their_shares() {
     }
 }
 
+#[test]
+fn a_finished_enclosure_keeps_its_bounds() {
+    let run = fixture("0.1.2", "enclose-whole", "enclose --width 5e-6", 1);
+    for command in ["merge run".into(), format!("{} --out run", run.command)] {
+        run.assert_finished_as_then(&run.copy().rows(&command));
+    }
+}
+
+#[test]
+#[ignore = "it takes twenty seconds of a core"]
+fn a_record_of_a_narrow_enclosure_keeps_its_counts() {
+    let rows = copy_of("0.1.2", "enclose-whole").rows("verify run --sample 1");
+    assert!(rows.len() == 1 && rows[0]["agrees"] == true);
+}
+
 /// Cut 3 differs from cut 2 only in runs of days, so these are computed again and not finished.
 #[test]
 #[ignore = "it takes ten seconds of a core"]
