@@ -131,15 +131,25 @@ fn ship(error: f64, seed: u64) -> Value {
     rows(&format!("refine --map burning-ship --error {error} --seed {seed}")).remove(0)
 }
 
+fn assert_ship_reaches(error: f64, most_iterations: f64, seeds: std::ops::Range<u64>) {
+    for row in seeds.map(|seed| ship(error, seed)) {
+        assert!(number(&row, "ci95") <= error && number(&row, "iterations") < most_iterations);
+        assert!((number(&row, "area") - SHIP).abs() < 1.5 * number(&row, "ci95"), "{row}");
+    }
+}
+
 #[test]
 #[ignore = "it takes a minute"]
 fn the_ship_reaches_its_goals_at_the_planned_cost() {
-    for (error, most_iterations) in [(1e-2, 1e10), (3e-3, 6e10), (1e-3, 1e12)] {
-        for row in (0..3).map(|seed| ship(error, seed)) {
-            assert!(number(&row, "ci95") <= error && number(&row, "iterations") < most_iterations);
-            assert!((number(&row, "area") - SHIP).abs() < 1.5 * number(&row, "ci95"), "{row}");
-        }
-    }
+    assert_ship_reaches(1e-2, 1e10, 0..3);
+    assert_ship_reaches(3e-3, 6e10, 0..3);
+    assert_ship_reaches(1e-3, 1e12, 0..1);
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn the_ship_reaches_its_finest_goal_with_more_seeds() {
+    assert_ship_reaches(1e-3, 1e12, 1..3);
 }
 
 #[test]
