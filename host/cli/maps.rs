@@ -47,22 +47,28 @@ pub(super) fn with_hidden_options(program: Command) -> Command {
 /// Refuses a map that the command does not serve.
 pub(super) fn check_served(matches: &ArgMatches) -> Result<()> {
     let Some((name, given)) = matches.subcommand() else { return Ok(()) };
-    let (method, other) = (described(name), ONLY_QUADRATIC.iter().find(|it| it.0 == name));
-    let options =
-        (method.is_some() || other.is_some()).then(|| MapOptions::from_arg_matches(given));
-    let Some(map) = options.and_then(|it| it.ok()).map(MapOptions::chosen).transpose()? else {
-        return Ok(());
-    };
-    let advice = match (method.filter(|it| !(it.serves)(map)).map(|it| &it.purpose), map, other) {
-        (Some(Purpose::Estimate { .. }), ..) => "`refine` can".into(),
-        (Some(_), Map::Multibrot { .. }, _) => {
-            "`cell-map` proves a lower bound on its area, and `refine` estimates it".into()
-        }
-        (Some(_), ..) => "no command bounds its area, but `refine` estimates it".into(),
-        (_, _, Some((_, instead))) if map != Map::MANDELBROT => format!("`{instead}` can"),
-        _ => return Ok(()),
-    };
-    Err(refusal(name, map, &advice))
+    let chosen =
+        || MapOptions::from_arg_matches(given).map_or(Ok(Map::MANDELBROT), MapOptions::chosen);
+    if let Some(method) = described(name)
+        && let map = chosen()?
+        && !(method.serves)(map)
+    {
+        let advice = match (&method.purpose, map) {
+            (Purpose::Estimate { .. }, _) => "`refine` can",
+            (_, Map::Multibrot { .. }) => {
+                "`cell-map` proves a lower bound on its area, and `refine` estimates it"
+            }
+            _ => "no command bounds its area, but `refine` estimates it",
+        };
+        return Err(refusal(name, map, advice));
+    }
+    if let Some((_, instead)) = ONLY_QUADRATIC.iter().find(|it| it.0 == name)
+        && let map = chosen()?
+        && map != Map::MANDELBROT
+    {
+        return Err(refusal(name, map, &format!("`{instead}` can")));
+    }
+    Ok(())
 }
 
 pub(super) fn refusal(command: &str, map: Map, advice: &str) -> Error {

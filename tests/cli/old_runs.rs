@@ -106,13 +106,17 @@ pub fn copy_of(era: &str, name: &str) -> Folder {
 /// Requires every figure that release 0.1.2 printed for `command`.
 pub fn assert_printed_then(command: &str, rows: &[Value]) {
     let then = rows_in("0.1.2", "printed.json", command);
-    assert_eq!(rows.len(), then.len(), "{command}");
+    // Another formula gives the interval of `extrapolated`, and rounds differently.
+    assert_same_figures(rows, &then, &["extrapolated_ci95"], command);
+}
+
+fn assert_same_figures(rows: &[Value], then: &[Value], but_for: &[&str], run: &str) {
+    assert_eq!(rows.len(), then.len(), "{run}");
     for (row, then) in rows.iter().zip(then) {
-        // Another formula gives the interval of `extrapolated`, and rounds differently.
-        for (key, value) in
-            then.as_object().unwrap().iter().filter(|it| it.0 != "extrapolated_ci95")
-        {
-            assert_eq!(&row[key], value, "{command}: {key}");
+        for (key, value) in then.as_object().unwrap() {
+            if !but_for.contains(&key.as_str()) {
+                assert_eq!(&row[key], value, "{run}: {key}");
+            }
         }
     }
 }
@@ -143,13 +147,8 @@ impl Fixture {
     /// Requires every figure that its own release printed when it finished the same directory.
     pub fn assert_finished_as_then(&self, rows: &[Value]) {
         let then = rows_in(self.era, "finished.json", self.name);
-        assert_eq!(rows.len(), then.len(), "{self:?}");
+        assert_same_figures(rows, &then, self.corrected_keys(), &format!("{self:?}"));
         for (row, then) in rows.iter().zip(&then) {
-            for (key, value) in then.as_object().unwrap() {
-                if !self.corrected_keys().contains(&key.as_str()) {
-                    assert_eq!(&row[key], value, "{self:?}: {key}");
-                }
-            }
             if then.get("tail").is_some() {
                 let left = |row| number(row, "area") + number(row, "tail");
                 assert!((left(row) / left(then) - 1.0).abs() < 1e-15, "{self:?}");
